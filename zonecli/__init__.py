@@ -1,0 +1,45 @@
+"""Choose carsharing zones and drop-off fees together, for the most profit.
+
+The names below are the public interface. Each is imported on first use, which keeps `--help` quick.
+"""
+
+import importlib
+from typing import TYPE_CHECKING
+
+from zonecli.errors import InputError, NoPlanError, SolverError, ZonecliError
+from zonecli.version import __version__
+
+if TYPE_CHECKING:
+    from zonecli.problem.evaluator import Evaluation
+    from zonecli.problem.instance import Instance
+    from zonecli.problem.instance_reader import instance_from_dict, load_instance
+    from zonecli.problem.instance_writer import save_instance
+    from zonecli.problem.plan import Plan
+    from zonecli.problem.solution import Solution, evaluate, load_solution
+
+_HOMES = {
+    "Evaluation": "problem.evaluator",
+    "Instance": "problem.instance",
+    "Measure": "methods.job",
+    "Plan": "problem.plan",
+    "Solution": "problem.solution",
+    "compare": "experiments.compare",
+    "evaluate": "problem.solution",
+    "generate": "sources.generator",
+    "import_study": "sources.study",
+    "import_trips": "sources.operator.importer",
+    "instance_from_dict": "problem.instance_reader",
+    "load_instance": "problem.instance_reader",
+    "load_solution": "problem.solution",
+    "replay": "problem.evaluator",
+    "save_instance": "problem.instance_writer",
+    "save_map": "reports.zone_map",
+    "save_report": "reports.page",
+    "solve": "methods.solve",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'zonecli' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"zonecli.{_HOMES[name]}"), name)

@@ -1,0 +1,91 @@
+"""The `zonecli` command. Each command imports what it needs when it runs, so `--help` is instant."""
+
+import gc
+import os
+import sys
+import traceback
+from typing import Annotated
+
+import typer
+
+from zonecli.errors import InputError, ZonecliError
+from zonecli.version import __version__
+
+BAD_INPUT, FAILED, INTERRUPTED = 2, 1, 130
+
+app = typer.Typer(
+    help="Choose carsharing zones and drop-off fees together, for the most profit.",
+    epilog="Example: zonecli generate -o city.json && zonecli solve city.json --zones 3",
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+importers = typer.Typer(
+    help="Make an instance from other people's files.",
+    epilog="Example: zonecli import trips --stations stations.csv --trips trips.csv -o city.json",
+    no_args_is_help=True,
+)
+app.add_typer(importers, name="import")
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"zonecli {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _before_any_command(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+    debug: Annotated[bool, typer.Option("--debug", help="Show tracebacks. Any command takes it.")] = False,
+) -> None:
+    from zonecli.cli.console import show_notices
+
+    show_notices()
+
+
+def run(arguments: list[str]) -> int:
+    """Run one command line and return its exit code."""
+    try:
+        app([argument for argument in arguments if argument != "--debug"], prog_name="zonecli")
+    except SystemExit as done:
+        return int(done.code or 0)
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except Exception as error:
+        if "--debug" in arguments:
+            traceback.print_exc()
+        else:
+            from zonecli.cli.console import notify
+
+            notify(_message(error), style="red")
+        return BAD_INPUT if isinstance(error, InputError) else FAILED
+    return 0
+
+
+def _message(error: Exception) -> str:
+    if isinstance(error, ZonecliError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "zonecli ran out of memory. Try a smaller instance, or --method search."
+    if isinstance(error, OSError):
+        return f"{error.filename or 'zonecli'}: {error.strerror or error}."
+    return f"zonecli failed unexpectedly ({type(error).__name__}: {error}). --debug shows the traceback."
+
+
+def main() -> None:
+    # Imports make many objects and no garbage; collecting less often takes a tenth off a short run.
+    gc.set_threshold(200_000)
+    for stream in (sys.stdout, sys.stderr):
+        stream.reconfigure(errors="replace")  # type: ignore[union-attr]
+    code = run(sys.argv[1:])
+    try:
+        sys.stdout.flush()
+        sys.stderr.flush()
+    except OSError:
+        code = code or FAILED
+    # Every file is closed by now. A normal exit would wait for a solver that ignored its stop.
+    os._exit(code)

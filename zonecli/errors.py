@@ -1,0 +1,84 @@
+"""The errors that zonecli raises on purpose, and the channel for its notices."""
+
+import difflib
+import importlib
+import logging
+from collections.abc import Iterable
+from types import ModuleType
+
+notices = logging.getLogger("zonecli")
+
+MOST_FAULTS_SHOWN = 20
+
+
+class ZonecliError(Exception):
+    """Something went wrong that the message explains without a traceback."""
+
+
+class InputError(ZonecliError, ValueError):
+    """A file, flag or setting cannot be used."""
+
+
+class SolverError(ZonecliError):
+    """A solver failed, or gave an answer that cannot be trusted."""
+
+
+class NoPlanError(ZonecliError):
+    """A method was stopped before it had any plan. Its bound still holds."""
+
+    def __init__(self, message: str, bound: float, seconds: float, interrupted: bool) -> None:
+        super().__init__(message, bound, seconds, interrupted)
+        self.bound, self.seconds, self.interrupted = bound, seconds, interrupted
+
+    def __str__(self) -> str:
+        return str(self.args[0])
+
+
+class Faults:
+    """Collects what is wrong with one file, so that the user hears all of it at once."""
+
+    def __init__(self, file: object) -> None:
+        self.file = str(file)
+        self.count = 0
+        self._shown: list[str] = []
+
+    def add(self, place: str, cause: str) -> None:
+        self.count += 1
+        if len(self._shown) < MOST_FAULTS_SHOWN:
+            where = ", ".join(part for part in (self.file, place) if part)
+            self._shown.append(f"{where}: {cause}" if where else cause)
+
+    def raise_any(self) -> None:
+        if self.count:
+            hidden = self.count - len(self._shown)
+            raise InputError("\n".join(self._shown + [f"... and {hidden:,} more."] * (hidden > 0)))
+
+
+def quoted(value: object) -> str:
+    """A user's value, short enough for a message."""
+    if isinstance(value, dict | list):
+        return "a mapping" if isinstance(value, dict) else "a list"
+    if value is None or isinstance(value, bool):
+        return {None: "null", True: "true", False: "false"}[value]
+    text = str(value)
+    text = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text[:60]) + "..." * (len(text) > 60)
+    return f'"{text}"' if isinstance(value, str) else text
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """A ' Did you mean ...?' for a near miss, or nothing."""
+    by_lower_case = {name.lower(): name for name in known}
+    close = difflib.get_close_matches(word[:100].lower(), by_lower_case, n=1)
+    return f' Did you mean "{by_lower_case[close[0]]}"?' if close else ""
+
+
+def install_hint(extra: str) -> str:
+    return f'run pip install ".[{extra}]" in the zonecli folder'
+
+
+def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
+    """Import an optional dependency, or say how to get it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise InputError(f'{purpose} needs the "{extra}" extra: {install_hint(extra)}.') from error

@@ -1,0 +1,1 @@
+"""Grids of runs: their config, their processes and their stored results."""

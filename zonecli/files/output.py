@@ -1,0 +1,84 @@
+"""Writes that either finish or leave the old file as it was."""
+
+import os
+import secrets
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from zonecli.errors import InputError
+from zonecli.files.text import PathLike
+
+
+def check_output(path: PathLike, inputs: Iterable[PathLike | None] = ()) -> None:
+    """Refuse, before any long work, a path that cannot be written or that is one of the inputs."""
+    with explained(path):
+        if Path(path).is_dir():
+            raise InputError(f"{path}: this is a folder. Give a file name to write to.")
+        for source in inputs:
+            if source is not None and same_file(path, source):
+                raise InputError(f"{path}: writing it would overwrite {source}. Choose another name.")
+        if not _is_device(path):
+            _probe(Path(path).resolve().parent)
+
+
+def check_folder(path: PathLike) -> None:
+    with explained(path):
+        _probe(Path(path).resolve())
+
+
+def same_file(first: PathLike, second: PathLike) -> bool:
+    try:
+        return Path(first).samefile(second)
+    except OSError:
+        return Path(first).resolve() == Path(second).resolve()
+
+
+@contextmanager
+def atomic_file(path: PathLike) -> Iterator[BinaryIO]:
+    """A file that takes the place of `path` only once it is whole and on disk."""
+    with explained(path):
+        if _is_device(path):
+            with Path(path).open("wb") as device:
+                yield device
+            return
+        target = Path(path).resolve()
+        target.parent.mkdir(parents=True, exist_ok=True)
+        draft = target.with_name(f".{secrets.token_hex(8)}.part")
+        try:
+            with draft.open("wb") as file:
+                yield file
+                file.flush()
+                os.fsync(file.fileno())
+            with suppress(OSError):
+                draft.chmod(target.stat().st_mode)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+
+
+def write_text(path: PathLike, text: str) -> None:
+    with atomic_file(path) as file:
+        file.write(text.encode(errors="replace"))
+
+
+@contextmanager
+def explained(path: PathLike) -> Iterator[None]:
+    """Turn the system's refusal to write into a message that names the path."""
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror or error}.") from error
+
+
+def _is_device(path: PathLike) -> bool:
+    """Pipes and devices are written in place: renaming over one would replace it."""
+    return Path(path).exists() and not Path(path).is_file() and not Path(path).is_dir()
+
+
+def _probe(folder: Path) -> None:
+    existing = next(parent for parent in (folder, *folder.parents) if parent.exists())
+    with tempfile.TemporaryFile(dir=existing, buffering=0) as file:
+        file.write(b"0")

@@ -1,0 +1,96 @@
+"""The one place where a user's file is opened and decoded."""
+
+import codecs
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO
+
+from zonecli import limits
+from zonecli.errors import InputError, notices
+
+PathLike = str | os.PathLike[str]
+
+# UTF-32's little-endian mark starts with UTF-16's, so it is tried first.
+BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+
+
+@contextmanager
+def opened(path: PathLike, most_bytes: int = limits.DATA_FILE_BYTES) -> Iterator[BinaryIO]:
+    """Open a file for reading, refusing one that is missing, unreadable or too large."""
+    try:
+        if Path(path).is_dir():
+            raise InputError(f"{path}: this is a folder, not a file.")
+        with Path(path).open("rb") as file:
+            size = os.fstat(file.fileno()).st_size
+            if size > most_bytes:
+                raise InputError(f"{path}: {limits.beyond(size, most_bytes, 'bytes')}")
+            yield file
+    except FileNotFoundError:
+        raise InputError(f"{path}: there is no such file.") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror or error}.") from error
+
+
+def read_bytes(path: PathLike, most_bytes: int = limits.DATA_FILE_BYTES) -> bytes:
+    with opened(path, most_bytes) as file:
+        if Path(path).is_file():
+            return file.read()
+        # A pipe has no size to check beforehand.
+        data = bytearray()
+        while chunk := file.read(1 << 20):
+            data += chunk
+            if len(data) > most_bytes:
+                raise InputError(f"{path}: it is larger than the limit of {most_bytes:,} bytes.")
+        return bytes(data)
+
+
+def marked_encoding(data: bytes) -> str | None:
+    """The encoding that a byte-order mark, or UTF-16's pattern of zero bytes, gives away."""
+    for mark, encoding in BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:400]
+    for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
+        if head[offset::2].count(0) > len(head) // 4 and head[1 - offset :: 2].count(0) <= len(head) // 40:
+            return encoding
+    return None
+
+
+def decode(data: bytes, path: PathLike, encoding: str | None = None) -> str:
+    """Text from bytes. Unmarked text that is not UTF-8 is taken for Windows-1252, with a notice."""
+    known = encoding or marked_encoding(data)
+    try:
+        text = data.decode(known or "utf-8")
+    except LookupError:
+        raise InputError(f'{path}: "{encoding}" is not a known text encoding.') from None
+    except UnicodeError as error:
+        if known:
+            raise InputError(f"{path}: it is not valid {known} text, or it is cut off.") from error
+        text = _decode_legacy(data, path)
+    if "\0" in text:
+        raise InputError(f"{path}: this is not a text file.")
+    return text.lstrip("\ufeff")
+
+
+def _decode_legacy(data: bytes, path: PathLike) -> str:
+    if b"\0" not in data:
+        notices.warning("%s is not UTF-8, so it was read as Windows-1252. Check accented names.", path)
+    try:
+        return data.decode("cp1252")
+    except UnicodeDecodeError:
+        return data.decode("latin-1")
+
+
+def read_text(path: PathLike, most_bytes: int = limits.DATA_FILE_BYTES, encoding: str | None = None) -> str:
+    text = decode(read_bytes(path, most_bytes), path, encoding)
+    if not text or text.isspace():
+        raise InputError(f"{path}: the file is empty.")
+    return text

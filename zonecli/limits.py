@@ -1,0 +1,21 @@
+"""The largest inputs that zonecli takes. docs/formats.md lists them for users."""
+
+STATIONS = 5_000
+CUSTOMERS = 5_000_000
+SCENARIOS = 100_000
+ZONES = 50
+FEES = 32
+VEHICLES = 10_000_000
+AMOUNT = 1e9  # any fare, cost, fee or distance
+SECONDS = 30 * 24 * 3600
+THREADS = 256
+RUNS = 100_000
+
+DATA_FILE_BYTES = 2_000_000_000
+CONFIG_FILE_BYTES = 1_000_000
+CONFIG_VALUES = 100_000
+NESTING = 32
+
+
+def beyond(count: float, limit: float, what: str) -> str:
+    return f"{count:,} {what} is more than the limit of {limit:,}."

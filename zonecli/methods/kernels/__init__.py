@@ -1,0 +1,1 @@
+"""The numba kernels behind `exact`, `search` and the bounds of `bd`."""

@@ -1,0 +1,1 @@
+"""The methods that build a model in Pyomo."""

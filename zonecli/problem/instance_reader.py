@@ -1,0 +1,156 @@
+"""Reads an instance file and says everything that is wrong with it."""
+
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from zonecli import limits
+from zonecli.errors import Faults, quoted, suggestion
+from zonecli.files.json_file import MOST_MARKS, check_format, free_form_fault, read_json
+from zonecli.files.text import PathLike
+from zonecli.problem.columns import MISSING, check_keys, numbers, records, text, wrong_value
+from zonecli.problem.instance import Customers, Instance, Station
+
+INSTANCE_FORMAT = "zonecli-instance/1"
+KEYS = ("format", "name", "fees", "stations", "distance", "scenarios", "customers", "currency", "source")
+STATION_KEYS = ("id", "lat", "lon", "vehicles", "name", "area")
+CUSTOMER_KEYS = ("origin", "destination", "fare", "cost", "max_fee", "scenario")
+ANY_AMOUNT = (-limits.AMOUNT, limits.AMOUNT)
+NOT_NEGATIVE = (0, limits.AMOUNT)
+
+
+def load_instance(path: PathLike) -> Instance:
+    """Read an instance file. Raises InputError with all of its faults."""
+    faults = Faults(path)
+    data = read_json(path, faults, {b'"max_fee"': (limits.CUSTOMERS, "customers"), **MOST_MARKS})
+    return _instance(data, faults, str(path))
+
+
+def instance_from_dict(data: dict[str, Any]) -> Instance:
+    """The instance that a file with this content would give."""
+    return _instance(data, Faults("instance"), None)
+
+
+def _instance(data: dict[str, Any], faults: Faults, file: str | None) -> Instance:
+    check_format(data, INSTANCE_FORMAT, faults.file)
+    _refuse_oversized(data, faults)
+    check_keys(data, KEYS, "", faults)
+    given = {key: value for key, value in data.items() if value is not None}
+    name = text(given.get("name", Path(file or "instance").stem), "name", "", faults)
+    currency = text(given.get("currency", "EUR"), "currency", "", faults)
+    span = (1, limits.SCENARIOS)
+    scenarios = int(numbers([given.get("scenarios", 1)], "scenarios", span, lambda _: "", faults, True)[0])
+    fees = _fees(data.get("fees", MISSING), faults)
+    stations = _stations(data.get("stations", MISSING), faults)
+    distance = _distance(given["distance"], len(stations), faults) if "distance" in given else None
+    customers = _customers(data.get("customers", MISSING), stations, scenarios or limits.SCENARIOS, faults)
+    source = given.get("source", {})
+    if not isinstance(source, dict):
+        faults.add("", wrong_value("source", "an object", source))
+    elif fault := free_form_fault(source):
+        faults.add("source", fault)
+    faults.raise_any()
+    return Instance(name, fees, stations, customers, distance, scenarios, currency, source, file)
+
+
+def _refuse_oversized(data: dict[str, Any], faults: Faults) -> None:
+    sizes = {"stations": limits.STATIONS, "customers": limits.CUSTOMERS, "fees": limits.FEES}
+    over = [key for key, limit in sizes.items() if isinstance(data.get(key), list) and len(data[key]) > limit]
+    for key in over:
+        faults.add("", limits.beyond(len(data[key]), sizes[key], key))
+    if over:
+        faults.raise_any()
+
+
+def _fees(values: object, faults: Faults) -> tuple[float, ...]:
+    if not isinstance(values, list) or not values:
+        faults.add(
+            "", wrong_value("fees", "a list of at least one number", "empty" if values == [] else values)
+        )
+        return ()
+    before = faults.count
+    fees = numbers(values, "fee", ANY_AMOUNT, lambda index: f"fees[{index}]", faults).tolist()
+    if faults.count == before and len(set(fees)) < len(fees):
+        faults.add("fees", f"the fee {Counter(fees).most_common(1)[0][0]:g} is repeated.")
+    return tuple(sorted(fees))
+
+
+def _stations(listed: object, faults: Faults) -> tuple[Station, ...]:
+    rows = records(listed, "stations", STATION_KEYS, faults)
+    if rows == []:
+        faults.add("", "there must be at least one station.")
+    if not rows:
+        return ()
+
+    def place_of(index: int) -> str:
+        return f"stations[{index}]" + (f" ({quoted(rows[index]['id'])})" if "id" in rows[index] else "")
+
+    def column(key: str, span: tuple[float, float], whole: bool = False) -> list[float]:
+        return numbers([row.get(key, MISSING) for row in rows], key, span, place_of, faults, whole).tolist()
+
+    def optional(index: int, key: str) -> str | None:
+        value = rows[index].get(key)
+        blank = value is None or (isinstance(value, str) and not value.strip())
+        return None if blank else text(value, key, place_of(index), faults)
+
+    ids = [text(row.get("id", MISSING), "id", f"stations[{index}]", faults) for index, row in enumerate(rows)]
+    for station_id, count in Counter(ids).items():
+        if station_id and count > 1:
+            faults.add("stations", f"the id {quoted(station_id)} is repeated.")
+    lat, lon = column("lat", (-90, 90)), column("lon", (-180, 180))
+    vehicles = column("vehicles", (0, limits.VEHICLES), whole=True)
+    return tuple(
+        Station(ids[i], lat[i], lon[i], int(vehicles[i]), optional(i, "name"), optional(i, "area"))
+        for i in range(len(rows))
+    )
+
+
+def _distance(rows: object, size: int, faults: Faults) -> np.ndarray | None:
+    if not isinstance(rows, list):
+        faults.add("", wrong_value("distance", "a list of rows", rows))
+        return None
+    if not size:
+        return None
+    if len(rows) != size:
+        faults.add("distance", f"it has {len(rows)} rows, but there are {size} stations.")
+        return None
+    matrix = np.zeros((size, size))
+    for index, row in enumerate(rows):
+        if isinstance(row, list) and len(row) == size:
+            matrix[index] = numbers(row, "distance", NOT_NEGATIVE, f"distance[{index}][{{}}]".format, faults)
+        else:
+            found = f"{len(row)}" if isinstance(row, list) else quoted(row)
+            faults.add(f"distance[{index}]", f"expected {size} numbers, one a station, but found {found}.")
+    return matrix
+
+
+def _customers(listed: object, stations: tuple[Station, ...], scenarios: int, faults: Faults) -> Customers:
+    rows = records(listed, "customers", CUSTOMER_KEYS, faults) or []
+    place_of = "customers[{}]".format
+
+    def column(key: str, default: object = MISSING) -> list[Any]:
+        return [row.get(key, default) for row in rows]
+
+    scenario = numbers(column("scenario", 0), "scenario", (0, scenarios - 1), place_of, faults, whole=True)
+    return Customers(
+        origin=_station_places(column("origin"), "origin", stations, faults),
+        destination=_station_places(column("destination"), "destination", stations, faults),
+        fare=numbers(column("fare"), "fare", NOT_NEGATIVE, place_of, faults),
+        cost=numbers(column("cost"), "cost", NOT_NEGATIVE, place_of, faults),
+        max_fee=numbers(column("max_fee"), "max_fee", ANY_AMOUNT, place_of, faults, nullable=True),
+        scenario=scenario.astype(np.int32),
+    )
+
+
+def _station_places(ids: list[Any], key: str, stations: tuple[Station, ...], faults: Faults) -> np.ndarray:
+    known = {station.id: place for place, station in enumerate(stations)}
+    if set(map(type, ids)) - {str}:
+        ids = [text(value, key, f"customers[{index}]", faults) or None for index, value in enumerate(ids)]
+    places = np.array([known.get(station_id, -1) for station_id in ids], np.int32)
+    for index in np.flatnonzero(places < 0).tolist() if stations else ():
+        if ids[index] is not None:
+            hint = suggestion(ids[index], known) if faults.count < 20 else ""
+            faults.add(f"customers[{index}]", f"its {key} {quoted(ids[index])} is not a station.{hint}")
+    return places

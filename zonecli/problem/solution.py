@@ -1,0 +1,205 @@
+"""A solved plan and its file. The model's fields are the file's keys."""
+
+from collections import Counter
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import AfterValidator, ConfigDict, Field, model_validator
+
+from zonecli import limits
+from zonecli.errors import Faults, InputError, quoted
+from zonecli.files.json_file import check_format, free_form_fault, read_json, write_json
+from zonecli.files.schema import Amount, Model, Schema, validate
+from zonecli.files.text import PathLike
+from zonecli.problem.evaluator import Evaluation, replay
+from zonecli.problem.instance import Instance
+from zonecli.problem.plan import Plan
+from zonecli.problem.uplift import Uplift
+
+SOLUTION_FORMAT = "zonecli-solution/1"
+Status = Literal["optimal", "gap_limit", "time_limit", "stalled", "interrupted"]
+Count = Annotated[int, Field(ge=0)]
+
+
+def _writable(value: dict[str, Any]) -> dict[str, Any]:
+    if fault := free_form_fault(value):
+        raise ValueError(fault)
+    return value
+
+
+class Zone(Schema):
+    model_config = ConfigDict(coerce_numbers_to_str=True)
+
+    generator: str | None = None
+    stations: list[str] = Field(min_length=1, max_length=limits.STATIONS)
+
+
+class ServedAtFee(Schema):
+    fee: float
+    served: Count
+
+
+class FlatFee(Schema):
+    fee: float
+    profit: float
+    service_rate: float | None
+
+
+class Holdout(Schema):
+    """The split, and the plan's results on the scenarios that it was not fitted to."""
+
+    share: float
+    fitted_scenarios: Count
+    held_out_scenarios: Count
+    objective: float
+    profit: float
+    requests: Count
+    served: Count
+    service_rate: float | None
+    served_by_fee: list[ServedAtFee]
+    over_flat_fee: Uplift
+    over_areas: Uplift | None = None
+
+
+class Statistics(Schema):
+    """What a method did. A figure that does not apply to the method is null."""
+
+    build_seconds: float | None = None
+    solve_seconds: float | None = None
+    rounds: Count | None = None
+    nodes: Count | None = None
+    cuts: dict[str, Count] = Field(default_factory=dict)
+    variables: Count | None = None
+    constraints: Count | None = None
+    generator_sets: Count | None = None
+    priced: Count | None = None
+
+
+class TracePoint(Schema):
+    seconds: float
+    incumbent: float | None
+    bound: float
+
+
+class StoredPlan(Schema):
+    """The part of a solution that can be replayed: zones by station id, and their fees."""
+
+    model_config = ConfigDict(extra="ignore")
+
+    zones: list[Zone] = Field(min_length=1, max_length=limits.ZONES)
+    fees: list[list[Amount]]
+    settings: Annotated[dict[str, Any], AfterValidator(_writable)] = Field(default_factory=dict)
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        size = len(self.zones)
+        if len(self.fees) != size or any(len(row) != size for row in self.fees):
+            raise ValueError(f'"fees" should be {size} rows of {size} fees, one for each pair of zones.')
+        station, count = Counter(s for zone in self.zones for s in zone.stations).most_common(1)[0]
+        if count > 1:
+            raise ValueError(f"the station {quoted(station)} is listed more than once.")
+        for zone in self.zones:
+            if zone.generator is not None and zone.generator not in zone.stations:
+                raise ValueError(f"the generator {quoted(zone.generator)} is not in its own zone.")
+        if type(self.ride_bonus) not in (int, float) or not 0 <= self.ride_bonus <= limits.AMOUNT:
+            raise ValueError(f'"settings.ride_bonus" should be an amount, not {quoted(self.ride_bonus)}.')
+        return self
+
+    @property
+    def ride_bonus(self) -> float:
+        return self.settings.get("ride_bonus", 0.0)
+
+    def plan_for(self, instance: Instance) -> Plan:
+        """The plan on an instance with the same stations, in whatever order it lists them."""
+        zone_of = {station: k for k, zone in enumerate(self.zones) for station in zone.stations}
+        place = {station: i for i, station in enumerate(instance.ids)}
+        for ids, known, cause in (
+            (place, zone_of, "of its stations are in no zone of the plan"),
+            (zone_of, place, "stations of the plan are not in it"),
+        ):
+            if strays := [station for station in ids if station not in known]:
+                raise InputError(f"{instance.label}: {len(strays)} {cause}, such as {quoted(strays[0])}.")
+        generators = tuple(place[zone.generator] for zone in self.zones if zone.generator is not None)
+        return Plan(
+            np.array([zone_of[station] for station in instance.ids]),
+            np.array(self.fees, float),
+            generators if len(generators) == len(self.zones) else None,
+        )
+
+
+class Solution(StoredPlan):
+    model_config = ConfigDict(extra="forbid")
+
+    format: str = SOLUTION_FORMAT
+    instance: str
+    method: str
+    solver: str | None
+    status: Status
+    objective: float
+    bound: float
+    gap: float | None
+    seconds: float = Field(ge=0)
+    requests: Count
+    served: Count
+    service_rate: float | None
+    profit: float | None = None  # the objective without any ride bonus
+    served_by_fee: list[ServedAtFee] = Field(default_factory=list)
+    best_flat_fee: FlatFee | None = None
+    in_sample_uplift: float | None = None
+    holdout: Holdout | None = None
+    zone_names: list[str] | None = None  # of zones that were given
+    overlapping_zones: list[tuple[Count, Count]] = Field(default_factory=list)
+    statistics: Statistics = Field(default_factory=Statistics)
+    trace: list[TracePoint] = Field(default_factory=list, repr=False)
+    instance_hash: str | None = None
+    zonecli_version: str | None = None
+
+    @model_validator(mode="after")
+    def _one_name_a_zone(self) -> Self:
+        if self.zone_names is not None and len(self.zone_names) != len(self.zones):
+            raise ValueError(f'"zone_names" should have {len(self.zones)} names, one a zone.')
+        return self
+
+    @property
+    def zone_labels(self) -> list[str]:
+        """What people call the zones: their given names, or 1, 2, 3."""
+        return self.zone_names or [str(number + 1) for number in range(len(self.zones))]
+
+    def to_dict(self) -> dict[str, Any]:
+        data = self.model_dump(mode="json")
+        headline = (
+            "format",
+            "instance",
+            "method",
+            "solver",
+            "status",
+            "objective",
+            "bound",
+            "gap",
+            "seconds",
+        )
+        return {key: data[key] for key in headline} | data
+
+    def save(self, path: PathLike) -> None:
+        write_json(path, self.to_dict())
+
+
+def load_solution(path: PathLike) -> Solution:
+    return _load(Solution, path)
+
+
+def load_plan(path: PathLike) -> StoredPlan:
+    """Only the zones and fees of a solution file, so that a plan written by hand can be replayed."""
+    return _load(StoredPlan, path)
+
+
+def evaluate(solution: StoredPlan, instance: Instance) -> Evaluation:
+    """Replay a solution's plan on any instance with the same stations."""
+    return replay(instance, solution.plan_for(instance), solution.ride_bonus)
+
+
+def _load(model: type[Model], path: PathLike) -> Model:
+    faults = Faults(path)
+    data = read_json(path, faults)
+    check_format(data, SOLUTION_FORMAT, path)
+    return validate(model, data, faults)
