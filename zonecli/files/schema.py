@@ -1,5 +1,6 @@
 """Typed, frozen models for configs and stored results, with errors that people can act on."""
 
+import os
 import typing
 from collections.abc import Mapping
 from typing import Annotated, Any, TypeVar
@@ -14,6 +15,11 @@ Item = TypeVar("Item")
 Amount = Annotated[float, Field(ge=-limits.AMOUNT, le=limits.AMOUNT)]
 Price = Annotated[float, Field(ge=0, le=limits.AMOUNT)]
 Seed = Annotated[int, Field(ge=0, lt=2**63)]
+PathText = Annotated[
+    str,
+    Field(min_length=1),
+    BeforeValidator(lambda value: os.fspath(value) if isinstance(value, os.PathLike) else value),
+]
 OneOrMore = Annotated[
     tuple[Item, ...], BeforeValidator(lambda value: value if isinstance(value, list | tuple) else [value])
 ]

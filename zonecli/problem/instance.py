@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from zonecli.problem.distances import great_circle_matrix
+from zonecli.problem.distances import great_circle, great_circle_matrix
 
 
 @dataclass(frozen=True)
@@ -95,6 +95,12 @@ class Instance:
     def distances(self) -> np.ndarray:
         """From each station (row) to each generator (column): the instance's own, or great-circle."""
         return great_circle_matrix(self.lat, self.lon) if self.distance is None else self.distance
+
+    def distances_to(self, generators: np.ndarray) -> np.ndarray:
+        """Those columns of `distances`, without the cost of the others."""
+        if self.distance is not None:
+            return self.distance[:, generators]
+        return great_circle(self.lat[:, None], self.lon[:, None], self.lat[generators], self.lon[generators])
 
     @cached_property
     def queues(self) -> Queues:

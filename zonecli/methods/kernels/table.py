@@ -1,0 +1,112 @@
+"""The table of regrets by zone pair, kept up to date as generators change.
+
+The bound on a zoning: every queue earns at most its ceiling plus its weights, and the weights of a
+zone pair are at most those at the pair's best common fee. That is `total_best` plus, for each zone
+pair, the least regret over the fees. A station whose nearest generators tie waits in an extra zone
+whose cells are left out. Its pairs then keep their own best fees, which no zone could beat.
+"""
+
+import numpy as np
+
+from zonecli.methods.kernels import simd
+from zonecli.methods.kernels.data import Network, State, Weights
+from zonecli.methods.kernels.jit import helper, inlined
+from zonecli.methods.kernels.simd import BLOCK, load_block, load_lanes, neighbour_maxima
+from zonecli.methods.market import LANES
+
+FARTHEST = np.iinfo(np.int16).max
+
+
+@helper
+def reset_table(network: Network, state: State, lanes: int) -> None:
+    """Leave every station undecided. The extra zone's cells are never read, so zeros will do there."""
+    for index in range(((network.zones + 1) ** 2 + 1) * lanes):
+        state.table[index] = 0
+    for station in range(network.ranks.shape[1]):
+        state.zone[station] = network.zones
+
+
+@inlined
+def move(network: Network, weights: Weights, state: State, station: int, zone: int) -> None:
+    table, lanes, old_zone = state.table, weights.arc_regret.shape[1], state.zone[station]
+    for arc in range(network.station_arcs[station], network.station_arcs[station + 1]):
+        at = np.uint64(arc)
+        across = state.zone[network.arcs[at, 0]] * network.arcs[at, 1]
+        source, target = across + old_zone * network.arcs[at, 2], across + zone * network.arcs[at, 2]
+        lane = 0
+        while True:
+            regret = load_lanes(weights.arc_regret, arc * lanes + lane)
+            simd.store(table, source + lane, simd.subtract(load_lanes(table, source + lane), regret))
+            simd.store(table, target + lane, simd.add(load_lanes(table, target + lane), regret))
+            lane += LANES
+            if lane == lanes:
+                break
+    state.zone[station] = zone
+
+
+@helper
+def keep_generators(network: Network, state: State, open_slot: int) -> None:
+    """Find every station's nearest among the generators, leaving out the one in `open_slot`."""
+    padded = network.ranks.shape[1]
+    for station in range(padded):
+        state.kept_rank[station] = FARTHEST
+    for first in range(0, padded, BLOCK):
+        nearest, zone = load_block(state.kept_rank, first), load_block(state.kept_zone, first)
+        for slot in range(network.zones):
+            if slot != open_slot:
+                rank = load_block(network.ranks, state.generators[slot] * padded + first)
+                zone = simd.by_comparison(rank, nearest, slot, network.zones, zone)
+                nearest = simd.smaller(rank, nearest)
+        simd.store(state.kept_rank, first, nearest)
+        simd.store(state.kept_zone, first, zone)
+
+
+@inlined
+def place_generator(network: Network, weights: Weights, state: State, slot: int, generator: int) -> None:
+    """Fill the open slot, and move only the stations whose zone that changes."""
+    stations, padded = network.ranks.shape
+    state.generators[slot] = generator
+    for first in range(0, padded, BLOCK):
+        rank, kept = load_block(network.ranks, generator * padded + first), load_block(state.kept_rank, first)
+        wanted = simd.by_comparison(rank, kept, slot, network.zones, load_block(state.kept_zone, first))
+        simd.store(state.wanted_zone, first, wanted)
+        changed = simd.differing(wanted, load_block(state.zone, first))
+        if stations - first < BLOCK:
+            changed &= ~(-1 << (stations - first))
+        while changed:
+            station = np.uint32(first + simd.lowest_bit(changed))
+            move(network, weights, state, station, state.wanted_zone[station])
+            changed &= changed - 1
+
+
+@inlined
+def zoning_bound(network: Network, weights: Weights, state: State) -> float:
+    regret, lanes = 0, weights.arc_regret.shape[1]
+    for first in range(0, len(network.cells), LANES):
+        # A tournament of shuffles finds the best lanes of eight cells at once.
+        left = neighbour_maxima(_two(network, state, first, lanes), _two(network, state, first + 2, lanes))
+        right = neighbour_maxima(_two(network, state, first + 4, lanes), _two(network, state, first + 6, lanes))
+        regret += simd.lane_sum(neighbour_maxima(left, right))
+    return weights.total_best + weights.step * regret
+
+
+@inlined
+def _two(network: Network, state: State, index: int, lanes: int) -> object:
+    one, other = network.cells[np.uint64(index)], network.cells[np.uint64(index + 1)]
+    left, right = load_lanes(state.table, one), load_lanes(state.table, other)
+    for lane in range(LANES, lanes, LANES):
+        left = simd.larger(left, load_lanes(state.table, one + lane))
+        right = simd.larger(right, load_lanes(state.table, other + lane))
+    return neighbour_maxima(left, right)
+
+
+@inlined
+def row_regret(network: Network, weights: Weights, state: State, origin: int) -> float:
+    regret, lanes = 0, weights.arc_regret.shape[1]
+    for destination in range(network.zones):
+        cell = network.cells[origin * network.zones + destination]
+        least = state.table[cell]
+        for lane in range(1, lanes):
+            least = max(least, state.table[np.uint64(cell + lane)])
+        regret += least
+    return weights.step * regret
