@@ -15,7 +15,6 @@ from zonecli.files.json_file import too_deep
 from zonecli.files.schema import Place
 from zonecli.files.text import PathLike, read_text
 
-
 NULLS = {"", "~", "null", "Null", "NULL"}
 
 

@@ -57,7 +57,10 @@ class Tuner:
 
     def weights(self, arc_pairs: np.ndarray, trimmed: bool = True) -> Weights:
         market, stations = self.market, len(self.market.station_pairs) - 1
-        request, pair = aligned_zeros(self.request.shape, np.float64), aligned_zeros(self.pair.shape, np.float64)
+        request, pair = (
+            aligned_zeros(self.request.shape, np.float64),
+            aligned_zeros(self.pair.shape, np.float64),
+        )
         np.rint(self.request, out=request)
         ceiling = self.ceiling.copy()
         for trim in TRIMS if trimmed else (0.0,):
@@ -87,7 +90,7 @@ class Tuner:
     def _count_choices(self, cells: np.ndarray, blend: float) -> None:
         self.share *= 1 - blend
         tuning.sum_by_pair(self.market, self.request, self.pair)
-        tuning.count_choices(self.pair, self.market.levels, cells, self._table, self.share, blend / len(cells))
+        tuning.count_choices(self.market, self.pair, cells, self._table, self.share, blend / len(cells))
 
 
 def cells_of(market: Market, zonings: np.ndarray) -> np.ndarray:

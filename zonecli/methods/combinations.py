@@ -17,6 +17,18 @@ def unrank(rank: int, size: int, count: int) -> np.ndarray:
     return np.array(picked, np.int64)
 
 
+def unrank_many(ranks: np.ndarray, size: int, count: int) -> np.ndarray:
+    """`unrank` for a whole array of ranks, a row each."""
+    # Counted from the end, a rank is a sum of binomials, one a slot, and each is found by bisection.
+    total = math.comb(size, count)
+    left, picked = total - 1 - ranks, np.empty((len(ranks), count), np.int64)
+    for slot in range(count):
+        binomials = np.array([min(math.comb(place, count - slot), total) for place in range(size)])
+        from_end = np.searchsorted(binomials, left, side="right") - 1
+        left, picked[:, slot] = left - binomials[from_end], size - 1 - from_end
+    return picked
+
+
 def short_tour(distance: np.ndarray) -> np.ndarray:
     """A path through all stations with short steps: nearest neighbours, then one pass of 2-opt."""
     both_ways = distance if len(distance) > 500 else distance + distance.T

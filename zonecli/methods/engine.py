@@ -9,12 +9,10 @@ import threading
 from typing import NamedTuple
 
 import numpy as np
-from numba.core import event
 
-from zonecli.errors import notices
-from zonecli.methods.bounds import Tuner, cells_of
+from zonecli.methods.bounds import Tuner, cells_of, own_cells
 from zonecli.methods.combinations import short_tour, unrank
-from zonecli.methods.kernels import walks
+from zonecli.methods.kernels import tuning, walks
 from zonecli.methods.kernels.data import (
     BOUND_ONLY,
     EXACT,
@@ -25,13 +23,15 @@ from zonecli.methods.kernels.data import (
     build_network,
     new_scratch,
 )
-from zonecli.methods.market import Market, aligned_zeros, build_market
+from zonecli.methods.market import Market, aligned_zeros
 from zonecli.problem.distances import Ties, nearness_ranks
-from zonecli.problem.instance import Customers, Instance, Station
+from zonecli.problem.instance import Instance
 from zonecli.problem.plan import Plan
 
 UNLIMITED = 2**62
 NO_BOUNDS = np.empty(0)
+SAMPLE = 256  # zonings to tune against
+SAMPLE_CELLS = 2_000_000  # and the most pairs that they may hold together
 
 
 class Found(NamedTuple):
@@ -48,7 +48,9 @@ class Found(NamedTuple):
 class Engine:
     """Safe to call from several threads at once: each has its own scratch space."""
 
-    def __init__(self, market: Market, network: Network, halt: np.ndarray, weights: Weights | None = None) -> None:
+    def __init__(
+        self, market: Market, network: Network, halt: np.ndarray, weights: Weights | None = None
+    ) -> None:
         self.market, self.network, self.halt = market, network, halt
         self.stations, self.zones = len(network.tour), network.zones
         self.place_on_tour = np.argsort(network.tour)
@@ -60,7 +62,9 @@ class Engine:
     @classmethod
     def of(cls, instance: Instance, market: Market, zones: int, ties: Ties, halt: np.ndarray) -> "Engine":
         distance = instance.distances
-        return cls(market, build_network(market, nearness_ranks(distance, ties), short_tour(distance), zones), halt)
+        return cls(
+            market, build_network(market, nearness_ranks(distance, ties), short_tour(distance), zones), halt
+        )
 
     @functools.cached_property
     def tuner(self) -> Tuner:
@@ -88,7 +92,7 @@ class Engine:
 
     def zonings(self, sets: np.ndarray) -> np.ndarray:
         """Each station's zone under each set, a tie going to the earlier slot."""
-        return self.network.ranks[self.network.tour[sets], : self.stations].argmin(axis=-2)
+        return self.network.ranks[self.network.tour[sets], : self.stations].argmin(axis=1)
 
     def cells(self, sets: np.ndarray) -> np.ndarray:
         return cells_of(self.market, self.zonings(sets))
@@ -96,6 +100,29 @@ class Engine:
     def random_sets(self, random: np.random.Generator, count: int) -> np.ndarray:
         draws = random.random((count, self.stations), np.float32)
         return np.ascontiguousarray(draws.argpartition(self.zones - 1, axis=1)[:, : self.zones])
+
+    def tune(self, random: np.random.Generator, steps: int) -> None:
+        """Tighten the bound on the better of some random sets: those are the ones it has to rule out."""
+        if len(self.market.top):
+            sample = max(4, min(SAMPLE, SAMPLE_CELLS // len(self.market.pair_origin), 4 * steps))
+            sets = self.random_sets(random, 6 * sample)
+            self.tuner.tighten(self.cells(sets[:sample]), steps // 3)
+            self.adopt_tuning(trimmed=False)
+            better = np.sort(np.argsort(-self.bounds(sets), kind="stable")[:sample])
+            self.tuner.tighten(self.cells(sets[better]), steps - steps // 3)
+            self.adopt_tuning()
+
+    def own_fee_bound(self) -> float:
+        """A bound on every plan: each station pair takes its own fee, with weights tuned to that."""
+        tuner = Tuner(self.market, self._scratch())
+        tuner.tighten(own_cells(self.market), max(20, min(200, SAMPLE_CELLS // (1 + len(self.market.top)))))
+        return tuner.weights(np.empty(0, np.uint32)).total_best
+
+    def ceilings(self, request_weights: np.ndarray) -> np.ndarray:
+        """Each scarce queue's ceiling under other weights, none of them lower than the present ones."""
+        ceiling = self.weights.ceiling.copy()
+        tuning.set_ceilings(self.market, self._scratch(), request_weights, ceiling, 0.0)
+        return ceiling
 
     def bounds(self, sets: np.ndarray) -> np.ndarray:
         bounds = np.full(len(sets), np.inf)
@@ -105,10 +132,14 @@ class Engine:
     def all_bounds(self) -> np.ndarray:
         """Every set's bound, in lexicographic order."""
         bounds, prefix = np.full(self.sets, np.inf), np.arange(self.zones - 1)
-        walks.walk(self.market, self.network, self.weights, self._ready(BOUND_ONLY), prefix, self.prefixes, bounds)
+        walks.walk(
+            self.market, self.network, self.weights, self._ready(BOUND_ONLY), prefix, self.prefixes, bounds
+        )
         return bounds
 
-    def price(self, sets: np.ndarray, floor: float = NOTHING, effort: int = EXACT, work: int = UNLIMITED) -> Found | None:
+    def price(
+        self, sets: np.ndarray, floor: float = NOTHING, effort: int = EXACT, work: int = UNLIMITED
+    ) -> Found | None:
         """The best plan of any of the sets, if one beats `floor`."""
         scratch = self._ready(effort, floor, work)
         walks.visit_sets(self.market, self.network, self.weights, scratch, sets, np.empty(len(sets)))
@@ -149,31 +180,3 @@ class Engine:
             state["best_zone"][: self.stations].copy(),
             state["best_levels"][:zones, :zones].copy(),
         )
-
-
-class _SaysCompiling(event.Listener):
-    said = False
-
-    def on_start(self, _: object) -> None:
-        if not self.said:
-            self.said = True
-            notices.info("Compiling the search kernels. This takes about half a minute, and only the first time.")
-
-    def on_end(self, _: object) -> None:
-        pass
-
-
-@functools.cache
-def warm_up() -> None:
-    """Load or compile every kernel on a two-station instance, so that no clock has to count it."""
-    station, money = np.zeros(2, np.int32), np.ones(2)
-    customers = Customers(station, station + 1, money, money, money - 1, station)
-    instance = Instance("warm-up", (0.0, 1.0), (Station("a", 0, 0, 1), Station("b", 0, 1, 0)), customers)
-    with event.install_listener("numba:compile", _SaysCompiling()):
-        engine = Engine.of(instance, build_market(instance), 2, "free", np.zeros(1))
-        sets = np.array([[0, 1]])
-        engine.tuner.expect(engine.cells(sets), 1)
-        engine.tuner.tighten(engine.cells(sets), 1)
-        engine.bounds(sets)
-        engine.all_bounds()
-        engine.descend(sets[0], EXACT, 1)

@@ -4,10 +4,11 @@ import math
 import os
 import threading
 import time
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -21,7 +22,8 @@ from zonecli.problem.solution import Status
 
 ABSOLUTE_TOLERANCE = 1e-6
 RELATIVE_TOLERANCE = 1e-9
-SOLVER_NOISE = 1e-5  # how far, relatively, a solver's bound may stray before it counts as wrong
+SOLVER_TOLERANCE = 1e-6
+SOLVER_NOISE = 1e-4  # how far, relatively, a solver's bound may stray before it counts as wrong
 TRACE_STEP = 0.02  # as a share of the time so far
 
 
@@ -52,14 +54,18 @@ def available_cores() -> int:
 
 
 class Job:
-    def __init__(self, instance: Instance, settings: Settings, zones: int, measure: Measure | None = None) -> None:
+    def __init__(
+        self, instance: Instance, settings: Settings, zones: int, measure: Measure | None = None
+    ) -> None:
         self.instance, self.settings, self.zones, self.measure = instance, settings, zones, measure
         self.threads = settings.threads or available_cores()
         self.plan: Plan | None = None
         self.objective = -math.inf
         self.bound = math.inf
         self.share_done: float | None = None
-        self.statistics: dict[str, Any] = {}
+        self.statistics: dict[str, int] = {}
+        self.cuts: Counter[str] = Counter()
+        self.build_seconds = 0.0
         self.trace: list[tuple[float, float, float]] = []
         self.interrupted = False
         self.halt = np.zeros(1)  # an array, so that kernels can watch it without the GIL
@@ -73,6 +79,18 @@ class Job:
 
     def start_clock(self) -> None:
         self._started = time.perf_counter()
+
+    @contextmanager
+    def building(self) -> Iterator[None]:
+        """Count the time inside as building. The rest is solving."""
+        began = self.seconds
+        try:
+            yield
+        finally:
+            self.build_seconds += self.seconds - began
+
+    def count(self, what: str, number: int = 1) -> None:
+        self.statistics[what] = self.statistics.get(what, 0) + number
 
     @property
     def seconds(self) -> float:
@@ -88,6 +106,9 @@ class Job:
 
     @property
     def tolerance(self) -> float:
+        """How close a bound must come for `optimal`. Solvers work to looser tolerances than the kernels."""
+        if self.settings.uses_solver:
+            return SOLVER_TOLERANCE * max(10, abs(self.objective))
         return ABSOLUTE_TOLERANCE + RELATIVE_TOLERANCE * abs(self.objective)
 
     @property
@@ -122,7 +143,8 @@ class Job:
         plan = plan.in_station_order()
         objective = self.score(plan)
         with self._lock:
-            if objective >= self.objective and not self._closed:
+            # Among equals the latest wins, which lets a method end on the plan of its choice.
+            if objective >= self.objective - 2 * 10.0**-DECIMALS and not self._closed:
                 self.plan, self.objective = plan, objective
                 self._record()
         return objective

@@ -20,6 +20,7 @@ EXACT_TOTAL = 2.0**47  # leaves room below 2**53 for the weights of the bounds
 
 class Market(NamedTuple):
     levels: int
+    lanes: tuple[int, ...]  # a tuple's length is part of its type, so kernels compile for this many lanes
     fees: np.ndarray  # [lane]
     grain: float  # every plan's value is a multiple of this
     unit: float  # money a scenario, for each unit of value
@@ -49,7 +50,9 @@ def build_market(instance: Instance, ride_bonus: float = 0.0) -> Market:
     margin = np.rint((requests.fare - requests.cost + ride_bonus) * scale)
     fees = np.rint(np.pad(instance.fees, (0, -levels % LANES), mode="edge") * scale)
 
-    codes, pair = np.unique(requests.origin.astype(np.int64) * stations + requests.destination, return_inverse=True)
+    codes, pair = np.unique(
+        requests.origin.astype(np.int64) * stations + requests.destination, return_inverse=True
+    )
     pair_tops = np.zeros(len(codes), np.int64)
     np.bitwise_or.at(pair_tops, pair, 1 << top)
 
@@ -64,6 +67,7 @@ def build_market(instance: Instance, ride_bonus: float = 0.0) -> Market:
     every_station = np.arange(stations + 1)
     return Market(
         levels=levels,
+        lanes=tuple(range(len(fees))),
         fees=fees,
         grain=float(np.gcd.reduce(np.concatenate([margin, fees]).astype(np.int64)) or 1),
         unit=1 / (scale * instance.scenarios),

@@ -18,7 +18,13 @@ DEFAULT_ZONES = 3
 
 def _option_text(value: Any) -> Any:
     """Options stay text until the solver, which knows their types, reads them."""
-    return str(value).lower() if isinstance(value, bool) else str(value) if isinstance(value, int | float) else value
+    return (
+        str(value).lower()
+        if isinstance(value, bool)
+        else str(value)
+        if isinstance(value, int | float)
+        else value
+    )
 
 
 class SearchSettings(Schema):
@@ -34,7 +40,6 @@ class BendersSettings(Schema):
     shortlist: Annotated[int, Field(ge=1)] | None = 10
     round_seconds: Seconds | None = 2.0
     zoning_cuts: bool = True
-    warm_start: bool = True
 
 
 class PaperSettings(Schema):
@@ -49,7 +54,10 @@ class PaperSettings(Schema):
     cut_frequency: float = Field(20, gt=0, le=1e9)
     cut_growth: float = Field(0.8, gt=0, le=1e9)
     zone_range: tuple[ZoneCount, ZoneCount] = (3, 5)
-    customer_range: tuple[Annotated[int, Field(ge=0)], Annotated[int, Field(le=limits.CUSTOMERS)]] = (100, 800)
+    customer_range: tuple[Annotated[int, Field(ge=0)], Annotated[int, Field(le=limits.CUSTOMERS)]] = (
+        100,
+        800,
+    )
 
     @model_validator(mode="after")
     def _ranges_ascend(self) -> Self:

@@ -33,6 +33,7 @@ class Weights(NamedTuple):
 class Network(NamedTuple):
     """Who prefers which generator, and which cells of the table change when a station moves."""
 
+    lanes: tuple[int, ...]
     zones: int  # also the number of the extra zone that holds the undecided stations
     ranks: np.ndarray  # [generator, station], padded to whole blocks
     tour: np.ndarray  # the stations, each close to the one before
@@ -133,4 +134,6 @@ def build_network(market: Market, ranks: np.ndarray, tour: np.ndarray, zones: in
     cells = (np.arange(zones)[:, None] * row + np.arange(zones) * lanes).ravel()
     cells = np.pad(cells, (0, -len(cells) % LANES), constant_values=(zones + 1) * row)
     arrays = (tour, np.argsort(-np.diff(station_arcs), kind="stable"), station_arcs, arcs[:, 1:], cells)
-    return Network(zones, by_generator, *(np.ascontiguousarray(array, np.uint32) for array in arrays))
+    return Network(
+        market.lanes, zones, by_generator, *(np.ascontiguousarray(array, np.uint32) for array in arrays)
+    )

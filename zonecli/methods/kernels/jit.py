@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import TypeVar, cast
 
 import numba
-from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., object])
 
@@ -31,9 +30,15 @@ def kernel(function: Function) -> Function:
 
 def helper(function: Function) -> Function:
     """A function that only kernels call."""
-    return cast(Function, register_jitable(**OPTIONS)(function))
+    return cast(Function, numba.njit(no_cpython_wrapper=True, forceinline=False, **OPTIONS)(function))
 
 
 def inlined(function: Function) -> Function:
     """A helper so small or so hot that the call would cost more than the work."""
-    return cast(Function, register_jitable(forceinline=True, **OPTIONS)(function))
+    return cast(Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **OPTIONS)(function))
+
+
+def pasted(function: Function) -> Function:
+    """A helper with one caller, compiled as part of it. Each level of calls above the pricing code
+    has LLVM optimise all of that code again, so this saves seconds on the first run."""
+    return cast(Function, numba.njit(inline="always", **OPTIONS)(function))

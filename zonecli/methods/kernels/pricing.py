@@ -18,20 +18,24 @@ RETUNING_STEPS = 12
 
 
 @helper
-def price_row(market: Market, weights: Weights, scratch: Scratch, zones: int, origin: int, needed: float) -> float:
+def price_row(
+    market: Market, weights: Weights, scratch: Scratch, zones: int, origin: int, needed: float
+) -> float:
     """The row's best value, its levels left in `state.levels`; or some value below `needed`."""
     state = scratch.record[0]
     _gather(market, weights, scratch, zones, origin)
     state.row_value = NOTHING
     request_weights, ceiling = weights.request, weights.ceiling
-    nodes = FIRST_NODES
+    nodes = np.int64(FIRST_NODES)
     while True:
         bound = _list_options(market, state, zones)
         if bound < max(needed, state.row_value + market.grain):
             break
         if state.effort != EXACT or nodes > FIRST_NODES:
             _fee_by_fee(market, request_weights, ceiling, scratch, zones, origin, bound)
-        if state.effort != EXACT or _branch(market, request_weights, ceiling, scratch, zones, origin, bound, needed, nodes):
+        if state.effort != EXACT or _branch(
+            market, request_weights, ceiling, scratch, zones, origin, bound, needed, nodes
+        ):
             break
         if state.work_left <= 0 or simd.latest(scratch.halt):
             break
@@ -47,7 +51,7 @@ def price_row(market: Market, weights: Weights, scratch: Scratch, zones: int, or
 def _gather(market: Market, weights: Weights, scratch: Scratch, zones: int, origin: int) -> None:
     """Sum the zone's weights by destination zone, and list its scarce queues."""
     state = scratch.record[0]
-    table, lanes = state.row_table, len(market.fees)
+    table, lanes = state.row_table, len(market.lanes)
     for destination in range(zones):
         # A level that is nobody's highest loses no customer by going one up, so it needs no branch.
         state.useful[destination] = 1 << (market.levels - 1)
@@ -61,7 +65,10 @@ def _gather(market: Market, weights: Weights, scratch: Scratch, zones: int, orig
             destination = np.uint16(state.zone[market.pair_destination[pair]])
             state.useful[destination] |= market.pair_tops[pair]
             for lane in range(0, lanes, LANES):
-                cell, weight = destination * table.shape[1] + lane, simd.load_lanes(weights.pair, pair * lanes + lane)
+                cell, weight = (
+                    destination * table.shape[1] + lane,
+                    simd.load_lanes(weights.pair, pair * lanes + lane),
+                )
                 simd.store(table, cell, simd.add(simd.load_lanes(table, cell), weight))
         for queue in range(market.station_queues[station], market.station_queues[station + 1]):
             scratch.queues[count] = queue
@@ -112,7 +119,13 @@ def _total_slack(market: Market, weights: np.ndarray, ceiling: np.ndarray, scrat
 
 @helper
 def _fee_by_fee(
-    market: Market, weights: np.ndarray, ceiling: np.ndarray, scratch: Scratch, zones: int, origin: int, bound: float
+    market: Market,
+    weights: np.ndarray,
+    ceiling: np.ndarray,
+    scratch: Scratch,
+    zones: int,
+    origin: int,
+    bound: float,
 ) -> None:
     """From each cell's best fee, change one fee at a time while that gains."""
     state = scratch.record[0]
@@ -124,7 +137,9 @@ def _fee_by_fee(
         improved = False
         for cell in range(zones):
             for option in range(state.options[cell]):
-                new_loss = loss + state.option_loss[cell, option] - state.option_loss[cell, state.choice[cell]]
+                new_loss = (
+                    loss + state.option_loss[cell, option] - state.option_loss[cell, state.choice[cell]]
+                )
                 if option != state.choice[cell] and bound - new_loss > value:
                     state.trial[cell] = state.option_level[cell, option]
                     new_value = bound - new_loss - _total_slack(market, weights, ceiling, scratch)

@@ -18,9 +18,9 @@ FARTHEST = np.iinfo(np.int16).max
 
 
 @helper
-def reset_table(network: Network, state: State, lanes: int) -> None:
+def reset_table(network: Network, state: State) -> None:
     """Leave every station undecided. The extra zone's cells are never read, so zeros will do there."""
-    for index in range(((network.zones + 1) ** 2 + 1) * lanes):
+    for index in range(((network.zones + 1) ** 2 + 1) * len(network.lanes)):
         state.table[index] = 0
     for station in range(network.ranks.shape[1]):
         state.zone[station] = network.zones
@@ -28,19 +28,16 @@ def reset_table(network: Network, state: State, lanes: int) -> None:
 
 @inlined
 def move(network: Network, weights: Weights, state: State, station: int, zone: int) -> None:
-    table, lanes, old_zone = state.table, weights.arc_regret.shape[1], state.zone[station]
+    table, arcs, regrets, old_zone = state.table, network.arcs, weights.arc_regret, state.zone[station]
+    lanes = len(network.lanes)
     for arc in range(network.station_arcs[station], network.station_arcs[station + 1]):
         at = np.uint64(arc)
-        across = state.zone[network.arcs[at, 0]] * network.arcs[at, 1]
-        source, target = across + old_zone * network.arcs[at, 2], across + zone * network.arcs[at, 2]
-        lane = 0
-        while True:
-            regret = load_lanes(weights.arc_regret, arc * lanes + lane)
+        across = state.zone[arcs[at, 0]] * arcs[at, 1]
+        source, target = across + old_zone * arcs[at, 2], across + zone * arcs[at, 2]
+        for lane in range(0, lanes, LANES):
+            regret = load_lanes(regrets, arc * lanes + lane)
             simd.store(table, source + lane, simd.subtract(load_lanes(table, source + lane), regret))
             simd.store(table, target + lane, simd.add(load_lanes(table, target + lane), regret))
-            lane += LANES
-            if lane == lanes:
-                break
     state.zone[station] = zone
 
 
@@ -81,20 +78,20 @@ def place_generator(network: Network, weights: Weights, state: State, slot: int,
 
 @inlined
 def zoning_bound(network: Network, weights: Weights, state: State) -> float:
-    regret, lanes = 0, weights.arc_regret.shape[1]
+    regret = 0
     for first in range(0, len(network.cells), LANES):
         # A tournament of shuffles finds the best lanes of eight cells at once.
-        left = neighbour_maxima(_two(network, state, first, lanes), _two(network, state, first + 2, lanes))
-        right = neighbour_maxima(_two(network, state, first + 4, lanes), _two(network, state, first + 6, lanes))
+        left = neighbour_maxima(_two(network, state, first), _two(network, state, first + 2))
+        right = neighbour_maxima(_two(network, state, first + 4), _two(network, state, first + 6))
         regret += simd.lane_sum(neighbour_maxima(left, right))
     return weights.total_best + weights.step * regret
 
 
 @inlined
-def _two(network: Network, state: State, index: int, lanes: int) -> object:
+def _two(network: Network, state: State, index: int) -> object:
     one, other = network.cells[np.uint64(index)], network.cells[np.uint64(index + 1)]
     left, right = load_lanes(state.table, one), load_lanes(state.table, other)
-    for lane in range(LANES, lanes, LANES):
+    for lane in range(LANES, len(network.lanes), LANES):
         left = simd.larger(left, load_lanes(state.table, one + lane))
         right = simd.larger(right, load_lanes(state.table, other + lane))
     return neighbour_maxima(left, right)
@@ -102,7 +99,7 @@ def _two(network: Network, state: State, index: int, lanes: int) -> object:
 
 @inlined
 def row_regret(network: Network, weights: Weights, state: State, origin: int) -> float:
-    regret, lanes = 0, weights.arc_regret.shape[1]
+    regret, lanes = 0, len(network.lanes)
     for destination in range(network.zones):
         cell = network.cells[origin * network.zones + destination]
         least = state.table[cell]

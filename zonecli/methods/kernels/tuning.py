@@ -6,53 +6,66 @@ from zonecli.methods.kernels import simd
 from zonecli.methods.kernels.data import NOTHING, Scratch
 from zonecli.methods.kernels.jit import helper, inlined, kernel
 from zonecli.methods.kernels.queues import best_responses, queue_ceiling, tunable
+from zonecli.methods.kernels.references import reference
 from zonecli.methods.market import LANES, Market
 
 
 @kernel
 def sum_by_pair(market: Market, weights: np.ndarray, pair_weights: np.ndarray) -> None:
+    market = reference(market)
     for lane in range(0, pair_weights.size, LANES):
         simd.store(pair_weights, lane, simd.load_lanes(market.ample_profit, lane))
     for request in range(len(weights)):
-        _add_row(weights, request, pair_weights, market.pair[request])
+        _add_row(market, weights, request, pair_weights, market.pair[request])
 
 
 @inlined
-def _add_row(source: np.ndarray, row: int, target: np.ndarray, target_row: int) -> None:
-    lanes = source.shape[1]
+def _add_row(market: Market, source: np.ndarray, row: int, target: np.ndarray, target_row: int) -> None:
+    lanes = len(market.lanes)
     for lane in range(0, lanes, LANES):
         at = target_row * lanes + lane
-        simd.store(target, at, simd.add(simd.load_lanes(target, at), simd.load_lanes(source, row * lanes + lane)))
+        simd.store(
+            target, at, simd.add(simd.load_lanes(target, at), simd.load_lanes(source, row * lanes + lane))
+        )
 
 
 @kernel
 def count_choices(
-    pair_weights: np.ndarray, levels: int, cells: np.ndarray, table: np.ndarray, share: np.ndarray, weight: float
+    market: Market,
+    pair_weights: np.ndarray,
+    cells: np.ndarray,
+    table: np.ndarray,
+    share: np.ndarray,
+    weight: float,
 ) -> None:
     """Add `weight` to `share[pair, level]` for the level that each zoning's bound gives each pair.
 
     `cells[zoning, pair]` is the pair's zone pair.
     """
+    market = reference(market)
     for zoning in range(len(cells)):
         for cell in range(len(table)):
-            for lane in range(table.shape[1]):
+            for lane in range(len(market.lanes)):
                 table[cell, lane] = 0
         for pair in range(len(pair_weights)):
-            _add_row(pair_weights, pair, table, cells[zoning, pair])
+            _add_row(market, pair_weights, pair, table, cells[zoning, pair])
         for cell in range(len(table)):
             best = 0
-            for level in range(1, levels):
+            for level in range(1, market.levels):
                 if table[cell, level] > table[cell, best]:
                     best = level
-            for lane in range(table.shape[1]):
+            for lane in range(len(market.lanes)):
                 table[cell, lane] = weight * (lane == best)
         for pair in range(len(pair_weights)):
-            _add_row(table, cells[zoning, pair], share, pair)
+            _add_row(market, table, cells[zoning, pair], share, pair)
 
 
 @kernel
-def step_weights(market: Market, scratch: Scratch, weights: np.ndarray, share: np.ndarray, size: float) -> None:
+def step_weights(
+    market: Market, scratch: Scratch, weights: np.ndarray, share: np.ndarray, size: float
+) -> None:
     """One subgradient step: weight moves from the fees that the zonings pick to those that the queues pick."""
+    market = reference(market)
     for queue in range(len(market.queue_cars)):
         if not tunable(market, queue):
             continue
@@ -77,6 +90,7 @@ def expected_weights(market: Market, scratch: Scratch, weights: np.ndarray, shar
     A ride adds its profit, less what its car would have earned later, times the chance of a car.
     """
     to_go = scratch.to_go
+    market = reference(market)
     for queue in range(len(market.queue_cars)):
         if not tunable(market, queue):
             continue
@@ -115,8 +129,11 @@ def _expected_ride(market: Market, share: np.ndarray, request: int) -> tuple[flo
 
 
 @kernel
-def set_ceilings(market: Market, scratch: Scratch, weights: np.ndarray, ceiling: np.ndarray, trim: float) -> None:
+def set_ceilings(
+    market: Market, scratch: Scratch, weights: np.ndarray, ceiling: np.ndarray, trim: float
+) -> None:
     """Compute each queue's ceiling, then take `trim` of each weight's excess off it."""
+    market = reference(market)
     for queue in range(len(market.queue_cars)):
         if tunable(market, queue):
             ceiling[queue] = queue_ceiling(market, weights, queue, scratch.to_go, scratch.path)
@@ -125,7 +142,9 @@ def set_ceilings(market: Market, scratch: Scratch, weights: np.ndarray, ceiling:
 
 
 @helper
-def _trim(market: Market, weights: np.ndarray, queue: int, to_go: np.ndarray, ceiling: float, trim: float) -> None:
+def _trim(
+    market: Market, weights: np.ndarray, queue: int, to_go: np.ndarray, ceiling: float, trim: float
+) -> None:
     """A weight has an excess if no way through the queue that uses it reaches the ceiling.
 
     Lowering it by no more than that leaves the ceiling true, and tightens the bound of every zoning.

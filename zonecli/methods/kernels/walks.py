@@ -4,8 +4,8 @@ import numpy as np
 
 from zonecli.methods.kernels import simd
 from zonecli.methods.kernels.data import BOUND_ONLY, NOTHING, Network, Scratch, Weights
-from zonecli.methods.kernels.jit import helper, inlined, kernel
-from zonecli.methods.kernels.pricing import price_row
+from zonecli.methods.kernels.jit import helper, inlined, kernel, pasted
+from zonecli.methods.kernels.references import reference
 from zonecli.methods.kernels.table import keep_generators, place_generator, reset_table, zoning_bound
 from zonecli.methods.kernels.zonings import settle, target
 from zonecli.methods.market import Market
@@ -13,7 +13,14 @@ from zonecli.methods.market import Market
 
 @helper
 def _scan(
-    market: Market, network: Network, weights: Weights, scratch: Scratch, slot: int, first: int, stop: int, step: int
+    market: Market,
+    network: Network,
+    weights: Weights,
+    scratch: Scratch,
+    slot: int,
+    first: int,
+    stop: int,
+    step: int,
 ) -> None:
     """Try each station along a stretch of the tour in the open slot, and note its bound in `score`.
 
@@ -33,15 +40,27 @@ def _scan(
 
 @kernel
 def walk(
-    market: Market, network: Network, weights: Weights, scratch: Scratch, prefix: np.ndarray, count: int, bounds: np.ndarray
+    market: Market,
+    network: Network,
+    weights: Weights,
+    scratch: Scratch,
+    prefix: np.ndarray,
+    count: int,
+    bounds: np.ndarray,
 ) -> int:
     """Visit `count` prefixes from `prefix` on, and return how many generator sets that made.
 
     A prefix is the places on the tour of all generators but the last, which takes every later place.
     Unless `bounds` is empty, it receives each set's bound in lexicographic order.
     """
+    market, network, weights, scratch = (
+        reference(market),
+        reference(network),
+        reference(weights),
+        reference(scratch),
+    )
     state, stations, last = scratch.record[0], len(network.tour), network.zones - 1
-    reset_table(network, state, len(market.fees))
+    reset_table(network, state)
     visited = 0
     for _ in range(count):
         for slot in range(last):
@@ -72,14 +91,14 @@ def _advance(combination: np.ndarray, size: int) -> None:
             combination[later] = combination[later - 1] + 1
 
 
-@inlined
+@pasted
 def _visit(market: Market, network: Network, weights: Weights, scratch: Scratch, places: np.ndarray) -> float:
     state = scratch.record[0]
     for slot in range(network.zones):
         state.generators[slot] = network.tour[places[slot]]
     last = network.zones - 1
     keep_generators(network, state, last)
-    _scan(market, network, weights, scratch, last, places[last], places[last] + 1, 1)
+    _scan(market, network, weights, scratch, last, places[last], places[last] + 1, np.int64(1))
     return state.score[places[last]]
 
 
@@ -88,34 +107,48 @@ def visit_sets(
     market: Market, network: Network, weights: Weights, scratch: Scratch, sets: np.ndarray, bounds: np.ndarray
 ) -> None:
     """Bound, and unless only bounds are wanted price, each row of `sets` (places on the tour)."""
-    reset_table(network, scratch.record[0], len(market.fees))
+    market, network, weights, scratch = (
+        reference(market),
+        reference(network),
+        reference(weights),
+        reference(scratch),
+    )
+    reset_table(network, scratch.record[0])
     for index in range(len(sets)):
         if not simd.latest(scratch.halt):
             bounds[index] = _visit(market, network, weights, scratch, sets[index])
 
 
 @kernel
-def descend(market: Market, network: Network, weights: Weights, scratch: Scratch, places: np.ndarray, work: int) -> None:
+def descend(
+    market: Market, network: Network, weights: Weights, scratch: Scratch, places: np.ndarray, work: int
+) -> None:
     """Swap one generator at a time for the best other station, until no swap gains.
 
     Swaps are ranked by their bounds, and priced from the top for as long as `work` lasts.
     """
+    market, network, weights, scratch = (
+        reference(market),
+        reference(network),
+        reference(weights),
+        reference(scratch),
+    )
     state, stations, zones = scratch.record[0], len(network.tour), network.zones
-    effort, slot, settled_slots = state.effort, 0, 0
-    reset_table(network, state, len(market.fees))
+    effort, slot, settled_slots = state.effort, np.int64(0), 0
+    reset_table(network, state)
     while settled_slots < zones and not simd.latest(scratch.halt):
         for other in range(zones):
             state.generators[other] = network.tour[places[other]]
         keep_generators(network, state, slot)
         state.effort = BOUND_ONLY
-        _scan(market, network, weights, scratch, slot, 0, stations, 1)
+        _scan(market, network, weights, scratch, slot, np.int64(0), stations, np.int64(1))
         state.effort, state.work_left = effort, work
         settled_slots += 1
         while state.work_left > 0 and not simd.latest(scratch.halt):
             best, before = _highest(state.score, stations), state.best_value
             if state.score[best] == NOTHING or state.score[best] < target(market, scratch):
                 break
-            _scan(market, network, weights, scratch, slot, best, best + 1, 1)
+            _scan(market, network, weights, scratch, slot, best, best + 1, np.int64(1))
             state.score[best] = NOTHING
             if state.best_value > before:
                 places[slot], settled_slots = best, 1
@@ -129,9 +162,3 @@ def _highest(values: np.ndarray, count: int) -> int:
         if values[index] > values[best]:
             best = index
     return best
-
-
-@kernel
-def price_given_row(market: Market, weights: Weights, scratch: Scratch, zones: int, origin: int) -> float:
-    """Price one row of the zoning in `state.zone`, which need not come from generators."""
-    return price_row(market, weights, scratch, zones, origin, NOTHING)

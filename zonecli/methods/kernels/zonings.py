@@ -4,7 +4,7 @@ import numpy as np
 
 from zonecli.methods.kernels import simd
 from zonecli.methods.kernels.data import Network, Scratch, Weights
-from zonecli.methods.kernels.jit import helper, inlined
+from zonecli.methods.kernels.jit import helper, inlined, pasted
 from zonecli.methods.kernels.pricing import price_row
 from zonecli.methods.kernels.table import move, row_regret, zoning_bound
 from zonecli.methods.market import Market
@@ -64,7 +64,7 @@ def _next_nearest(network: Network, scratch: Scratch, station: int) -> int:
     return following
 
 
-@inlined
+@pasted
 def _price_zoning(market: Market, network: Network, weights: Weights, scratch: Scratch) -> None:
     """Replace the rows' bounds by their values one by one, giving up once the sum misses the target."""
     state, zones = scratch.record[0], network.zones
@@ -81,7 +81,7 @@ def _price_zoning(market: Market, network: Network, weights: Weights, scratch: S
         total += state.row_bound[origin]
     for _ in range(zones):
         # The row with the most scarce queues has the loosest bound, and so the best chance to refute.
-        origin = 0
+        origin = np.int64(0)
         for other in range(1, zones):
             if state.row_size[other] > state.row_size[origin]:
                 origin = other

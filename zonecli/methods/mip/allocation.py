@@ -1,0 +1,167 @@
+"""The Pyomo blocks that give cars to customers, first come first served."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+import pyomo.environ as pyo
+
+from zonecli.methods.market import Market
+from zonecli.methods.mip.blocks import Blocks, Expression, Pair
+from zonecli.problem.instance import Instance
+
+
+@dataclass(frozen=True)
+class PaperRequest:
+    pair: Pair
+    profits: list[float]  # at each level that it accepts, as its share of the mean over the scenarios
+
+
+def paper_queues(instance: Instance, ride_bonus: float) -> Iterator[tuple[int, list[PaperRequest]]]:
+    """The cars and the requests of each station in each scenario, with nothing left out or folded."""
+    customers = instance.queues.customers
+    columns = (customers.origin, customers.destination, customers.fare - customers.cost, customers.max_fee)
+    rows = list(zip(*(column.tolist() for column in columns), strict=True))
+    for first, stop in pairwise(instance.queues.start.tolist()):
+        requests = [
+            PaperRequest(
+                (i, j),
+                [(margin + fee + ride_bonus) / instance.scenarios for fee in instance.fees if fee <= top],
+            )
+            for i, j, margin, top in rows[first:stop]
+            if top >= instance.fees[0]
+        ]
+        if requests:
+            yield int(instance.vehicles[requests[0].pair[0]]), requests
+
+
+def market_pairs(market: Market) -> list[Pair]:
+    return list(zip(market.pair_origin.tolist(), market.pair_destination.tolist(), strict=True))
+
+
+def weighted_fees(blocks: Blocks, pairs: list[Pair], weights: np.ndarray) -> Expression:
+    """The sum of each pair's weight at the fee that it takes."""
+    pair_fee = blocks.model.pair_fee
+    rows = zip(pairs, weights.tolist(), strict=True)
+    return pyo.quicksum(
+        row[level] * pair_fee[*pair, level] for pair, row in rows for level in blocks.levels if row[level]
+    )
+
+
+def add_compact_allocation(blocks: Blocks, market: Market, money: float) -> Expression:
+    """Allocation with no variable for a car. Returns the profit.
+
+    The first requests of a queue, as many as it has cars, rent whenever they accept. Each later one
+    has a binary for "a car is left".
+    """
+    pairs, pair_fee, top = market_pairs(market), blocks.model.pair_fee, market.top.tolist()
+    cars_of: dict[int, int] = {}
+    first_of: dict[int, int] = {}
+    for (first, stop), cars in zip(
+        pairwise(market.queue_start.tolist()), market.queue_cars.tolist(), strict=True
+    ):
+        cars_of |= dict.fromkeys(range(first + cars, stop), cars)
+        first_of[first + cars] = first
+    late = [(request,) for request in cars_of]
+    car_left = blocks.variables("car_left", cars_of)
+    taken = blocks.variables("taken_before", cars_of, pyo.NonNegativeReals)
+    late_rides = [(request, level) for request in cars_of for level in range(top[request] + 1)]
+    rents_late = blocks.variables("rents", late_rides, pyo.UnitInterval)
+
+    def offered(request: int, level: int) -> Expression:
+        return pair_fee[*pairs[market.pair[request]], level]
+
+    def rents(request: int, level: int) -> Expression:
+        return rents_late[request, level] if request in cars_of else offered(request, level)
+
+    def served(request: int) -> Expression:
+        return sum(rents(request, level) for level in range(top[request] + 1))
+
+    @blocks.rows(late)
+    def count_cars_taken(request: int) -> Expression:
+        if request in first_of:
+            return taken[request] == sum(served(earlier) for earlier in range(first_of[request], request))
+        return taken[request] == taken[request - 1] + served(request - 1)
+
+    @blocks.rows(late)
+    def car_left_only_if_one_is(request: int) -> Expression:
+        return taken[request] + car_left[request] <= cars_of[request]
+
+    @blocks.rows(late)
+    def car_left_if_one_is(request: int) -> Expression:
+        return taken[request] >= cars_of[request] * (1 - car_left[request])
+
+    @blocks.rows(late_rides)
+    def rents_at_the_offered_fee(request: int, level: int) -> Expression:
+        return rents(request, level) <= offered(request, level)
+
+    @blocks.rows(late)
+    def needs_a_car(request: int) -> Expression:
+        return served(request) <= car_left[request]
+
+    @blocks.rows(late)
+    def must_be_served(request: int) -> Expression:
+        accepts = sum(offered(request, level) for level in range(top[request] + 1))
+        return served(request) >= accepts + car_left[request] - 1
+
+    profits = ((market.margin[:, None] + market.fees) * money).tolist()
+    scarce = pyo.quicksum(
+        profits[r][level] * rents(r, level) for r in range(len(top)) for level in range(top[r] + 1)
+    )
+    return weighted_fees(blocks, pairs, market.ample_profit * money) + scarce
+
+
+def add_paper_allocation(blocks: Blocks, ride_bonus: float, scale: float, domain: Expression) -> Expression:
+    """Section 6.1, with a variable for each car, request and fee. Returns the profit.
+
+    A car's variables for requests at other stations are left out: the model forces them to zero.
+    """
+    pair_fee = blocks.model.pair_fee
+    queues = [(range(cars), line) for cars, line in paper_queues(blocks.instance, ride_bonus) if cars]
+    requests = [(q, r) for q, (_, line) in enumerate(queues) for r in range(len(line))]
+
+    def cars(queue: int) -> range:
+        return queues[queue][0]
+
+    def levels(queue: int, request: int) -> range:
+        return range(len(queues[queue][1][request].profits))
+
+    rides = [(q, v, r, level) for q, r in requests for v in cars(q) for level in levels(q, r)]
+    serves = blocks.variables("serves", rides, domain)
+
+    def offered(queue: int, request: int, level: int) -> Expression:
+        return pair_fee[*queues[queue][1][request].pair, level]
+
+    def used_by_first(queue: int, car: int, count: int) -> Expression:
+        return pyo.quicksum(serves[queue, car, r, level] for r in range(count) for level in levels(queue, r))
+
+    def served_at(queue: int, request: int, level: int) -> Expression:
+        return pyo.quicksum(serves[queue, car, request, level] for car in cars(queue))
+
+    @blocks.rows(requests)
+    def request_served_once(queue: int, request: int) -> Expression:
+        return sum(served_at(queue, request, level) for level in levels(queue, request)) <= 1
+
+    @blocks.rows((q, v) for q in range(len(queues)) for v in cars(q))
+    def car_used_once(queue: int, car: int) -> Expression:
+        return used_by_first(queue, car, len(queues[queue][1])) <= 1
+
+    @blocks.rows((q, r, level) for q, r in requests for level in levels(q, r))
+    def served_at_the_offered_fee(queue: int, request: int, level: int) -> Expression:
+        return served_at(queue, request, level) <= offered(queue, request, level)
+
+    @blocks.rows((q, v, r) for q, r in requests for v in cars(q))
+    def earlier_requests_have_priority(queue: int, car: int, request: int) -> Expression:
+        """Each earlier request counts at each of its own levels; the paper prints l for l1."""
+        return used_by_first(queue, car, request + 1) <= 1
+
+    @blocks.rows(rides)
+    def free_car_must_serve(queue: int, car: int, request: int, level: int) -> Expression:
+        return served_at(queue, request, level) + used_by_first(queue, car, request) >= offered(
+            queue, request, level
+        )
+
+    return pyo.quicksum(
+        scale * queues[q][1][r].profits[level] * serves[q, v, r, level] for q, v, r, level in rides
+    )

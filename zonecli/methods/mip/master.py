@@ -1,0 +1,79 @@
+"""The master problem of `bd`: zones, fees, and a profit variable for each scarce queue."""
+
+from itertools import product
+
+import numpy as np
+import pyomo.environ as pyo
+
+from zonecli.methods.job import Job
+from zonecli.methods.market import queue_of_request
+from zonecli.methods.mip import size
+from zonecli.methods.mip.allocation import market_pairs, weighted_fees
+from zonecli.methods.mip.blocks import Blocks, Expression, add_tessellation, add_two_step_link, add_zone_fees
+from zonecli.methods.mip.program import Program, money_scale, new_blocks
+from zonecli.methods.mip.queue_cuts import QueueCut
+
+
+def build_master(
+    job: Job, cuts: list[QueueCut], shortlist: np.ndarray | None, bounds: np.ndarray | None
+) -> Program:
+    """With a `shortlist` of generator sets and their `bounds`, the master chooses among those alone."""
+    market, money, blocks = job.market, job.market.unit * money_scale(job), new_blocks(job)
+    allowed = np.full(blocks.ranks.shape, shortlist is None)
+    for generators in () if shortlist is None else shortlist:
+        allowed[:, generators] |= _nearest(blocks, generators)
+    needed = size.compact_size(job, int(allowed.diagonal().sum()), allowed.sum() / len(allowed))
+    selectors = 0 if shortlist is None else len(shortlist)
+    size.refuse_if_too_big(job, needed.plus(size.Size(selectors, selectors * len(allowed))))
+    pairs = market_pairs(market)
+    add_tessellation(blocks, job.zones, "summed", allowed)
+    add_zone_fees(blocks)
+    add_two_step_link(blocks, pairs)
+
+    best_rides = np.maximum(market.margin + market.fees[market.top], 0)
+    most = np.bincount(queue_of_request(market), best_rides) * money
+    queue_profit = blocks.variables("queue_profit", range(len(most)), pyo.Reals)
+    for queue, variable in queue_profit.items():
+        variable.setub(float(most[queue]))
+
+    @blocks.rows(product(range(len(cuts))))
+    def queue_cut(number: int) -> Expression:
+        queue, ceiling, weights = cuts[number]
+        requested = [
+            pairs[pair] for pair in market.pair[market.queue_start[queue] : market.queue_start[queue + 1]]
+        ]
+        return queue_profit[queue] <= ceiling * money + weighted_fees(blocks, requested, weights * money)
+
+    profit = weighted_fees(blocks, pairs, market.ample_profit * money) + pyo.quicksum(queue_profit.values())
+    if shortlist is not None and bounds is not None:
+        _add_selectors(blocks, shortlist, (bounds * money).tolist(), profit)
+    return Program(job, blocks, profit)
+
+
+def _nearest(blocks: Blocks, generators: np.ndarray) -> np.ndarray:
+    ranks = blocks.ranks[:, generators]
+    return ranks == ranks.min(axis=1, keepdims=True)
+
+
+def _add_selectors(blocks: Blocks, shortlist: np.ndarray, bounds: list[float], profit: Expression) -> None:
+    """The paper's second valid inequality in its convex-hull form: one set is selected, with its bound."""
+    joins = blocks.model.joins
+    selected = blocks.variables("selected", range(len(shortlist)))
+    sets_allowing: dict[tuple[int, int], list[int]] = {index: [] for index in joins}
+    for number, generators in enumerate(shortlist):
+        for station, slot in np.argwhere(_nearest(blocks, generators)).tolist():
+            sets_allowing[station, int(generators[slot])].append(number)
+
+    @blocks.rows([()])
+    def one_set() -> Expression:
+        return pyo.quicksum(selected.values()) == 1
+
+    @blocks.rows(sets_allowing)
+    def joins_as_selected(station: int, generator: int) -> Expression:
+        return joins[station, generator] <= pyo.quicksum(
+            selected[number] for number in sets_allowing[station, generator]
+        )
+
+    @blocks.rows([()] if any(bounds) or not isinstance(profit, int | float) else [])
+    def within_selected_bound() -> Expression:
+        return profit <= pyo.quicksum(bound * selected[number] for number, bound in enumerate(bounds))

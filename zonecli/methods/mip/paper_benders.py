@@ -1,0 +1,154 @@
+"""`bd-paper` and `bd-paper-novi`: the integer Benders decomposition of the paper's sections 5 and 6.2."""
+
+from itertools import combinations, product
+
+import numpy as np
+import pyomo.environ as pyo
+
+from zonecli.errors import InputError
+from zonecli.methods.job import Job
+from zonecli.methods.mip import size
+from zonecli.methods.mip.allocation import paper_queues
+from zonecli.methods.mip.blocks import Blocks, Expression, add_paper_link, add_tessellation, add_zone_fees
+from zonecli.methods.mip.matrix import Row
+from zonecli.methods.mip.paper_bounds import GeneratorBounds, relaxation_period, too_far, upper_bound
+from zonecli.methods.mip.program import Program, money_scale, new_blocks
+from zonecli.methods.mip.relaxation import AllocationRelaxation
+from zonecli.methods.mip.solvers import SOLVERS
+from zonecli.problem.plan import Plan
+
+
+def run(job: Job) -> None:
+    with job.building():
+        benders = PaperBenders(job)
+    if benders.single_tree:
+        benders.program.solve(is_whole_problem=True, lazy=benders)
+        return
+    while not job.finished:
+        job.count("rounds")
+        values = benders.program.solve(is_whole_problem=True).values
+        if job.finished or values is None or benders.has_cut(values):
+            return
+        for cut in benders.cuts(values):
+            benders.program.matrix.add(cut)
+
+
+def _switch(setting: bool | None, default: bool) -> bool:
+    return default if setting is None else setting
+
+
+class PaperBenders:
+    """The relaxed master problem, and the cuts for its candidates."""
+
+    def __init__(self, job: Job) -> None:
+        self.job, self.scale = job, money_scale(job)
+        settings, paper, instance = job.settings, job.settings.paper, job.instance
+        takes_lazy_cuts, with_inequalities = SOLVERS[settings.solver].lazy_cuts, settings.method == "bd-paper"
+        self.single_tree = _switch(paper.single_tree, takes_lazy_cuts)
+        if self.single_tree and not takes_lazy_cuts:
+            raise InputError(
+                f"paper.single_tree needs lazy cuts, which {settings.solver} does not take. Use scip or gurobi."
+            )
+        # A caller's measure may depend on anything in a plan, so what rests on the profit's form is left out.
+        is_profit = job.measure is None
+        self.upper = job.measure.upper_bound if job.measure else upper_bound(instance, settings.ride_bonus)
+        self.requested_only = is_profit and _switch(paper.requested_pairs_only, not self.single_tree)
+        by_generators = is_profit and _switch(paper.generator_inequalities, with_inequalities)
+        relaxes = is_profit and paper.relaxation_cuts
+        needed = size.paper_master_size(job, by_generators)
+        size.refuse_if_too_big(job, needed.plus(size.paper_allocation_size(job)) if relaxes else needed)
+
+        blocks = new_blocks(job)
+        add_tessellation(blocks, job.zones, "reformulated" if paper.reformulated_tessellation else "original")
+        add_zone_fees(blocks)
+        add_paper_link(blocks)
+        blocks.model.phi = pyo.Var(
+            bounds=(None, self.upper * self.scale)
+        )  # no lower bound: a plan may lose money
+        if _switch(paper.farthest_inequalities, with_inequalities):
+            self._add_farthest_inequalities(blocks)
+        if by_generators:
+            self._add_generator_inequalities(blocks)
+        self.model, self.program = blocks.model, Program(job, blocks, blocks.model.phi)
+
+        queues = list(paper_queues(instance, settings.ride_bonus))
+        self.requested = sorted({request.pair for _, line in queues for request in line})
+        self.relaxation = AllocationRelaxation(job) if relaxes and any(cars for cars, _ in queues) else None
+        customers = len(instance.customers) / instance.scenarios
+        self.period = relaxation_period(paper, job.zones, customers) if self.single_tree else 1
+        self._cuts: dict[bytes, list[Row]] = {}
+
+    def _add_farthest_inequalities(self, blocks: Blocks) -> None:
+        far = {i: stations for i in blocks.stations if (stations := too_far(blocks.ranks, i, self.job.zones))}
+        self.job.cuts["farthest"] = len(far)
+
+        @blocks.rows(product(far))
+        def never_joins_the_farthest(station: int) -> Expression:
+            """The paper prints a_ji, which cuts off true tessellations."""
+            return sum(blocks.model.joins[station, j] for j in far[station]) == 0
+
+    def _add_generator_inequalities(self, blocks: Blocks) -> None:
+        model, bound_of = (
+            blocks.model,
+            GeneratorBounds(self.job.instance, blocks.ranks, self.job.settings.ride_bonus),
+        )
+
+        @blocks.rows(combinations(blocks.stations, self.job.zones))
+        def within_generator_bound(*generators: int) -> Expression:
+            self.job.cuts["generator"] += 1
+            bound, closed = bound_of(generators), len(generators) - sum(model.joins[j, j] for j in generators)
+            return model.phi <= self.scale * (bound + (self.upper - bound) * closed)
+
+    def accepts(self, values: np.ndarray) -> bool:
+        plan = self.program.plan_if_any(values)
+        if plan is None:
+            return False
+        phi = values[self.program.matrix.column(self.model.phi)] / self.scale
+        return phi <= self.job.offer(plan) + self.job.tolerance / 2
+
+    def has_cut(self, values: np.ndarray) -> bool:
+        return self._key(self.program.plan(values)) in self._cuts
+
+    def cuts(self, values: np.ndarray) -> list[Row]:
+        plan = self.program.plan(values)
+        key = self._key(plan)
+        if key not in self._cuts:
+            inequalities = {"integer": self.integer_cut(plan)}
+            if self.relaxation and (len(self._cuts) + 1) % self.period == 0:
+                inequalities["relaxation"] = self.relaxation_cut(plan, self.relaxation)
+            self.job.cuts.update(inequalities.keys())
+            self._cuts[key] = [self.program.cut(inequality) for inequality in inequalities.values()]
+        return self._cuts[key]
+
+    def integer_cut(self, plan: Plan) -> Expression:
+        """Proposition 5.1: phi is at most Q at this plan, and each difference from it adds U - Q."""
+        model, value, pair_levels = self.model, self.job.score(plan), self._pair_levels(plan)
+        if self.requested_only:
+            differences = sum(1 - model.pair_fee[i, j, int(pair_levels[i, j])] for i, j in self.requested)
+        else:
+            generators = plan.generators or ()
+            ones = {
+                "joins": {(i, generators[zone]) for i, zone in enumerate(plan.zone)},
+                "zone_fee": {(a, b, pair_levels[a, b]) for a, b in product(generators, repeat=2)},
+                "pair_fee": {(i, j, level) for (i, j), level in np.ndenumerate(pair_levels)},
+            }
+            differences = pyo.quicksum(
+                1 - variable if index in chosen else variable
+                for name, chosen in ones.items()
+                for index, variable in model.component(name).items()
+            )
+        return model.phi <= self.scale * (value + max(0, self.upper - value) * differences)
+
+    def relaxation_cut(self, plan: Plan, relaxation: AllocationRelaxation) -> Expression:
+        constant, slopes = relaxation.cut(self._pair_levels(plan))
+        terms = (
+            float(slopes[*index]) * self.model.pair_fee[*index] for index in np.argwhere(slopes).tolist()
+        )
+        return self.model.phi <= constant + pyo.quicksum(terms)
+
+    def _pair_levels(self, plan: Plan) -> np.ndarray:
+        return np.searchsorted(self.job.instance.fees, plan.fees)[np.ix_(plan.zone, plan.zone)]
+
+    @staticmethod
+    def _key(plan: Plan) -> bytes:
+        return plan.zone.tobytes() + plan.fees.tobytes() + repr(plan.generators).encode()

@@ -1,0 +1,80 @@
+"""The numbers behind the paper's cuts and valid inequalities (sections 5.1.2 and 6.2), as corrected."""
+
+import math
+from collections import defaultdict
+from itertools import product
+
+import numpy as np
+
+from zonecli.methods.settings import PaperSettings
+from zonecli.problem.instance import Instance
+
+MOST_TIE_BREAKS = 4096
+
+
+def upper_bound(instance: Instance, ride_bonus: float) -> float:
+    """U: every request that can make a profit is served, at the highest fee that it accepts."""
+    requests = instance.customers.take(instance.customers.max_fee >= instance.fees[0])
+    highest = np.array(instance.fees)[np.searchsorted(instance.fees, requests.max_fee, side="right") - 1]
+    return (
+        float(np.maximum(requests.fare + highest - requests.cost + ride_bonus, 0).sum()) / instance.scenarios
+    )
+
+
+def too_far(ranks: np.ndarray, station: int, zones: int) -> list[int]:
+    """Those of the S - 1 farthest stations that `station` cannot join: some generator must be nearer.
+
+    One that ties with a nearer-ranked station is left out, since a tie may go either way.
+    """
+    order = np.argsort(ranks[station], kind="stable").tolist()
+    places = range(len(order) - zones + 1, len(order))
+    return [
+        order[place] for place in places if ranks[station, order[place]] > ranks[station, order[place - 1]]
+    ]
+
+
+class GeneratorBounds:
+    """P_G: a bound on the profit of every plan with the generators G."""
+
+    def __init__(self, instance: Instance, ranks: np.ndarray, ride_bonus: float) -> None:
+        self.ranks, self.cap = ranks, upper_bound(instance, ride_bonus)
+        stations, customers = len(ranks), instance.customers
+        lines = defaultdict(list)
+        for index in np.flatnonzero(customers.max_fee >= instance.fees[0]):
+            lines[customers.origin[index], customers.destination[index], customers.scenario[index]].append(
+                index
+            )
+        # For each station pair and fee: its best rides that make no loss, as many as the origin has cars.
+        self.pair_bound = np.zeros((stations, stations, len(instance.fees)))
+        for (origin, destination, _), line in lines.items():
+            margin = (customers.fare[line] - customers.cost[line] + ride_bonus)[:, None]
+            rides = np.maximum(margin + instance.fees, 0) * (customers.max_fee[line, None] >= instance.fees)
+            best = np.sort(rides, axis=0)[::-1][: instance.vehicles[origin]]
+            self.pair_bound[origin, destination] += best.sum(axis=0) / instance.scenarios
+
+    def __call__(self, generators: tuple[int, ...]) -> float:
+        """The largest over the ways to break ties, since the master may pick any of them."""
+        ranks = self.ranks[:, generators]
+        nearest = ranks == ranks.min(axis=1, keepdims=True)
+        zone, tied = nearest.argmax(axis=1), np.flatnonzero(nearest.sum(axis=1) > 1)
+        options = [np.flatnonzero(nearest[station]) for station in tied]
+        if math.prod(map(len, options)) > MOST_TIE_BREAKS:
+            # A zone of its own for each tied station is at least as good as any way to place them.
+            options = [np.array([len(generators) + number]) for number in range(len(tied))]
+        best = 0.0
+        for choice in product(*options):
+            zone[tied] = choice
+            member = np.eye(zone.max() + 1)[zone].T
+            best = max(best, (member @ self.pair_bound.transpose(2, 0, 1) @ member.T).max(axis=0).sum())
+        return min(float(best), self.cap)
+
+
+def relaxation_period(paper: PaperSettings, zones: int, customers: float) -> int:
+    """Sigma: a relaxation cut is added at every so-manieth candidate."""
+
+    def growth(value: float, span: tuple[int, int]) -> float:
+        low, high = span
+        return 1 + (min(1, max(0, (value - low) / (high - low))) if high > low else 0)
+
+    period = paper.cut_frequency * growth(zones, paper.zone_range) * growth(customers, paper.customer_range)
+    return max(1, round(period * paper.cut_growth))

@@ -1,0 +1,43 @@
+"""The paper's relaxation cuts (section 6.2), from the duals of the allocation LP."""
+
+from itertools import product
+
+import numpy as np
+import pyomo.environ as pyo
+
+from zonecli.errors import SolverError
+from zonecli.methods.job import SOLVER_TOLERANCE, Job
+from zonecli.methods.mip.allocation import add_paper_allocation
+from zonecli.methods.mip.matrix import Matrix
+from zonecli.methods.mip.program import money_scale, new_blocks
+from zonecli.methods.mip.solvers import highs
+
+
+class AllocationRelaxation:
+    """HiGHS solves this LP whichever solver has the master: it is always there, and SCIP gives no duals."""
+
+    def __init__(self, job: Job, domain: object = pyo.NonNegativeReals) -> None:
+        blocks = new_blocks(job)
+        self.shape = (len(blocks.stations), len(blocks.stations), len(blocks.levels))
+        # Declared first, so that they are the first columns. They are fixed anew for each candidate.
+        blocks.variables("pair_fee", product(*map(range, self.shape)), pyo.UnitInterval)
+        # The cut has no term for y <= 1, so y must have no upper bound whose dual it would miss.
+        profit = add_paper_allocation(blocks, job.settings.ride_bonus, money_scale(job), domain)
+        blocks.model.profit = pyo.Objective(expr=profit, sense=pyo.maximize)
+        self.matrix = Matrix(blocks.model, job.checkpoint)
+        self.highs = highs.load(self.matrix, integer=False)
+
+    def cut(self, pair_levels: np.ndarray) -> tuple[float, np.ndarray]:
+        """The constant and the coefficient of each alpha[i, j, l], at the candidate's level for each pair."""
+        matrix, alpha = self.matrix, np.eye(self.shape[2])[pair_levels].ravel()
+        self.highs.changeColsBounds(len(alpha), np.arange(len(alpha), dtype=np.int32), alpha, alpha)
+        value, duals = highs.row_duals(self.highs)
+        # Every row has one finite side. With the alpha terms moved there, the duals price the right sides.
+        constant = float(duals @ np.where(np.isfinite(matrix.row_upper), matrix.row_upper, matrix.row_lower))
+        priced = np.repeat(duals, np.diff(matrix.starts)) * matrix.coefficients
+        slopes = -np.bincount(np.array(matrix.columns), priced, minlength=len(alpha))[: len(alpha)]
+        if abs(constant + slopes @ alpha - value) > SOLVER_TOLERANCE * max(1, abs(value)):
+            raise SolverError(
+                f"A relaxation cut gives {constant + slopes @ alpha} where its LP gives {value}."
+            )
+        return constant, slopes.reshape(self.shape)

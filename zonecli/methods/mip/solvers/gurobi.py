@@ -1,0 +1,117 @@
+"""Gurobi. The licence that comes with pip's package stops at 2,000 variables and 2,000 rows."""
+
+import functools
+import math
+from typing import Any
+
+import gurobipy as gp
+import numpy as np
+from gurobipy import GRB
+
+from zonecli.errors import SolverError
+from zonecli.methods.mip.matrix import Matrix, Row
+from zonecli.methods.mip.solvers.contract import (
+    ABSOLUTE_GAP,
+    Availability,
+    CallbackGuard,
+    Outcome,
+    Request,
+    bad_option,
+    model_bound,
+)
+
+FREE_SIZE = 2_000
+FAILURES = (GRB.INFEASIBLE, GRB.INF_OR_UNBD, GRB.UNBOUNDED, GRB.CUTOFF, GRB.NUMERIC)
+
+
+@functools.cache
+def check() -> Availability:
+    version = ".".join(map(str, gp.gurobi.version()))
+    try:
+        with _environment() as environment, gp.Model(env=environment) as model:
+            model.addVars(FREE_SIZE + 1)
+            model.optimize()
+    except gp.GurobiError as error:
+        if error.errno == GRB.Error.SIZE_LIMIT_EXCEEDED:
+            return Availability(version, f"free, up to {FREE_SIZE:,} variables and rows")
+        return Availability(version, str(error), licensed=False)
+    return Availability(version, "full")
+
+
+def solve(matrix: Matrix, request: Request) -> Outcome:
+    try:
+        with _environment() as environment, gp.Model(env=environment) as model:
+            return _solve(model, matrix, request)
+    except gp.GurobiError as error:
+        if error.errno != GRB.Error.SIZE_LIMIT_EXCEEDED:
+            raise SolverError(f"Gurobi failed: {error}") from error
+        raise SolverError(
+            f"The model has {matrix.shape[1]:,} variables and {matrix.shape[0]:,} rows, but Gurobi's free licence "
+            f"allows {FREE_SIZE:,} of each. Use --solver highs or scip, or set GRB_LICENSE_FILE to a full licence."
+        ) from error
+
+
+def _environment() -> Any:
+    return gp.Env(params={"OutputFlag": 0})
+
+
+def _solve(model: Any, matrix: Matrix, request: Request) -> Outcome:
+    kinds = np.where(matrix.integer, GRB.INTEGER, GRB.CONTINUOUS).tolist()
+    bounds = {"lb": matrix.lower.tolist(), "ub": matrix.upper.tolist()}
+    variables = list(model.addVars(len(kinds), obj=matrix.cost.tolist(), vtype=kinds, **bounds).values())
+    for row in matrix.rows():
+        for side in _sides(row, variables):
+            model.addLConstr(*side)
+    _set_parameters(model, request)
+    guard = CallbackGuard()
+
+    def callback(_: Any, where: int) -> None:
+        with guard.catching():
+            if where == GRB.Callback.MIP:
+                request.on_bound(model_bound(model.cbGet(GRB.Callback.MIP_OBJBND)))
+            elif where == GRB.Callback.MIPSOL:
+                values = np.array(model.cbGetSolution(variables))
+                request.on_solution(values)
+                if request.lazy and not request.lazy.accepts(values):
+                    # Gurobi may ask again about a point that it has had cuts for, and must get them again.
+                    for cut in request.lazy.cuts(values):
+                        for side in _sides(cut, variables):
+                            model.cbLazy(*side)
+        if guard.error or request.should_stop():
+            model.terminate()
+
+    model.optimize(callback)
+    guard.raise_any()
+    if model.Status in FAILURES:
+        raise SolverError(f"Gurobi ended with the status code {model.Status}.")
+    return Outcome(
+        values=np.array(model.getAttr("X", variables)) if model.SolCount else None,
+        bound=model_bound(getattr(model, "ObjBound", -math.inf)),
+        nodes=int(model.NodeCount),
+        timed_out=model.Status == GRB.TIME_LIMIT,
+    )
+
+
+def _sides(row: Row, variables: list[Any]) -> list[tuple[Any, str, float]]:
+    body = gp.LinExpr(row.coefficients, [variables[column] for column in row.columns])
+    if row.lower == row.upper:
+        return [(body, GRB.EQUAL, row.lower)]
+    sides = ((GRB.GREATER_EQUAL, row.lower), (GRB.LESS_EQUAL, row.upper))
+    return [(body, sense, side) for sense, side in sides if math.isfinite(side)]
+
+
+def _set_parameters(model: Any, request: Request) -> None:
+    ours = model.Params
+    ours.TimeLimit, ours.Threads, ours.Seed = request.seconds, request.threads, request.seed
+    ours.MIPGap, ours.MIPGapAbs, ours.LazyConstraints = (
+        request.safe_gap,
+        ABSOLUTE_GAP,
+        int(bool(request.lazy)),
+    )
+    ours.IntFeasTol = 1e-7  # the default lets a big-M row give away more than our tolerance
+    for name, value in request.options.items():
+        try:
+            _, kind, *_ = model.getParamInfo(name)
+            model.setParam(name, kind(value))
+        except (gp.GurobiError, TypeError, ValueError) as error:
+            raise bad_option("gurobi", name, value) from error

@@ -1,0 +1,157 @@
+"""SCIP, with lazy cuts through a constraint handler. It searches on one thread."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pyscipopt
+from pyscipopt import SCIP_EVENTTYPE, SCIP_RESULT
+
+from zonecli.errors import SolverError
+from zonecli.methods.mip.matrix import Matrix, Row
+from zonecli.methods.mip.solvers.contract import (
+    Availability,
+    CallbackGuard,
+    LazyCuts,
+    Outcome,
+    Request,
+    bad_option,
+    model_bound,
+)
+
+LAST = -5_000_000  # after integrality and the linear rows, so that only true candidates get here
+WATCHED = (
+    SCIP_EVENTTYPE.BESTSOLFOUND,
+    SCIP_EVENTTYPE.PRESOLVEROUND,
+    SCIP_EVENTTYPE.LPSOLVED,
+    SCIP_EVENTTYPE.NODESOLVED,
+)
+
+
+def check() -> Availability:
+    return Availability(str(pyscipopt.Model().version()))
+
+
+class _Problem:
+    def __init__(self, matrix: Matrix) -> None:
+        self.model, self.guard = pyscipopt.Model(), CallbackGuard()
+        self.model.hideOutput()
+        columns = zip(
+            matrix.integer, matrix.lower.tolist(), matrix.upper.tolist(), matrix.cost.tolist(), strict=True
+        )
+        self.variables = [
+            self.model.addVar(vtype="I" if integer else "C", lb=_finite(low), ub=_finite(high), obj=cost)
+            for integer, low, high, cost in columns
+        ]
+        self._terms = [pyscipopt.scip.Term(variable) for variable in self.variables]
+
+    def add(self, row: Row) -> None:
+        body = pyscipopt.Expr(
+            {self._terms[c]: value for c, value in zip(row.columns, row.coefficients, strict=True)}
+        )
+        self.model.addCons(pyscipopt.ExprCons(body, _finite(row.lower), _finite(row.upper)))
+
+    def values(self, solution: Any) -> np.ndarray:
+        return np.array([self.model.getSolVal(solution, variable) for variable in self.variables])
+
+
+class _LazyHandler(pyscipopt.Conshdlr):
+    def __init__(self, problem: _Problem, lazy: LazyCuts) -> None:
+        self.problem, self.lazy = problem, lazy
+        self.added: set[int] = set()
+
+    def conscheck(self, _constraints: Any, solution: Any, *_: Any) -> dict[str, Any]:
+        with self.problem.guard.catching():
+            if self.lazy.accepts(self.problem.values(solution)):
+                return {"result": SCIP_RESULT.FEASIBLE}
+        return {"result": SCIP_RESULT.INFEASIBLE}
+
+    def consenfolp(self, *_: Any) -> dict[str, Any]:
+        with self.problem.guard.catching():
+            values = self.problem.values(None)
+            cuts = [] if self.lazy.accepts(values) else self.lazy.cuts(values)
+            # A point that has passed its own cuts is off by no more than SCIP's tolerance.
+            new = [cut for cut in cuts if id(cut) not in self.added]
+            for cut in new:
+                self.added.add(id(cut))
+                self.problem.add(cut)
+            return {"result": SCIP_RESULT.CONSADDED if new else SCIP_RESULT.FEASIBLE}
+        self.model.interruptSolve()
+        return {"result": SCIP_RESULT.CUTOFF}
+
+    def consenfops(self, *_: Any) -> dict[str, Any]:
+        return {"result": SCIP_RESULT.SOLVELP}
+
+    def conslock(self, _constraint: Any, kind: Any, up: int, down: int) -> None:
+        # Without locks SCIP fixes any variable that the rows it can see leave free.
+        for variable in self.problem.variables:
+            self.model.addVarLocksType(self.model.getTransformedVar(variable), kind, up + down, up + down)
+
+
+class _Watcher(pyscipopt.Eventhdlr):
+    def __init__(self, problem: _Problem, request: Request) -> None:
+        self.problem, self.request = problem, request
+
+    def eventinit(self) -> None:
+        for kind in WATCHED:
+            self.model.catchEvent(kind, self)
+
+    def eventexec(self, event: Any) -> None:
+        guard = self.problem.guard
+        with guard.catching():
+            if event.getType() == SCIP_EVENTTYPE.BESTSOLFOUND:
+                self.request.on_solution(self.problem.values(self.model.getBestSol()))
+            elif event.getType() != SCIP_EVENTTYPE.PRESOLVEROUND and not guard.error:
+                self.request.on_bound(model_bound(self.model.getDualbound()))
+        if (
+            guard.error or self.request.should_stop()
+        ) and self.model.getStage() != pyscipopt.SCIP_STAGE.INITSOLVE:
+            self.model.interruptSolve()
+
+
+def solve(matrix: Matrix, request: Request) -> Outcome:
+    problem = _Problem(matrix)
+    model = problem.model
+    for row in matrix.rows():
+        if request.should_stop():
+            return Outcome(None)
+        problem.add(row)
+    model.setParams(
+        {"limits/time": request.seconds, "limits/gap": request.safe_gap, "misc/catchctrlc": False}
+    )
+    model.setParam("randomization/randomseedshift", request.seed)
+    if request.lazy:
+        handler = _LazyHandler(problem, request.lazy)
+        model.includeConshdlr(handler, "benders_cuts", "lazy cuts", enfopriority=LAST, chckpriority=LAST)
+        model.addPyCons(model.createCons(handler, "benders_cuts"))
+        # These reason from the rows at hand as if there were no others.
+        model.setParams({"misc/usesymmetry": 0, "constraints/components/maxprerounds": 0})
+    _set_options(model, request)
+    model.includeEventhdlr(_Watcher(problem, request), "watcher", "reports progress")
+    try:
+        model.optimizeNogil()
+        problem.guard.raise_any()
+        status = model.getStatus()
+        if status in ("infeasible", "unbounded", "inforunbd"):
+            raise SolverError(f'SCIP ended with the status "{status}".')
+        values = problem.values(model.getBestSol()) if model.getNSols() else None
+        return Outcome(
+            values, model_bound(model.getDualbound()), model.getNTotalNodes(), status == "timelimit"
+        )
+    finally:
+        model.freeTransform()  # while the handlers, which it calls, are still alive
+
+
+def _set_options(model: Any, request: Request) -> None:
+    for name, value in request.options.items():
+        try:
+            kind = type(model.getParams()[name])
+            model.setParam(
+                name, {"true": True, "false": False}[value.lower()] if kind is bool else kind(value)
+            )
+        except (KeyError, ValueError, OverflowError) as error:
+            raise bad_option("scip", name, value) from error
+
+
+def _finite(value: float) -> float | None:
+    return value if math.isfinite(value) else None

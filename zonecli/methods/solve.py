@@ -1,0 +1,166 @@
+"""`zonecli.solve`: checks the request, picks the method and runs it."""
+
+import importlib
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from zonecli.errors import InputError, notices
+from zonecli.files.output import check_output
+from zonecli.files.schema import overlay, validate
+from zonecli.methods import workload
+from zonecli.methods.job import Job, Measure, Progress
+from zonecli.methods.market import simple_bound
+from zonecli.methods.result import solution_of
+from zonecli.methods.settings import DEFAULT_ZONES, Settings
+from zonecli.methods.supervisor import supervise
+from zonecli.problem.evaluator import best_flat_fee
+from zonecli.problem.holdout import held_out_results, split
+from zonecli.problem.instance import Instance
+from zonecli.problem.partition import Partition, given_partition, has_usable_areas
+from zonecli.problem.plan import Plan
+from zonecli.problem.solution import Solution
+
+# Each module has `run(job)`. They are imported on use: numba and Pyomo take most of a second.
+METHODS = {
+    "exact": "exact",
+    "search": "search",
+    "bd": "mip.benders",
+    "bd-paper": "mip.paper_benders",
+    "bd-paper-novi": "mip.paper_benders",
+    "milp": "mip.extensive",
+    "milp-paper": "mip.extensive",
+}
+USE_KERNELS = ("auto", "exact", "search", "bd")
+AUTO_MARGIN = 0.7  # `auto` picks `exact` if the estimate fits this share of the time limit
+OnProgress = Callable[[Progress], None] | None
+
+
+def solve(
+    instance: Instance,
+    zones: int | None = None,
+    *,
+    settings: Settings | None = None,
+    measure: Measure | None = None,
+    on_progress: OnProgress = None,
+    **changes: Any,
+) -> Solution:
+    """Choose zones and fees. Any field of `Settings` may be given by name: `method="bd", time_limit=60`.
+
+    Ctrl-C returns the best plan so far, with the status `interrupted`.
+    """
+    changes |= {} if zones is None else {"zones": zones}
+    settings = validate(Settings, overlay(settings.model_dump() if settings else {}, changes))
+    partition = given_partition(instance, settings.fix_zones) if settings.fix_zones else None
+    if settings.holdout is None:
+        return _fit(instance, settings, partition, measure, on_progress)
+    fitted, held_out = split(instance, settings.holdout)
+    solution = _fit(fitted, settings, partition, measure, on_progress)
+    areas = None
+    if has_usable_areas(instance) and settings.fix_zones != "area" and solution.status != "interrupted":
+        by_area = Settings(fix_zones="area", time_limit=settings.time_limit, gap=settings.gap)
+        areas = _fit(fitted, by_area, given_partition(instance, "area"), None, None)
+    holdout = held_out_results(solution, areas, fitted, held_out, settings.holdout)
+    return solution.model_copy(update={"holdout": holdout, "instance_hash": instance.hash})
+
+
+def zone_count(instance: Instance, settings: Settings, partition: Partition | None) -> int:
+    """How many zones the plan will have. Refuses a number that cannot be met."""
+    stations = len(instance.stations)
+    given = len(partition.names) if partition else 1 if settings.flat_fee is not None else None
+    if given and settings.zones not in (None, given):
+        raise InputError(f"{instance.label}: {settings.zones} zones were asked for, but {given} are given.")
+    zones = given or settings.zones or DEFAULT_ZONES
+    if zones > stations:
+        has = f"{stations} station{'s' * (stations > 1)}"
+        raise InputError(f"{instance.label}: {zones} zones were asked for, but it has only {has}.")
+    return zones
+
+
+def _fit(
+    instance: Instance,
+    settings: Settings,
+    partition: Partition | None,
+    measure: Measure | None,
+    on_progress: OnProgress,
+) -> Solution:
+    if measure is not None:
+        settings = _for_measure(settings, measure)
+    if settings.write_model:
+        check_output(settings.write_model, [instance.file])
+    job = Job(instance, settings, zone_count(instance, settings, partition), measure)
+    flat = best_flat_fee(instance)
+    if settings.flat_fee is not None:
+        job.settings = settings.model_copy(update={"method": "exact"})
+        job.start_clock()
+        fee = flat[0] if settings.flat_fee == "best" else settings.flat_fee
+        job.tighten(job.offer(Plan.flat(len(instance.stations), fee)))
+        return solution_of(job, flat, None)
+    if "paper" in settings.method:  # they get no help from us, not even a plan to fall back on
+        from zonecli.methods.mip.paper_bounds import upper_bound
+
+        job.tighten(measure.upper_bound if measure else upper_bound(instance, settings.ride_bonus))
+    else:
+        job.offer(_flat_plan(job, partition, flat[0]))
+        job.tighten(simple_bound(job.market) * job.market.unit)
+    if settings.method == "auto":
+        job.settings = settings.model_copy(update={"method": "exact" if partition else _choose(job)})
+    supervise(job, lambda: _run(job, partition), on_progress)
+    return solution_of(job, flat, partition.names if partition else None)
+
+
+def _run(job: Job, partition: Partition | None) -> None:
+    method = importlib.import_module(f"zonecli.methods.{METHODS[job.settings.method]}")
+    if job.settings.uses_solver:
+        from zonecli.methods.mip.solvers import usable_solver
+
+        usable_solver(job.settings.solver)
+    if job.settings.method in USE_KERNELS:
+        from zonecli.methods.given_zones import price_given_zones
+        from zonecli.methods.warm_up import warm_up
+
+        warm_up(job.instance)
+    job.start_clock()
+    job.checkpoint()
+    if partition:
+        price_given_zones(job, partition.zone)
+    else:
+        method.run(job)
+
+
+def _choose(job: Job) -> str:
+    seconds = workload.exact_seconds(job.market, job.zones) / job.threads
+    fits = seconds <= AUTO_MARGIN * job.settings.time_limit
+    method = "exact" if fits or job.settings.scheduler else "search"
+    notices.info(
+        "auto chose %s: proving the best of %s generator sets should take %s here, and the limit is %g s.",
+        method,
+        workload.count_in_words(math.comb(len(job.instance.stations), job.zones)),
+        workload.duration_in_words(seconds),
+        job.settings.time_limit,
+    )
+    return method
+
+
+def _for_measure(settings: Settings, measure: Measure) -> Settings:
+    if not settings.method.startswith("bd") or settings.ride_bonus:
+        raise InputError('A measure of your own needs Benders (method="bd-paper"), and no ride_bonus.')
+    if not math.isfinite(measure.upper_bound):
+        raise InputError(
+            f"The measure's upper bound should be a finite number, but it is {measure.upper_bound}."
+        )
+    # What `bd` adds to the paper's method all rests on the form of the profit.
+    return settings.model_copy(update={"method": "bd-paper"}) if settings.method == "bd" else settings
+
+
+def _flat_plan(job: Job, partition: Partition | None, fee: float) -> Plan:
+    """Any zones at the best flat fee: what a method has before it has found anything."""
+    fees = np.full((job.zones, job.zones), fee)
+    if partition:
+        return Plan(partition.zone, fees)
+    generators = np.arange(job.zones)
+    zone = job.instance.distances_to(generators).argmin(axis=1)
+    zone[generators] = generators
+    return Plan(zone, fees, tuple(range(job.zones)))
