@@ -3,7 +3,7 @@
 import codecs
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
@@ -12,6 +12,7 @@ from zonecli.errors import InputError, notices
 
 PathLike = str | os.PathLike[str]
 
+CHUNK_BYTES = 1 << 20
 # UTF-32's little-endian mark starts with UTF-16's, so it is tried first.
 BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -45,7 +46,7 @@ def read_bytes(path: PathLike, most_bytes: int = limits.DATA_FILE_BYTES) -> byte
             return file.read()
         # A pipe has no size to check beforehand.
         data = bytearray()
-        while chunk := file.read(1 << 20):
+        while chunk := file.read(CHUNK_BYTES):
             data += chunk
             if len(data) > most_bytes:
                 raise InputError(f"{path}: it is larger than the limit of {most_bytes:,} bytes.")
@@ -78,6 +79,17 @@ def decode(data: bytes, path: PathLike, encoding: str | None = None) -> str:
     if "\0" in text:
         raise InputError(f"{path}: this is not a text file.")
     return text.lstrip("\ufeff")
+
+
+def as_utf8(data: bytes, path: PathLike, encoding: str | None = None) -> bytes:
+    """The same as `decode`, as UTF-8 bytes. A large file that is UTF-8 already is never held as text."""
+    if encoding is None and marked_encoding(data) in (None, "utf-8-sig") and b"\0" not in data:
+        decoder = codecs.getincrementaldecoder("utf-8")()
+        with suppress(UnicodeDecodeError):
+            for first in range(0, len(data), CHUNK_BYTES):
+                decoder.decode(data[first : first + CHUNK_BYTES], final=first + CHUNK_BYTES >= len(data))
+            return data.removeprefix(codecs.BOM_UTF8)
+    return decode(data, path, encoding).encode(errors="replace")
 
 
 def _decode_legacy(data: bytes, path: PathLike) -> str:
