@@ -75,15 +75,11 @@ def earnings(data, zone, fees, bonus=0, only_from=None):
 def best_fees(data, zone, bonus=0):
     zones = max(zone) + 1
     rows = list(product(data["fees"], repeat=zones))
-    return sum(
-        max(earnings(data, zone, [row] * zones, bonus, origin) for row in rows) for origin in range(zones)
-    )
+    return sum(max(earnings(data, zone, [row] * zones, bonus, origin) for row in rows) for origin in range(zones))
 
 
 def optimum(data, zones, ties="free", bonus=0):
-    return max(
-        best_fees(data, zone, bonus) for zone in {zone for _, zone in tessellations(data, zones, ties)}
-    )
+    return max(best_fees(data, zone, bonus) for zone in {zone for _, zone in tessellations(data, zones, ties)})
 
 
 def assert_true_plan(data, solution, ties="free", bonus=0):

@@ -6,22 +6,65 @@ The names below are the public interface. Each is imported on first use, which k
 import importlib
 from typing import TYPE_CHECKING
 
-from zonecli.errors import InputError, NoPlanError, SolverError, ZonecliError
+from zonecli.errors import CrossCheckError, InputError, NoPlanError, SolverError, ZonecliError
 from zonecli.version import __version__
 
 if TYPE_CHECKING:
-    from zonecli.problem.evaluator import Evaluation
+    from zonecli.experiments.compare import compare
+    from zonecli.experiments.outputs import Comparison
+    from zonecli.methods.job import Measure, Progress
+    from zonecli.methods.settings import Settings
+    from zonecli.methods.solve import solve
+    from zonecli.problem.evaluator import Evaluation, replay
     from zonecli.problem.instance import Instance
     from zonecli.problem.instance_reader import instance_from_dict, load_instance
     from zonecli.problem.instance_writer import save_instance
     from zonecli.problem.plan import Plan
     from zonecli.problem.solution import Solution, evaluate, load_solution
+    from zonecli.reports.page import save_report
+    from zonecli.reports.zone_map import save_map
+    from zonecli.sources.generator import generate
+    from zonecli.sources.operator.importer import import_trips
+    from zonecli.sources.study import import_study
+
+__all__ = [
+    "Comparison",
+    "CrossCheckError",
+    "Evaluation",
+    "InputError",
+    "Instance",
+    "Measure",
+    "NoPlanError",
+    "Plan",
+    "Progress",
+    "Settings",
+    "Solution",
+    "SolverError",
+    "ZonecliError",
+    "__version__",
+    "compare",
+    "evaluate",
+    "generate",
+    "import_study",
+    "import_trips",
+    "instance_from_dict",
+    "load_instance",
+    "load_solution",
+    "replay",
+    "save_instance",
+    "save_map",
+    "save_report",
+    "solve",
+]
 
 _HOMES = {
+    "Comparison": "experiments.outputs",
     "Evaluation": "problem.evaluator",
     "Instance": "problem.instance",
     "Measure": "methods.job",
     "Plan": "problem.plan",
+    "Progress": "methods.job",
+    "Settings": "methods.settings",
     "Solution": "problem.solution",
     "compare": "experiments.compare",
     "evaluate": "problem.solution",

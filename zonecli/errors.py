@@ -9,6 +9,7 @@ from types import ModuleType
 notices = logging.getLogger("zonecli")
 
 MOST_FAULTS_SHOWN = 20
+FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130  # exit codes
 
 
 class ZonecliError(Exception):
@@ -17,6 +18,14 @@ class ZonecliError(Exception):
 
 class InputError(ZonecliError, ValueError):
     """A file, flag or setting cannot be used."""
+
+
+class NewerFormatError(InputError):
+    """A file was written by a later release."""
+
+
+class CrossCheckError(ZonecliError):
+    """One run's plan beats another's bound on the same problem, so one of the two is wrong."""
 
 
 class SolverError(ZonecliError):

@@ -11,6 +11,7 @@ SECONDS = 30 * 24 * 3600
 THREADS = 256
 TABLE_ROWS = 25_000_000
 RUNS = 100_000
+GRID_CUSTOMERS = 100_000_000  # over all the instances that one experiment generates
 
 DATA_FILE_BYTES = 2_000_000_000
 CONFIG_FILE_BYTES = 1_000_000

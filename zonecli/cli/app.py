@@ -8,10 +8,9 @@ from typing import Annotated
 
 import typer
 
-from zonecli.errors import InputError, ZonecliError
+from zonecli.cli import compare, evaluate, generate, import_study, import_trips, init, report, solve, solvers, tables
+from zonecli.errors import BAD_INPUT, FAILED, INTERRUPTED, InputError, NoPlanError, ZonecliError
 from zonecli.version import __version__
-
-BAD_INPUT, FAILED, INTERRUPTED = 2, 1, 130
 
 app = typer.Typer(
     help="Choose carsharing zones and drop-off fees together, for the most profit.",
@@ -27,6 +26,13 @@ importers = typer.Typer(
     no_args_is_help=True,
 )
 app.add_typer(importers, name="import")
+for _module in (generate, solve, evaluate, report, compare, tables, solvers, init, import_study, import_trips):
+    _name = _module.__name__.rpartition(".")[2]
+    (importers if _name.startswith("import_") else app).command(
+        _name.removeprefix("import_"),
+        cls=getattr(_module, "TakesLists", None),
+        epilog=f"\b\nExample:\n  {_module.EXAMPLE}",  # \b keeps the lines from being wrapped
+    )(_module.command)
 
 
 def _print_version(asked: bool) -> None:
@@ -62,6 +68,8 @@ def run(arguments: list[str]) -> int:
             from zonecli.cli.console import notify
 
             notify(_message(error), style="red")
+        if isinstance(error, NoPlanError) and error.interrupted:
+            return INTERRUPTED
         return BAD_INPUT if isinstance(error, InputError) else FAILED
     return 0
 

@@ -3,14 +3,17 @@
 import json
 import logging
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 from rich import box
+from rich.cells import cell_len
 from rich.console import Console
+from rich.segment import Segments
 from rich.table import Table
 
 from zonecli.errors import notices
+from zonecli.reports.text_table import TextTable
 
 PIPE_WIDTH = 200
 
@@ -42,20 +45,25 @@ def print_json(data: Mapping[str, Any]) -> None:
     print(json.dumps(data, allow_nan=False))
 
 
-def print_table(
-    title: str, headers: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1
-) -> None:
-    """The first `text_columns` columns go to the left and the others, numbers, to the right."""
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
-    for index, header in enumerate(headers):
-        table.add_column(
-            printable(header), justify="left" if index < text_columns else "right", overflow="fold"
-        )
-    for row in rows:
-        table.add_row(*map(printable, row))
+def print_table(table: TextTable) -> None:
+    # Numbers are never wrapped or cut: in a narrow window only text is, and a table that still does not fit runs over.
+    grid = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, padding=(0, 1, 0, 0))
+    for place, header in enumerate(table.headers):
+        cells = [header, *(row[place] for row in table.rows)]
+        is_text = place < table.text_columns
+        unbreakable = " ".join(cells).split() if is_text else header.split() + cells[1:]
+        width = max(map(cell_len, unbreakable), default=1)
+        grid.add_column(printable(header), justify="left" if is_text else "right", min_width=width, overflow="fold")
+    for row in table.rows:
+        grid.add_row(*map(printable, row))
     say()
-    say(title, style="bold")
-    out.print(table)
+    if table.title:
+        say(table.title, style="bold")
+    least = sum((column.min_width or 0) + 2 for column in grid.columns)
+    lines = out.render_lines(grid, out.options.update(width=max(out.width, least)), pad=False, new_lines=True)
+    out.print(Segments(segment for line in lines for segment in line), end="", crop=False)
+    if table.note:
+        say(table.note, style="dim")
 
 
 class _NoticeHandler(logging.Handler):

@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from zonecli import limits
-from zonecli.errors import Faults, InputError, quoted
+from zonecli.errors import Faults, InputError, NewerFormatError, quoted
 from zonecli.files.output import write_text
+from zonecli.files.schema import Model, validate
 from zonecli.files.text import PathLike, opened, read_text
 
 SCAN_ABOVE_BYTES = 10_000_000
@@ -36,8 +37,7 @@ def read_json(
             key = Counter(key for key, _ in pairs).most_common(1)[0][0]
             first, value = pairs[0]
             found.add(
-                f"the object that starts with {quoted(first)}: {quoted(value)}",
-                f"the key {quoted(key)} is repeated.",
+                f"the object that starts with {quoted(first)}: {quoted(value)}", f"the key {quoted(key)} is repeated."
             )
         return result
 
@@ -61,6 +61,13 @@ def read_json(
     return data
 
 
+def read_model(model: type[Model], path: PathLike, expected_format: str) -> Model:
+    faults = Faults(path)
+    data = read_json(path, faults)
+    check_format(data, expected_format, path)
+    return validate(model, data, faults)
+
+
 def write_json(path: PathLike, data: Mapping[str, Any]) -> None:
     write_text(path, json.dumps(data, indent=1, allow_nan=False) + "\n")
 
@@ -73,7 +80,7 @@ def check_format(data: Mapping[str, Any], expected: str, path: object) -> None:
     kind, _, version = str(found).partition("/")
     expected_kind, _, newest = expected.partition("/")
     if kind == expected_kind and version.isdecimal() and len(version) < 9 and int(version) > int(newest):
-        raise InputError(f'{path}: its format "{found}" is newer than "{expected}". Upgrade zonecli.')
+        raise NewerFormatError(f'{path}: its format "{found}" is newer than "{expected}". Upgrade zonecli.')
     has = "has no format" if found is None else f"has the format {quoted(found)}"
     raise InputError(f'{path}: expected "format": "{expected}", but the file {has}.')
 

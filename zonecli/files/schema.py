@@ -1,6 +1,7 @@
 """Typed, frozen models for configs and stored results, with errors that people can act on."""
 
 import os
+import re
 import typing
 from collections.abc import Mapping
 from typing import Annotated, Any, TypeVar
@@ -11,6 +12,7 @@ from zonecli import limits
 from zonecli.errors import Faults, quoted, suggestion
 
 Place = tuple[str | int, ...]
+UNION_BRANCH = re.compile(r"\[|^constrained-|^(float|str)$")
 Item = TypeVar("Item")
 Amount = Annotated[float, Field(ge=-limits.AMOUNT, le=limits.AMOUNT)]
 Price = Annotated[float, Field(ge=0, le=limits.AMOUNT)]
@@ -35,10 +37,7 @@ Model = TypeVar("Model", bound=BaseModel)
 
 
 def validate(
-    model: type[Model],
-    data: Mapping[str, Any],
-    faults: Faults | None = None,
-    lines: Mapping[Place, int] | None = None,
+    model: type[Model], data: Mapping[str, Any], faults: Faults | None = None, lines: Mapping[Place, int] | None = None
 ) -> Model:
     """Build a model from plain data, or raise one InputError that lists everything wrong with it."""
     faults = faults or Faults("")
@@ -73,7 +72,9 @@ def _line_of(place: Place, lines: Mapping[Place, int]) -> str:
 
 def _explain(model: type[BaseModel], error: Mapping[str, Any]) -> str:
     place, kind = error["loc"], error["type"]
-    name = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in place).lstrip(".")
+    # pydantic puts the name of a union's branch among the keys.
+    keys = [part for part in place if kind == "extra_forbidden" or not UNION_BRANCH.search(str(part))]
+    name = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in keys).lstrip(".")
     if kind == "extra_forbidden":
         return f"unknown key {quoted(name)}.{suggestion(str(place[-1]), _keys_at(model, place[:-1]))}"
     if kind == "missing":

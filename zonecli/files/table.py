@@ -41,7 +41,9 @@ class Table:
         """
         frame = self.read(list(dict.fromkeys(columns)))
         too_long = pl.col(OVERFLOW).fill_null("").str.strip_chars() != "" if OVERFLOW in frame else pl.lit(False)
-        cleaned = [_cleaned(frame.columns.index(name), frame[name].dtype).alias(name) for name in dict.fromkeys(columns)]
+        cleaned = [
+            _cleaned(frame.columns.index(name), frame[name].dtype).alias(name) for name in dict.fromkeys(columns)
+        ]
         frame = frame.with_columns(*cleaned, too_long.alias(OVERFLOW))
         if overflow:
             return frame
@@ -117,7 +119,12 @@ def _names(cells: list[str], path: str) -> list[str]:
 
 
 def _from_rows(
-    path: str, rows: list[list[str]], lines: list[int], roles: Sequence[Role], header_optional: bool, separator: str | None
+    path: str,
+    rows: list[list[str]],
+    lines: list[int],
+    roles: Sequence[Role],
+    header_optional: bool,
+    separator: str | None,
 ) -> Table:
     named, width, place = _header(rows[:HEAD_ROWS], roles)
     has_header = bool(named) or not header_optional

@@ -19,7 +19,8 @@ EXCEL_EPOCH_DAYS = 25_569
 ISO = re.compile(r"\d{4}-\d\d-\d\d([T ])\d\d:\d\d:\d\d(\.\d+)?(Z|[+-]\d\d:\d\d)?")
 YEAR_FIRST = re.compile(r"(\d{4})[-/. ]+(\d\d?)[-/. ]+(\d\d?)\.?|(\d{4})(\d\d)(\d\d)")
 YEAR_LAST = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)[-/.] ?(\d{4}|\d\d)\.?")
-MONTHS = {name: number for number, name in enumerate("jan feb mar apr may jun jul aug sep oct nov dec".split(), 1)}  # noqa: SIM905
+MONTH_NAMES = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+MONTHS = {name: number for number, name in enumerate(MONTH_NAMES, start=1)}
 CLOCK = (
     r"(?i)^\s*(?<hour>\d{1,2}):(?<minute>[0-5]\d)(?::(?<second>[0-5]\d)(?<fraction>[.,]\d+)?)?\s*"
     r"(?:(?<half>[ap])\.?m\.?)?\s*(?<utc>Z|UTC|GMT)?\s*(?:(?<sign>[+-])(?<hours>\d{1,2}):?(?<minutes>\d\d)?)?$"
@@ -133,7 +134,9 @@ def _day_or_month(table: Table, spellings: list[str], days: pl.Series, rows: pl.
 
     cure = "Settle it with --date-order day-first or --date-order month-first."
     if "day-first" in proof and "month-first" in proof and None in proof:
-        raise InputError(f"{table.path}, {at('day-first')} has the day first, but {at('month-first')} the month. {cure}")
+        raise InputError(
+            f"{table.path}, {at('day-first')} has the day first, but {at('month-first')} the month. {cure}"
+        )
     if list(proof) == [None]:
         raise DayOrMonth(f"{table.path}, {at(None)} may have the day or the month first. {cure}")
     return next(filter(None, proof), None)

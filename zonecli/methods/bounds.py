@@ -57,10 +57,7 @@ class Tuner:
 
     def weights(self, arc_pairs: np.ndarray, trimmed: bool = True) -> Weights:
         market, stations = self.market, len(self.market.station_pairs) - 1
-        request, pair = (
-            aligned_zeros(self.request.shape, np.float64),
-            aligned_zeros(self.pair.shape, np.float64),
-        )
+        request, pair = (aligned_zeros(self.request.shape, np.float64), aligned_zeros(self.pair.shape, np.float64))
         np.rint(self.request, out=request)
         ceiling = self.ceiling.copy()
         for trim in TRIMS if trimmed else (0.0,):

@@ -40,9 +40,7 @@ class Tasks:
     def threads(self) -> int:
         threads = sum(self.client.nthreads().values())
         if self._had_workers and not threads:
-            notices.warning(
-                "The scheduler has no workers. Waiting for one: start it with `dask worker ADDRESS`."
-            )
+            notices.warning("The scheduler has no workers. Waiting for one: start it with `dask worker ADDRESS`.")
         self._had_workers = threads > 0
         return threads
 
@@ -65,6 +63,4 @@ def _installed_version() -> str:
 def _check_workers(client: Any, address: str) -> None:
     for worker, version in client.run(_installed_version, on_error="return").items():
         if version != __version__:
-            raise InputError(
-                f"{address}: the worker {worker} needs zonecli {__version__} installed ({version})."
-            )
+            raise InputError(f"{address}: the worker {worker} needs zonecli {__version__} installed ({version}).")

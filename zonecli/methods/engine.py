@@ -48,9 +48,7 @@ class Found(NamedTuple):
 class Engine:
     """Safe to call from several threads at once: each has its own scratch space."""
 
-    def __init__(
-        self, market: Market, network: Network, halt: np.ndarray, weights: Weights | None = None
-    ) -> None:
+    def __init__(self, market: Market, network: Network, halt: np.ndarray, weights: Weights | None = None) -> None:
         self.market, self.network, self.halt = market, network, halt
         self.stations, self.zones = len(network.tour), network.zones
         self.place_on_tour = np.argsort(network.tour)
@@ -62,9 +60,7 @@ class Engine:
     @classmethod
     def of(cls, instance: Instance, market: Market, zones: int, ties: Ties, halt: np.ndarray) -> "Engine":
         distance = instance.distances
-        return cls(
-            market, build_network(market, nearness_ranks(distance, ties), short_tour(distance), zones), halt
-        )
+        return cls(market, build_network(market, nearness_ranks(distance, ties), short_tour(distance), zones), halt)
 
     @functools.cached_property
     def tuner(self) -> Tuner:
@@ -132,9 +128,7 @@ class Engine:
     def all_bounds(self) -> np.ndarray:
         """Every set's bound, in lexicographic order."""
         bounds, prefix = np.full(self.sets, np.inf), np.arange(self.zones - 1)
-        walks.walk(
-            self.market, self.network, self.weights, self._ready(BOUND_ONLY), prefix, self.prefixes, bounds
-        )
+        walks.walk(self.market, self.network, self.weights, self._ready(BOUND_ONLY), prefix, self.prefixes, bounds)
         return bounds
 
     def price(

@@ -66,13 +66,9 @@ def run(job: Job) -> None:
             engine = Engine.of(job.instance, market, job.zones, job.settings.ties, job.halt)
             engine.tune(random, steps=_tuning_steps(expected, len(market.top)))
             job.tighten(engine.weights.total_best * market.unit)
-            if (
-                expected > job.settings.time_limit / 10
-            ):  # the walk may be cut short, and this is its bound then
+            if expected > job.settings.time_limit / 10:  # the walk may be cut short, and this is its bound then
                 job.tighten(engine.own_fee_bound() * market.unit)
-            seconds = SEARCH_SHARE * min(
-                expected, math.sqrt(expected * LONG_SECONDS), 5 * job.settings.time_limit
-            )
+            seconds = SEARCH_SHARE * min(expected, math.sqrt(expected * LONG_SECONDS), 5 * job.settings.time_limit)
             start = first_incumbent(job, engine, random, seconds, pool)
         slices = Slices(job, engine, _floor(job, start))
         if job.settings.scheduler:

@@ -15,9 +15,7 @@ def price_given_zones(job: Job, zone: np.ndarray) -> None:
     np.fill_diagonal(ranks, 0)
     generators = np.unique(zone, return_index=True)[1][None]
     with job.building():
-        engine = Engine(
-            job.market, build_network(job.market, ranks, np.arange(len(zone)), job.zones), job.halt
-        )
+        engine = Engine(job.market, build_network(job.market, ranks, np.arange(len(zone)), job.zones), job.halt)
         engine.tuner.tighten(engine.cells(generators), steps=100)
         engine.adopt_tuning()
         job.tighten(engine.bounds(generators)[0] * job.market.unit)

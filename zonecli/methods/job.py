@@ -54,9 +54,7 @@ def available_cores() -> int:
 
 
 class Job:
-    def __init__(
-        self, instance: Instance, settings: Settings, zones: int, measure: Measure | None = None
-    ) -> None:
+    def __init__(self, instance: Instance, settings: Settings, zones: int, measure: Measure | None = None) -> None:
         self.instance, self.settings, self.zones, self.measure = instance, settings, zones, measure
         self.threads = settings.threads or available_cores()
         self.plan: Plan | None = None

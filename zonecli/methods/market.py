@@ -50,9 +50,7 @@ def build_market(instance: Instance, ride_bonus: float = 0.0) -> Market:
     margin = np.rint((requests.fare - requests.cost + ride_bonus) * scale)
     fees = np.rint(np.pad(instance.fees, (0, -levels % LANES), mode="edge") * scale)
 
-    codes, pair = np.unique(
-        requests.origin.astype(np.int64) * stations + requests.destination, return_inverse=True
-    )
+    codes, pair = np.unique(requests.origin.astype(np.int64) * stations + requests.destination, return_inverse=True)
     pair_tops = np.zeros(len(codes), np.int64)
     np.bitwise_or.at(pair_tops, pair, 1 << top)
 

@@ -18,9 +18,7 @@ from zonecli.version import __version__
 def solution_of(job: Job, flat: tuple[float, Evaluation], zone_names: list[str] | None) -> Solution:
     status, seconds, instance, settings = job.close(), job.seconds, job.instance, job.settings
     if job.plan is None:
-        why = {"interrupted": "was interrupted", "time_limit": "reached its time limit"}.get(
-            status, "stopped"
-        )
+        why = {"interrupted": "was interrupted", "time_limit": "reached its time limit"}.get(status, "stopped")
         message = f"{settings.method} {why} before it found a plan. No plan earns more than {job.bound:.2f}."
         raise NoPlanError(message, job.bound, seconds, job.interrupted)
     flat_fee, flat_result = flat
@@ -48,15 +46,10 @@ def solution_of(job: Job, flat: tuple[float, Evaluation], zone_names: list[str] 
         overlapping_zones=overlapping_hulls(instance, plan.zone),
         statistics=Statistics.model_validate(
             job.statistics
-            | {
-                "cuts": dict(job.cuts),
-                "build_seconds": build_seconds,
-                "solve_seconds": seconds - build_seconds,
-            }
+            | {"cuts": dict(job.cuts), "build_seconds": build_seconds, "solve_seconds": seconds - build_seconds}
         ),
         trace=[
-            TracePoint(seconds=t, incumbent=None if low == -math.inf else low, bound=high)
-            for t, low, high in trace
+            TracePoint(seconds=t, incumbent=None if low == -math.inf else low, bound=high) for t, low, high in trace
         ],
         settings=settings.model_dump(mode="json") | {"zones": job.zones, "threads": job.threads},
         instance_hash=instance.hash,

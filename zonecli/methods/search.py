@@ -72,9 +72,7 @@ def run(job: Job) -> None:
     few_stations = len(job.instance.stations) <= SMALL_STATIONS
     small = few_stations and len(market.top) <= SMALL_REQUESTS
     with job.building():
-        engine = Engine.of(
-            job.instance, market, job.zones, job.settings.ties if few_stations else "first", job.halt
-        )
+        engine = Engine.of(job.instance, market, job.zones, job.settings.ties if few_stations else "first", job.halt)
         if small:
             engine.tune(random, steps=120)
         else:

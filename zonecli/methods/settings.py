@@ -6,25 +6,19 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from zonecli import limits
 from zonecli.files.schema import Amount, PathText, Price, Schema, Seed
+from zonecli.methods.names import MethodName, SolverName, uses_solver
 from zonecli.problem.distances import Ties
 
-MethodName = Literal["auto", "exact", "search", "bd", "bd-paper", "bd-paper-novi", "milp", "milp-paper"]
-SolverName = Literal["highs", "gurobi", "cbc", "scip"]
 ZoneCount = Annotated[int, Field(ge=1, le=limits.ZONES)]
 Seconds = Annotated[float, Field(gt=0, le=limits.SECONDS)]
 Threads = Annotated[int, Field(ge=1, le=limits.THREADS)]
+FlatFeeChoice = Amount | Literal["best"]
 DEFAULT_ZONES = 3
 
 
 def _option_text(value: Any) -> Any:
     """Options stay text until the solver, which knows their types, reads them."""
-    return (
-        str(value).lower()
-        if isinstance(value, bool)
-        else str(value)
-        if isinstance(value, int | float)
-        else value
-    )
+    return str(value).lower() if isinstance(value, bool) else str(value) if isinstance(value, int | float) else value
 
 
 class SearchSettings(Schema):
@@ -54,10 +48,7 @@ class PaperSettings(Schema):
     cut_frequency: float = Field(20, gt=0, le=1e9)
     cut_growth: float = Field(0.8, gt=0, le=1e9)
     zone_range: tuple[ZoneCount, ZoneCount] = (3, 5)
-    customer_range: tuple[Annotated[int, Field(ge=0)], Annotated[int, Field(le=limits.CUSTOMERS)]] = (
-        100,
-        800,
-    )
+    customer_range: tuple[Annotated[int, Field(ge=0)], Annotated[int, Field(le=limits.CUSTOMERS)]] = (100, 800)
 
     @model_validator(mode="after")
     def _ranges_ascend(self) -> Self:
@@ -86,14 +77,14 @@ class Settings(SharedSettings):
     zones: ZoneCount | None = None  # null: three, or as many as `fix_zones` has
     method: MethodName = "auto"
     solver: SolverName = "highs"
-    fix_zones: PathText | None = None  # "area", or a station-to-zone table
-    flat_fee: Amount | Literal["best"] | None = None  # no zones at all: one fee for every trip
+    fix_zones: PathText | dict[str, str] | None = None  # "area", a table's path, or each station's zone
+    flat_fee: FlatFeeChoice | None = None  # no zones at all: one fee for every trip
     write_model: PathText | None = None
     scheduler: str | None = None
 
     @property
     def uses_solver(self) -> bool:
-        return self.method.startswith(("bd", "milp"))
+        return uses_solver(self.method)
 
     @property
     def chooses_zones(self) -> bool:

@@ -3,6 +3,7 @@
 import importlib
 import math
 from collections.abc import Callable
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from zonecli.files.schema import overlay, validate
 from zonecli.methods import workload
 from zonecli.methods.job import Job, Measure, Progress
 from zonecli.methods.market import simple_bound
+from zonecli.methods.names import is_papers, uses_kernels
 from zonecli.methods.result import solution_of
 from zonecli.methods.settings import DEFAULT_ZONES, Settings
 from zonecli.methods.supervisor import supervise
@@ -33,7 +35,6 @@ METHODS = {
     "milp": "mip.extensive",
     "milp-paper": "mip.extensive",
 }
-USE_KERNELS = ("auto", "exact", "search", "bd")
 AUTO_MARGIN = 0.7  # `auto` picks `exact` if the estimate fits this share of the time limit
 OnProgress = Callable[[Progress], None] | None
 
@@ -53,7 +54,7 @@ def solve(
     """
     changes |= {} if zones is None else {"zones": zones}
     settings = validate(Settings, overlay(settings.model_dump() if settings else {}, changes))
-    partition = given_partition(instance, settings.fix_zones) if settings.fix_zones else None
+    partition = given_partition(instance, settings.fix_zones) if settings.fix_zones is not None else None
     if settings.holdout is None:
         return _fit(instance, settings, partition, measure, on_progress)
     fitted, held_out = split(instance, settings.holdout)
@@ -62,7 +63,7 @@ def solve(
     if has_usable_areas(instance) and settings.fix_zones != "area" and solution.status != "interrupted":
         by_area = Settings(fix_zones="area", time_limit=settings.time_limit, gap=settings.gap)
         areas = _fit(fitted, by_area, given_partition(instance, "area"), None, None)
-    holdout = held_out_results(solution, areas, fitted, held_out, settings.holdout)
+    holdout = held_out_results(solution, areas, fitted.scenarios, held_out, settings.holdout)
     return solution.model_copy(update={"holdout": holdout, "instance_hash": instance.hash})
 
 
@@ -98,7 +99,7 @@ def _fit(
         fee = flat[0] if settings.flat_fee == "best" else settings.flat_fee
         job.tighten(job.offer(Plan.flat(len(instance.stations), fee)))
         return solution_of(job, flat, None)
-    if "paper" in settings.method:  # they get no help from us, not even a plan to fall back on
+    if is_papers(settings.method):  # they get no help from us, not even a plan to fall back on
         from zonecli.methods.mip.paper_bounds import upper_bound
 
         job.tighten(measure.upper_bound if measure else upper_bound(instance, settings.ride_bonus))
@@ -111,23 +112,34 @@ def _fit(
     return solution_of(job, flat, partition.names if partition else None)
 
 
-def _run(job: Job, partition: Partition | None) -> None:
-    method = importlib.import_module(f"zonecli.methods.{METHODS[job.settings.method]}")
-    if job.settings.uses_solver:
+def prepare(instance: Instance, settings: Settings) -> None:
+    """Import, compile and check what the method needs. No clock counts this."""
+    if settings.method != "auto":
+        _module(settings.method)
+    if settings.uses_solver:
         from zonecli.methods.mip.solvers import usable_solver
 
-        usable_solver(job.settings.solver)
-    if job.settings.method in USE_KERNELS:
-        from zonecli.methods.given_zones import price_given_zones
+        usable_solver(settings.solver)
+    if uses_kernels(settings.method) and settings.flat_fee is None:
         from zonecli.methods.warm_up import warm_up
 
-        warm_up(job.instance)
+        warm_up(instance)
+
+
+def _module(method: str) -> ModuleType:
+    return importlib.import_module(f"zonecli.methods.{METHODS[method]}")
+
+
+def _run(job: Job, partition: Partition | None) -> None:
+    prepare(job.instance, job.settings)
     job.start_clock()
     job.checkpoint()
     if partition:
+        from zonecli.methods.given_zones import price_given_zones
+
         price_given_zones(job, partition.zone)
     else:
-        method.run(job)
+        _module(job.settings.method).run(job)
 
 
 def _choose(job: Job) -> str:
@@ -148,9 +160,7 @@ def _for_measure(settings: Settings, measure: Measure) -> Settings:
     if not settings.method.startswith("bd") or settings.ride_bonus:
         raise InputError('A measure of your own needs Benders (method="bd-paper"), and no ride_bonus.')
     if not math.isfinite(measure.upper_bound):
-        raise InputError(
-            f"The measure's upper bound should be a finite number, but it is {measure.upper_bound}."
-        )
+        raise InputError(f"The measure's upper bound should be a finite number, but it is {measure.upper_bound}.")
     # What `bd` adds to the paper's method all rests on the form of the profit.
     return settings.model_copy(update={"method": "bd-paper"}) if settings.method == "bd" else settings
 

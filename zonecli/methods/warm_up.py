@@ -18,9 +18,7 @@ class _SaysCompiling(event.Listener):
     def on_start(self, _: object) -> None:
         if not self.said:
             self.said = True
-            notices.info(
-                "Compiling the search kernels. This takes about half a minute, and only the first time."
-            )
+            notices.info("Compiling the search kernels. This takes about half a minute, and only the first time.")
 
     def on_end(self, _: object) -> None:
         pass

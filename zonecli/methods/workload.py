@@ -30,13 +30,7 @@ def exact_seconds(market: Market, zones: int) -> float:
 def duration_in_words(seconds: float) -> str:
     if seconds > 1e3 * 31_557_600:
         return "thousands of years or more"
-    for length, name in (
-        (31_557_600, "years"),
-        (86_400, "days"),
-        (3_600, "hours"),
-        (60, "minutes"),
-        (1, "seconds"),
-    ):
+    for length, name in ((31_557_600, "years"), (86_400, "days"), (3_600, "hours"), (60, "minutes"), (1, "seconds")):
         if seconds >= 2 * length:
             return f"about {seconds / length:.0f} {name}"
     return "a second or less"

@@ -66,9 +66,7 @@ def _refuse_oversized(data: dict[str, Any], faults: Faults) -> None:
 
 def _fees(values: object, faults: Faults) -> tuple[float, ...]:
     if not isinstance(values, list) or not values:
-        faults.add(
-            "", wrong_value("fees", "a list of at least one number", "empty" if values == [] else values)
-        )
+        faults.add("", wrong_value("fees", "a list of at least one number", "empty" if values == [] else values))
         return ()
     before = faults.count
     fees = numbers(values, "fee", ANY_AMOUNT, lambda index: f"fees[{index}]", faults).tolist()

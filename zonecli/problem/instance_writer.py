@@ -26,9 +26,7 @@ def save_instance(instance: Instance, path: PathLike) -> None:
     stations = ({k: v for k, v in asdict(station).items() if v is not None} for station in instance.stations)
     parts.append('"stations": [\n' + ",\n".join(map(_dumps, stations)) + "\n]")
     if instance.distance is not None:
-        parts.append(
-            '"distance": [\n' + ",\n".join(_dumps(row.tolist()) for row in instance.distance) + "\n]"
-        )
+        parts.append('"distance": [\n' + ",\n".join(_dumps(row.tolist()) for row in instance.distance) + "\n]")
     with atomic_file(path) as file:
         file.write(("{\n" + ",\n".join(parts) + ',\n"customers": [\n').encode())
         for index, lines in enumerate(_customer_lines(instance)):

@@ -1,5 +1,6 @@
 """Zones that are given and not chosen: the stations' areas, or a station-to-zone table."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,23 +20,26 @@ def has_usable_areas(instance: Instance) -> bool:
     return instance.has_areas and len({station.area for station in instance.stations}) <= limits.ZONES
 
 
-def given_partition(instance: Instance, source: str) -> Partition:
-    """`source` is "area", or the path of a table with a station and its zone on each row."""
-    labels = _areas(instance) if source == "area" else _from_table(instance, source)
+def given_partition(instance: Instance, source: str | Mapping[str, str]) -> Partition:
+    """`source` is "area", the path of a table with a station and its zone on each row, or a mapping of the two."""
+    if isinstance(source, str):
+        labels = _areas(instance) if source == "area" else _from_table(instance, source)
+    elif strays := sorted(set(source) ^ set(instance.ids)):
+        raise InputError(
+            f"{instance.label}: fix_zones should name just its stations, but differs at {quoted(strays[0])}."
+        )
+    else:
+        labels = [source[station] for station in instance.ids]
     names = list(dict.fromkeys(labels))
     if len(names) > limits.ZONES:
-        file = instance.label if source == "area" else source
+        file = source if isinstance(source, str) and source != "area" else instance.label
         raise InputError(f"{file}: {limits.beyond(len(names), limits.ZONES, 'zones')}")
     return Partition(np.array([names.index(label) for label in labels]), names)
 
 
 def _areas(instance: Instance) -> list[str]:
     if without := [station.id for station in instance.stations if station.area is None]:
-        which = (
-            "its stations have"
-            if len(without) == len(instance.ids)
-            else f"the station {quoted(without[0])} has"
-        )
+        which = "its stations have" if len(without) == len(instance.ids) else f"the station {quoted(without[0])} has"
         raise InputError(f'{instance.label}: the zones cannot be fixed to areas, as {which} no "area".')
     return [str(station.area) for station in instance.stations]
 
@@ -45,10 +49,7 @@ def _from_table(instance: Instance, path: str) -> list[str]:
     from zonecli.files.table import read_table
     from zonecli.problem.station_ids import StationIds
 
-    roles = [
-        Role("station", ("station", "station id", "id")),
-        Role("zone", ("zone", "zone id", "area", "district")),
-    ]
+    roles = [Role("station", ("station", "station id", "id")), Role("zone", ("zone", "zone id", "area", "district"))]
     table = read_table(path, roles, header_optional=True)
     columns = table.names if len(table.names) == 2 and not table.has_header else None
     station_column, zone_column = columns or assign_columns(table, roles, {}).values()

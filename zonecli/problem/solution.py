@@ -7,9 +7,9 @@ import numpy as np
 from pydantic import AfterValidator, ConfigDict, Field, model_validator
 
 from zonecli import limits
-from zonecli.errors import Faults, InputError, quoted
-from zonecli.files.json_file import check_format, free_form_fault, read_json, write_json
-from zonecli.files.schema import Amount, Model, Schema, validate
+from zonecli.errors import InputError, quoted
+from zonecli.files.json_file import free_form_fault, read_model, write_json
+from zonecli.files.schema import Amount, Schema
 from zonecli.files.text import PathLike
 from zonecli.problem.evaluator import Evaluation, replay
 from zonecli.problem.instance import Instance
@@ -40,7 +40,7 @@ class ServedAtFee(Schema):
 
 
 class FlatFee(Schema):
-    fee: float
+    fee: Amount
     profit: float
     service_rate: float | None
 
@@ -88,6 +88,8 @@ class StoredPlan(Schema):
 
     zones: list[Zone] = Field(min_length=1, max_length=limits.ZONES)
     fees: list[list[Amount]]
+    best_flat_fee: FlatFee | None = None  # on the demand that the plan was fitted to
+    instance_hash: str | None = None
     settings: Annotated[dict[str, Any], AfterValidator(_writable)] = Field(default_factory=dict)
 
     @model_validator(mode="after")
@@ -144,18 +146,18 @@ class Solution(StoredPlan):
     service_rate: float | None
     profit: float | None = None  # the objective without any ride bonus
     served_by_fee: list[ServedAtFee] = Field(default_factory=list)
-    best_flat_fee: FlatFee | None = None
     in_sample_uplift: float | None = None
     holdout: Holdout | None = None
     zone_names: list[str] | None = None  # of zones that were given
     overlapping_zones: list[tuple[Count, Count]] = Field(default_factory=list)
     statistics: Statistics = Field(default_factory=Statistics)
     trace: list[TracePoint] = Field(default_factory=list, repr=False)
-    instance_hash: str | None = None
     zonecli_version: str | None = None
 
     @model_validator(mode="after")
-    def _one_name_a_zone(self) -> Self:
+    def _speaks_of_its_own_zones(self) -> Self:
+        if any(zone >= len(self.zones) for pair in self.overlapping_zones for zone in pair):
+            raise ValueError('"overlapping_zones" names a zone that the plan does not have.')
         if self.zone_names is not None and len(self.zone_names) != len(self.zones):
             raise ValueError(f'"zone_names" should have {len(self.zones)} names, one a zone.')
         return self
@@ -167,17 +169,7 @@ class Solution(StoredPlan):
 
     def to_dict(self) -> dict[str, Any]:
         data = self.model_dump(mode="json")
-        headline = (
-            "format",
-            "instance",
-            "method",
-            "solver",
-            "status",
-            "objective",
-            "bound",
-            "gap",
-            "seconds",
-        )
+        headline = ("format", "instance", "method", "solver", "status", "objective", "bound", "gap", "seconds")
         return {key: data[key] for key in headline} | data
 
     def save(self, path: PathLike) -> None:
@@ -185,21 +177,14 @@ class Solution(StoredPlan):
 
 
 def load_solution(path: PathLike) -> Solution:
-    return _load(Solution, path)
+    return read_model(Solution, path, SOLUTION_FORMAT)
 
 
 def load_plan(path: PathLike) -> StoredPlan:
     """Only the zones and fees of a solution file, so that a plan written by hand can be replayed."""
-    return _load(StoredPlan, path)
+    return read_model(StoredPlan, path, SOLUTION_FORMAT)
 
 
 def evaluate(solution: StoredPlan, instance: Instance) -> Evaluation:
     """Replay a solution's plan on any instance with the same stations."""
     return replay(instance, solution.plan_for(instance), solution.ride_bonus)
-
-
-def _load(model: type[Model], path: PathLike) -> Model:
-    faults = Faults(path)
-    data = read_json(path, faults)
-    check_format(data, SOLUTION_FORMAT, path)
-    return validate(model, data, faults)

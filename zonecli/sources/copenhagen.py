@@ -81,7 +81,9 @@ class ApproximateCopenhagen:
         names = [place.name for place in places]
         self.stations = [
             Station(f"S{i + 1}", lat, lon, 0, name, area_of(place.postcode))
-            for i, ((lat, lon), place, name) in enumerate(zip(self.position.tolist(), places, _numbered(names), strict=True))
+            for i, ((lat, lon), place, name) in enumerate(
+                zip(self.position.tolist(), places, _numbered(names), strict=True)
+            )
         ]
         self._pair_seed = random.integers(2**62)
         # Enough points that drawing distinct pairs of them seldom has to try again.

@@ -88,7 +88,9 @@ def draw(recipe: Recipe) -> Draw:
     instance = Instance(
         name=recipe.name or f"I{len(cars)}{size_label(recipe)}",
         fees=recipe.fees,
-        stations=tuple(replace(station, vehicles=int(count)) for station, count in zip(city.stations, cars, strict=True)),
+        stations=tuple(
+            replace(station, vehicles=int(count)) for station, count in zip(city.stations, cars, strict=True)
+        ),
         customers=customers,
         distance=city.distance,
         scenarios=recipe.scenarios,

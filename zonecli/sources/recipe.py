@@ -20,7 +20,9 @@ def _ascending(span: tuple[float, float]) -> tuple[float, float]:
     return span
 
 
-FeeMenu = Annotated[tuple[Amount, ...], Field(min_length=1, max_length=limits.FEES), AfterValidator(_distinct_ascending)]
+FeeMenu = Annotated[
+    tuple[Amount, ...], Field(min_length=1, max_length=limits.FEES), AfterValidator(_distinct_ascending)
+]
 PAPER_FEES = (-1.0, 0.0, 1.0, 2.0, 3.0)
 Tariff = Annotated[Price, Field(le=100_000)]
 Minutes = Annotated[float, Field(ge=0, le=1440)]
@@ -101,7 +103,11 @@ class RecipeGrid(Recipe):
     def recipes(self) -> list[Recipe]:
         shared = {field: getattr(self, field) for field in Recipe.model_fields}
         sizes = [size.model_dump(exclude_none=True) for size in dict.fromkeys(self.sizes)] or [{}]
-        recipes = [Recipe(**shared | size | {"seed": seed}) for size in sizes for seed in dict.fromkeys(self.seeds or [self.seed])]
+        recipes = [
+            Recipe(**shared | size | {"seed": seed})
+            for size in sizes
+            for seed in dict.fromkeys(self.seeds or [self.seed])
+        ]
         if self.name and len(recipes) > 1:
             return [r.model_copy(update={"name": f"{self.name}-{size_label(r)}"}) for r in recipes]
         return recipes

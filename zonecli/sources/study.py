@@ -27,7 +27,9 @@ def import_study(file: PathLike, data: PathLike) -> Instance:
     origin, destination = np.array([trip[:2] for trip in trips]).T
     kept = np.union1d(origin, destination)
     if idle := int(np.count_nonzero(~np.isin(cars, kept))):
-        notices.info("%s: %d of its %d cars stand at stations that no customer names, and take no part.", file, idle, len(cars))
+        notices.info(
+            "%s: %d of its %d cars stand at stations that no customer names, and take no part.", file, idle, len(cars)
+        )
     return Instance(
         name=Path(file).stem,
         fees=STUDY_FEES,
@@ -60,7 +62,9 @@ def _read_tables(file: PathLike, roads: Roads) -> tuple[list[tuple[int, int, flo
         lower = [cell.lower() for cell in cells]
         header = next((known for known in (CUSTOMER_HEADER, CAR_HEADER) if lower[: len(known)] == known), None)
         if header in headers:
-            raise InputError(f"{file}, line {line}: a second instance starts here. Split the file, one instance to each.")
+            raise InputError(
+                f"{file}, line {line}: a second instance starts here. Split the file, one instance to each."
+            )
         if header:
             headers.append(header)
         elif not headers or not any(cells):
@@ -75,7 +79,9 @@ def _read_tables(file: PathLike, roads: Roads) -> tuple[list[tuple[int, int, flo
             faults.add(f"line {line}", f"highest_pl should be 0 to 4 or None, but it is {quoted(cells[3])}.")
     for header in (CUSTOMER_HEADER, CAR_HEADER):
         if header not in headers:
-            faults.add("", f"it has no table with the header {','.join(header)}. Is it cut off, or another kind of file?")
+            faults.add(
+                "", f"it has no table with the header {','.join(header)}. Is it cut off, or another kind of file?"
+            )
     if not trips and not faults.count:
         faults.add("", "it has no customers, and so no stations.")
     faults.raise_any()

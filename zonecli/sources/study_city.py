@@ -25,7 +25,14 @@ class StudyCity:
         modes = {"traveller_id": str, "wt_css": minutes, "taxi_duration": minutes, "public_duration": minutes}
         times = {traveller: rest for traveller, *rest in read_rows(folder / study_data.JOURNEYS, modes)}
         known = roads.place.__getitem__
-        ends = {"css_o": known, "css_d": known, "lat_o": latitude, "lng_o": longitude, "lat_d": latitude, "lng_d": longitude}
+        ends = {
+            "css_o": known,
+            "css_d": known,
+            "lat_o": latitude,
+            "lng_o": longitude,
+            "lat_d": latitude,
+            "lng_d": longitude,
+        }
         rows = read_rows(folder / study_data.TRAVELLERS, {"traveller_id": times.__getitem__, **ends})
         journeys = np.array([(*taken, *rest) for taken, *rest in rows]).reshape(-1, 9)
         journeys = journeys[np.isin(journeys[:, 3:5], kept).all(axis=1)]
@@ -33,7 +40,9 @@ class StudyCity:
         origin, destination = journeys[:, 3:5].T.astype(int)
         self.points = np.unique(journeys[:, 5:].reshape(-1, 2), axis=0)
         by_road = roads.km[origin, destination], roads.minutes[origin, destination]
-        self._all = Trips(np.searchsorted(kept, origin), np.searchsorted(kept, destination), *by_road, walk, taxi, transit)
+        self._all = Trips(
+            np.searchsorted(kept, origin), np.searchsorted(kept, destination), *by_road, walk, taxi, transit
+        )
 
     def draw_trips(self, count: int, scenarios: int, random: np.random.Generator, distinct: bool = True) -> Trips:
         known = len(self._all.origin)

@@ -134,6 +134,4 @@ def build_network(market: Market, ranks: np.ndarray, tour: np.ndarray, zones: in
     cells = (np.arange(zones)[:, None] * row + np.arange(zones) * lanes).ravel()
     cells = np.pad(cells, (0, -len(cells) % LANES), constant_values=(zones + 1) * row)
     arrays = (tour, np.argsort(-np.diff(station_arcs), kind="stable"), station_arcs, arcs[:, 1:], cells)
-    return Network(
-        market.lanes, zones, by_generator, *(np.ascontiguousarray(array, np.uint32) for array in arrays)
-    )
+    return Network(market.lanes, zones, by_generator, *(np.ascontiguousarray(array, np.uint32) for array in arrays))

@@ -18,9 +18,7 @@ RETUNING_STEPS = 12
 
 
 @helper
-def price_row(
-    market: Market, weights: Weights, scratch: Scratch, zones: int, origin: int, needed: float
-) -> float:
+def price_row(market: Market, weights: Weights, scratch: Scratch, zones: int, origin: int, needed: float) -> float:
     """The row's best value, its levels left in `state.levels`; or some value below `needed`."""
     state = scratch.record[0]
     _gather(market, weights, scratch, zones, origin)
@@ -65,10 +63,7 @@ def _gather(market: Market, weights: Weights, scratch: Scratch, zones: int, orig
             destination = np.uint16(state.zone[market.pair_destination[pair]])
             state.useful[destination] |= market.pair_tops[pair]
             for lane in range(0, lanes, LANES):
-                cell, weight = (
-                    destination * table.shape[1] + lane,
-                    simd.load_lanes(weights.pair, pair * lanes + lane),
-                )
+                cell, weight = (destination * table.shape[1] + lane, simd.load_lanes(weights.pair, pair * lanes + lane))
                 simd.store(table, cell, simd.add(simd.load_lanes(table, cell), weight))
         for queue in range(market.station_queues[station], market.station_queues[station + 1]):
             scratch.queues[count] = queue
@@ -119,13 +114,7 @@ def _total_slack(market: Market, weights: np.ndarray, ceiling: np.ndarray, scrat
 
 @helper
 def _fee_by_fee(
-    market: Market,
-    weights: np.ndarray,
-    ceiling: np.ndarray,
-    scratch: Scratch,
-    zones: int,
-    origin: int,
-    bound: float,
+    market: Market, weights: np.ndarray, ceiling: np.ndarray, scratch: Scratch, zones: int, origin: int, bound: float
 ) -> None:
     """From each cell's best fee, change one fee at a time while that gains."""
     state = scratch.record[0]
@@ -137,9 +126,7 @@ def _fee_by_fee(
         improved = False
         for cell in range(zones):
             for option in range(state.options[cell]):
-                new_loss = (
-                    loss + state.option_loss[cell, option] - state.option_loss[cell, state.choice[cell]]
-                )
+                new_loss = loss + state.option_loss[cell, option] - state.option_loss[cell, state.choice[cell]]
                 if option != state.choice[cell] and bound - new_loss > value:
                     state.trial[cell] = state.option_level[cell, option]
                     new_value = bound - new_loss - _total_slack(market, weights, ceiling, scratch)

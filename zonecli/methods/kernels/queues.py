@@ -28,9 +28,7 @@ def queue_slack(market: Market, weights: np.ndarray, ceiling: np.ndarray, state:
 
 
 @inlined
-def best_responses(
-    market: Market, weights: np.ndarray, request: int
-) -> tuple[float, int, float, int, float, int]:
+def best_responses(market: Market, weights: np.ndarray, request: int) -> tuple[float, int, float, int, float, int]:
     """The best profit minus weight, with its level, if the request rents, declines, or finds no car."""
     rent = decline = no_car = NOTHING
     rent_level = decline_level = no_car_level = 0
@@ -48,9 +46,7 @@ def best_responses(
 
 
 @helper
-def queue_ceiling(
-    market: Market, weights: np.ndarray, queue: int, to_go: np.ndarray, path: np.ndarray
-) -> float:
+def queue_ceiling(market: Market, weights: np.ndarray, queue: int, to_go: np.ndarray, path: np.ndarray) -> float:
     """The most that profit minus weights can be, were each request given a fee of its own.
 
     `to_go[place * (cars + 1) + left]` is the best from that place on with `left` cars. The levels that
@@ -70,9 +66,7 @@ def queue_ceiling(
             to_go[np.uint64(here + left)] = max(rent + to_go[after - np.uint64(1)], decline + to_go[after])
     left = cars
     for request in range(first, stop):
-        rent, rent_level, _, decline_level, _, no_car_level = best_responses(
-            market, weights, np.uint64(request)
-        )
+        rent, rent_level, _, decline_level, _, no_car_level = best_responses(market, weights, np.uint64(request))
         here = (request - first) * width + left
         if left == 0:
             path[request] = no_car_level

@@ -43,6 +43,4 @@ def _load_field(_: Any, builder: Any, reference: Reference, pointer: Any, field:
 @intrinsic
 def reference(_: Any, fields: Any) -> Any:
     """A read-only stand-in for a named tuple, good until the calling kernel returns."""
-    return Reference(fields)(fields), lambda _context, builder, _, args: cgutils.alloca_once_value(
-        builder, args[0]
-    )
+    return Reference(fields)(fields), lambda _context, builder, _, args: cgutils.alloca_once_value(builder, args[0])

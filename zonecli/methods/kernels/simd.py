@@ -26,9 +26,7 @@ class Vector(types.Type):
 @register_model(Vector)
 class _VectorModel(models.PrimitiveModel):
     def __init__(self, manager: Any, vector: Vector) -> None:
-        super().__init__(
-            manager, vector, ir.VectorType(manager.lookup(vector.dtype).get_value_type(), vector.width)
-        )
+        super().__init__(manager, vector, ir.VectorType(manager.lookup(vector.dtype).get_value_type(), vector.width))
 
 
 def _address(context: Any, builder: Any, array_type: Any, array: Any, offset: Any, of: Any) -> Any:
@@ -78,9 +76,7 @@ load_lanes, load_block = _loader(LANES), _loader(BLOCK)
 add = _lanewise(_add)
 subtract = _lanewise(lambda builder, left, right: builder.sub(left, right))
 larger = _lanewise(_larger)
-smaller = _lanewise(
-    lambda builder, left, right: builder.select(builder.icmp_signed("<", left, right), left, right)
-)
+smaller = _lanewise(lambda builder, left, right: builder.select(builder.icmp_signed("<", left, right), left, right))
 # The larger of each two neighbouring lanes: the left vector's four, then the right's.
 neighbour_maxima = _lanewise(_neighbour_maxima)
 
@@ -99,9 +95,7 @@ def lane_sum(_: Any, vector: Any) -> Any:
     def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
         total, half = args[0], LANES // 2
         while half:
-            total = builder.add(
-                total, builder.shuffle_vector(total, total, _constant(range(half, half + LANES)))
-            )
+            total = builder.add(total, builder.shuffle_vector(total, total, _constant(range(half, half + LANES))))
             half //= 2
         return builder.sext(builder.extract_element(total, ir.IntType(32)(0)), ir.IntType(64))
 
@@ -116,9 +110,7 @@ def by_comparison(_: Any, left: Any, right: Any, if_less: Any, if_equal: Any, ot
         result = args[4]
         for comparison, number in (("==", args[3]), ("<", args[2])):
             first = builder.insert_element(result, number, ir.IntType(32)(0))
-            spread = builder.shuffle_vector(
-                first, first, ir.Constant(ir.VectorType(ir.IntType(32), BLOCK), None)
-            )
+            spread = builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(ir.IntType(32), BLOCK), None))
             result = builder.select(builder.icmp_signed(comparison, args[0], args[1]), spread, result)
         return result
 
@@ -137,9 +129,7 @@ def differing(_: Any, left: Any, right: Any) -> Any:
 
 @intrinsic
 def lowest_bit(_: Any, bits: Any) -> Any:
-    return types.int64(types.int64), lambda _context, builder, _, args: builder.cttz(
-        args[0], ir.IntType(1)(1)
-    )
+    return types.int64(types.int64), lambda _context, builder, _, args: builder.cttz(args[0], ir.IntType(1)(1))
 
 
 @intrinsic

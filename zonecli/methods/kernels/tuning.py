@@ -24,19 +24,12 @@ def _add_row(market: Market, source: np.ndarray, row: int, target: np.ndarray, t
     lanes = len(market.lanes)
     for lane in range(0, lanes, LANES):
         at = target_row * lanes + lane
-        simd.store(
-            target, at, simd.add(simd.load_lanes(target, at), simd.load_lanes(source, row * lanes + lane))
-        )
+        simd.store(target, at, simd.add(simd.load_lanes(target, at), simd.load_lanes(source, row * lanes + lane)))
 
 
 @kernel
 def count_choices(
-    market: Market,
-    pair_weights: np.ndarray,
-    cells: np.ndarray,
-    table: np.ndarray,
-    share: np.ndarray,
-    weight: float,
+    market: Market, pair_weights: np.ndarray, cells: np.ndarray, table: np.ndarray, share: np.ndarray, weight: float
 ) -> None:
     """Add `weight` to `share[pair, level]` for the level that each zoning's bound gives each pair.
 
@@ -61,9 +54,7 @@ def count_choices(
 
 
 @kernel
-def step_weights(
-    market: Market, scratch: Scratch, weights: np.ndarray, share: np.ndarray, size: float
-) -> None:
+def step_weights(market: Market, scratch: Scratch, weights: np.ndarray, share: np.ndarray, size: float) -> None:
     """One subgradient step: weight moves from the fees that the zonings pick to those that the queues pick."""
     market = reference(market)
     for queue in range(len(market.queue_cars)):
@@ -129,9 +120,7 @@ def _expected_ride(market: Market, share: np.ndarray, request: int) -> tuple[flo
 
 
 @kernel
-def set_ceilings(
-    market: Market, scratch: Scratch, weights: np.ndarray, ceiling: np.ndarray, trim: float
-) -> None:
+def set_ceilings(market: Market, scratch: Scratch, weights: np.ndarray, ceiling: np.ndarray, trim: float) -> None:
     """Compute each queue's ceiling, then take `trim` of each weight's excess off it."""
     market = reference(market)
     for queue in range(len(market.queue_cars)):
@@ -142,9 +131,7 @@ def set_ceilings(
 
 
 @helper
-def _trim(
-    market: Market, weights: np.ndarray, queue: int, to_go: np.ndarray, ceiling: float, trim: float
-) -> None:
+def _trim(market: Market, weights: np.ndarray, queue: int, to_go: np.ndarray, ceiling: float, trim: float) -> None:
     """A weight has an excess if no way through the queue that uses it reaches the ceiling.
 
     Lowering it by no more than that leaves the ceiling true, and tightens the bound of every zoning.

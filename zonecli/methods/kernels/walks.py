@@ -13,14 +13,7 @@ from zonecli.methods.market import Market
 
 @helper
 def _scan(
-    market: Market,
-    network: Network,
-    weights: Weights,
-    scratch: Scratch,
-    slot: int,
-    first: int,
-    stop: int,
-    step: int,
+    market: Market, network: Network, weights: Weights, scratch: Scratch, slot: int, first: int, stop: int, step: int
 ) -> None:
     """Try each station along a stretch of the tour in the open slot, and note its bound in `score`.
 
@@ -53,12 +46,7 @@ def walk(
     A prefix is the places on the tour of all generators but the last, which takes every later place.
     Unless `bounds` is empty, it receives each set's bound in lexicographic order.
     """
-    market, network, weights, scratch = (
-        reference(market),
-        reference(network),
-        reference(weights),
-        reference(scratch),
-    )
+    market, network, weights, scratch = (reference(market), reference(network), reference(weights), reference(scratch))
     state, stations, last = scratch.record[0], len(network.tour), network.zones - 1
     reset_table(network, state)
     visited = 0
@@ -107,12 +95,7 @@ def visit_sets(
     market: Market, network: Network, weights: Weights, scratch: Scratch, sets: np.ndarray, bounds: np.ndarray
 ) -> None:
     """Bound, and unless only bounds are wanted price, each row of `sets` (places on the tour)."""
-    market, network, weights, scratch = (
-        reference(market),
-        reference(network),
-        reference(weights),
-        reference(scratch),
-    )
+    market, network, weights, scratch = (reference(market), reference(network), reference(weights), reference(scratch))
     reset_table(network, scratch.record[0])
     for index in range(len(sets)):
         if not simd.latest(scratch.halt):
@@ -127,12 +110,7 @@ def descend(
 
     Swaps are ranked by their bounds, and priced from the top for as long as `work` lasts.
     """
-    market, network, weights, scratch = (
-        reference(market),
-        reference(network),
-        reference(weights),
-        reference(scratch),
-    )
+    market, network, weights, scratch = (reference(market), reference(network), reference(weights), reference(scratch))
     state, stations, zones = scratch.record[0], len(network.tour), network.zones
     effort, slot, settled_slots = state.effort, np.int64(0), 0
     reset_table(network, state)

@@ -26,8 +26,7 @@ def paper_queues(instance: Instance, ride_bonus: float) -> Iterator[tuple[int, l
     for first, stop in pairwise(instance.queues.start.tolist()):
         requests = [
             PaperRequest(
-                (i, j),
-                [(margin + fee + ride_bonus) / instance.scenarios for fee in instance.fees if fee <= top],
+                (i, j), [(margin + fee + ride_bonus) / instance.scenarios for fee in instance.fees if fee <= top]
             )
             for i, j, margin, top in rows[first:stop]
             if top >= instance.fees[0]
@@ -58,9 +57,7 @@ def add_compact_allocation(blocks: Blocks, market: Market, money: float) -> Expr
     pairs, pair_fee, top = market_pairs(market), blocks.model.pair_fee, market.top.tolist()
     cars_of: dict[int, int] = {}
     first_of: dict[int, int] = {}
-    for (first, stop), cars in zip(
-        pairwise(market.queue_start.tolist()), market.queue_cars.tolist(), strict=True
-    ):
+    for (first, stop), cars in zip(pairwise(market.queue_start.tolist()), market.queue_cars.tolist(), strict=True):
         cars_of |= dict.fromkeys(range(first + cars, stop), cars)
         first_of[first + cars] = first
     late = [(request,) for request in cars_of]
@@ -106,9 +103,7 @@ def add_compact_allocation(blocks: Blocks, market: Market, money: float) -> Expr
         return served(request) >= accepts + car_left[request] - 1
 
     profits = ((market.margin[:, None] + market.fees) * money).tolist()
-    scarce = pyo.quicksum(
-        profits[r][level] * rents(r, level) for r in range(len(top)) for level in range(top[r] + 1)
-    )
+    scarce = pyo.quicksum(profits[r][level] * rents(r, level) for r in range(len(top)) for level in range(top[r] + 1))
     return weighted_fees(blocks, pairs, market.ample_profit * money) + scarce
 
 
@@ -158,10 +153,6 @@ def add_paper_allocation(blocks: Blocks, ride_bonus: float, scale: float, domain
 
     @blocks.rows(rides)
     def free_car_must_serve(queue: int, car: int, request: int, level: int) -> Expression:
-        return served_at(queue, request, level) + used_by_first(queue, car, request) >= offered(
-            queue, request, level
-        )
+        return served_at(queue, request, level) + used_by_first(queue, car, request) >= offered(queue, request, level)
 
-    return pyo.quicksum(
-        scale * queues[q][1][r].profits[level] * serves[q, v, r, level] for q, v, r, level in rides
-    )
+    return pyo.quicksum(scale * queues[q][1][r].profits[level] * serves[q, v, r, level] for q, v, r, level in rides)

@@ -50,9 +50,7 @@ class Blocks:
         return variables
 
 
-def add_tessellation(
-    blocks: Blocks, zones: int, nearest: NearestRows, allowed: np.ndarray | None = None
-) -> None:
+def add_tessellation(blocks: Blocks, zones: int, nearest: NearestRows, allowed: np.ndarray | None = None) -> None:
     """The set T of the paper's section 3. `allowed[i, j]` says whether station i may join generator j."""
     stations, ranks = blocks.stations, blocks.ranks
     allowed = np.ones(ranks.shape, bool) if allowed is None else allowed
@@ -81,9 +79,7 @@ def add_tessellation(
         @blocks.rows((i, j) for i in stations for j in candidates if farther(i, j))
         def joins_nearest(station: int, candidate: int) -> Expression:
             """Section 5.1.1, with the rows of one station and one open generator added up."""
-            return (
-                sum(joins[station, j] for j in farther(station, candidate)) + joins[candidate, candidate] <= 1
-            )
+            return sum(joins[station, j] for j in farther(station, candidate)) + joins[candidate, candidate] <= 1
 
     elif nearest == "reformulated":
 
@@ -112,10 +108,13 @@ def _distinguishable(instance: Instance, ranks: np.ndarray) -> list[list[float]]
     return (distance if same_order and not blurred else ranks.astype(float)).tolist()
 
 
-def add_zone_fees(blocks: Blocks) -> None:
-    """One fee between any two open generators, and none otherwise (the first three rows of section 4)."""
+def add_zone_fees(blocks: Blocks, zone_pairs: Sequence[Pair] | None = None) -> None:
+    """One fee between any two open generators, and none otherwise (the first three rows of section 4).
+
+    `zone_pairs` may narrow that to the generators that can be open together.
+    """
     joins, levels = blocks.model.joins, blocks.levels
-    zone_pairs = list(product(blocks.candidates, repeat=2))
+    zone_pairs = zone_pairs or list(product(blocks.candidates, repeat=2))
     zone_fee = blocks.variables("zone_fee", ((a, b, level) for a, b in zone_pairs for level in levels))
 
     def has_fee(a: int, b: int) -> Expression:
@@ -135,9 +134,7 @@ def add_zone_fees(blocks: Blocks) -> None:
 
 
 def add_pair_fees(blocks: Blocks, pairs: Sequence[Pair], domain: Any) -> Any:
-    pair_fee = blocks.variables(
-        "pair_fee", ((i, j, level) for i, j in pairs for level in blocks.levels), domain
-    )
+    pair_fee = blocks.variables("pair_fee", ((i, j, level) for i, j in pairs for level in blocks.levels), domain)
 
     @blocks.rows(pairs)
     def one_fee_a_pair(origin: int, destination: int) -> Expression:
@@ -154,11 +151,7 @@ def add_paper_link(blocks: Blocks) -> None:
     @blocks.rows(product(stations, stations, stations, stations, blocks.levels))
     def pair_takes_zone_fee(origin: int, destination: int, a: int, b: int, level: int) -> Expression:
         return (
-            joins[origin, a]
-            + joins[destination, b]
-            + zone_fee[a, b, level]
-            - pair_fee[origin, destination, level]
-            <= 2
+            joins[origin, a] + joins[destination, b] + zone_fee[a, b, level] - pair_fee[origin, destination, level] <= 2
         )
 
 
@@ -167,12 +160,7 @@ def add_two_step_link(blocks: Blocks, pairs: Sequence[Pair]) -> None:
 
     Once zones and zone fees are whole numbers, these rows leave the rest no fractional value.
     """
-    joins, zone_fee, levels, choices = (
-        blocks.model.joins,
-        blocks.model.zone_fee,
-        blocks.levels,
-        blocks.choices,
-    )
+    joins, zone_fee, levels, choices = (blocks.model.joins, blocks.model.zone_fee, blocks.levels, blocks.choices)
     reached = sorted({(origin, b) for origin, destination in pairs for b in choices[destination]})
     station_fee = blocks.variables(
         "station_fee", ((*key, level) for key in reached for level in levels), pyo.UnitInterval
@@ -183,7 +171,7 @@ def add_two_step_link(blocks: Blocks, pairs: Sequence[Pair]) -> None:
     def one_fee_to_an_open_zone(origin: int, b: int) -> Expression:
         return sum(station_fee[origin, b, level] for level in levels) == joins[b, b]
 
-    @blocks.rows((i, a, b, level) for i, b in reached for a in choices[i] for level in levels)
+    @blocks.rows((i, a, b, level) for i, b in reached for a in choices[i] for level in levels if (a, b, 0) in zone_fee)
     def station_takes_zone_fee(origin: int, a: int, b: int, level: int) -> Expression:
         return station_fee[origin, b, level] >= zone_fee[a, b, level] - (joins[a, a] - joins[origin, a])
 

@@ -22,9 +22,7 @@ def compact_program(job: Job) -> Program:
     add_tessellation(blocks, job.zones, "summed")
     add_zone_fees(blocks)
     add_two_step_link(blocks, market_pairs(job.market))
-    return Program(
-        job, blocks, add_compact_allocation(blocks, job.market, job.market.unit * money_scale(job))
-    )
+    return Program(job, blocks, add_compact_allocation(blocks, job.market, job.market.unit * money_scale(job)))
 
 
 def paper_program(job: Job) -> Program:
@@ -34,6 +32,4 @@ def paper_program(job: Job) -> Program:
     add_tessellation(blocks, job.zones, "original")
     add_zone_fees(blocks)
     add_paper_link(blocks)
-    return Program(
-        job, blocks, add_paper_allocation(blocks, job.settings.ride_bonus, money_scale(job), pyo.Binary)
-    )
+    return Program(job, blocks, add_paper_allocation(blocks, job.settings.ride_bonus, money_scale(job), pyo.Binary))

@@ -14,20 +14,19 @@ from zonecli.methods.mip.program import Program, money_scale, new_blocks
 from zonecli.methods.mip.queue_cuts import QueueCut
 
 
-def build_master(
-    job: Job, cuts: list[QueueCut], shortlist: np.ndarray | None, bounds: np.ndarray | None
-) -> Program:
+def build_master(job: Job, cuts: list[QueueCut], shortlist: np.ndarray | None, bounds: np.ndarray | None) -> Program:
     """With a `shortlist` of generator sets and their `bounds`, the master chooses among those alone."""
     market, money, blocks = job.market, job.market.unit * money_scale(job), new_blocks(job)
     allowed = np.full(blocks.ranks.shape, shortlist is None)
-    for generators in () if shortlist is None else shortlist:
+    sets = [] if shortlist is None else list(shortlist)
+    for generators in sets:
         allowed[:, generators] |= _nearest(blocks, generators)
     needed = size.compact_size(job, int(allowed.diagonal().sum()), allowed.sum() / len(allowed))
-    selectors = 0 if shortlist is None else len(shortlist)
-    size.refuse_if_too_big(job, needed.plus(size.Size(selectors, selectors * len(allowed))))
+    size.refuse_if_too_big(job, needed.plus(size.Size(len(sets), len(sets) * len(allowed))))
     pairs = market_pairs(market)
     add_tessellation(blocks, job.zones, "summed", allowed)
-    add_zone_fees(blocks)
+    together = {pair for generators in sets for pair in product(generators.tolist(), repeat=2)}
+    add_zone_fees(blocks, sorted(together))
     add_two_step_link(blocks, pairs)
 
     best_rides = np.maximum(market.margin + market.fees[market.top], 0)
@@ -39,9 +38,7 @@ def build_master(
     @blocks.rows(product(range(len(cuts))))
     def queue_cut(number: int) -> Expression:
         queue, ceiling, weights = cuts[number]
-        requested = [
-            pairs[pair] for pair in market.pair[market.queue_start[queue] : market.queue_start[queue + 1]]
-        ]
+        requested = [pairs[pair] for pair in market.pair[market.queue_start[queue] : market.queue_start[queue + 1]]]
         return queue_profit[queue] <= ceiling * money + weighted_fees(blocks, requested, weights * money)
 
     profit = weighted_fees(blocks, pairs, market.ample_profit * money) + pyo.quicksum(queue_profit.values())

@@ -58,10 +58,7 @@ class Matrix:
     def row(self, constraint: Any) -> Row:
         lower, body, upper = constraint.to_bounded_expression(True)
         columns, coefficients, constant = self._linear(body)
-        low, high = (
-            -np.inf if lower is None else lower - constant,
-            np.inf if upper is None else upper - constant,
-        )
+        low, high = (-np.inf if lower is None else lower - constant, np.inf if upper is None else upper - constant)
         return Row(columns, coefficients, low, high)
 
     def add(self, row: Row) -> None:

@@ -62,9 +62,7 @@ class PaperBenders:
         add_tessellation(blocks, job.zones, "reformulated" if paper.reformulated_tessellation else "original")
         add_zone_fees(blocks)
         add_paper_link(blocks)
-        blocks.model.phi = pyo.Var(
-            bounds=(None, self.upper * self.scale)
-        )  # no lower bound: a plan may lose money
+        blocks.model.phi = pyo.Var(bounds=(None, self.upper * self.scale))  # no lower bound: a plan may lose money
         if _switch(paper.farthest_inequalities, with_inequalities):
             self._add_farthest_inequalities(blocks)
         if by_generators:
@@ -88,10 +86,7 @@ class PaperBenders:
             return sum(blocks.model.joins[station, j] for j in far[station]) == 0
 
     def _add_generator_inequalities(self, blocks: Blocks) -> None:
-        model, bound_of = (
-            blocks.model,
-            GeneratorBounds(self.job.instance, blocks.ranks, self.job.settings.ride_bonus),
-        )
+        model, bound_of = (blocks.model, GeneratorBounds(self.job.instance, blocks.ranks, self.job.settings.ride_bonus))
 
         @blocks.rows(combinations(blocks.stations, self.job.zones))
         def within_generator_bound(*generators: int) -> Expression:
@@ -141,9 +136,7 @@ class PaperBenders:
 
     def relaxation_cut(self, plan: Plan, relaxation: AllocationRelaxation) -> Expression:
         constant, slopes = relaxation.cut(self._pair_levels(plan))
-        terms = (
-            float(slopes[*index]) * self.model.pair_fee[*index] for index in np.argwhere(slopes).tolist()
-        )
+        terms = (float(slopes[*index]) * self.model.pair_fee[*index] for index in np.argwhere(slopes).tolist())
         return self.model.phi <= constant + pyo.quicksum(terms)
 
     def _pair_levels(self, plan: Plan) -> np.ndarray:

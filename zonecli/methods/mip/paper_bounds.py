@@ -16,9 +16,7 @@ def upper_bound(instance: Instance, ride_bonus: float) -> float:
     """U: every request that can make a profit is served, at the highest fee that it accepts."""
     requests = instance.customers.take(instance.customers.max_fee >= instance.fees[0])
     highest = np.array(instance.fees)[np.searchsorted(instance.fees, requests.max_fee, side="right") - 1]
-    return (
-        float(np.maximum(requests.fare + highest - requests.cost + ride_bonus, 0).sum()) / instance.scenarios
-    )
+    return float(np.maximum(requests.fare + highest - requests.cost + ride_bonus, 0).sum()) / instance.scenarios
 
 
 def too_far(ranks: np.ndarray, station: int, zones: int) -> list[int]:
@@ -28,9 +26,7 @@ def too_far(ranks: np.ndarray, station: int, zones: int) -> list[int]:
     """
     order = np.argsort(ranks[station], kind="stable").tolist()
     places = range(len(order) - zones + 1, len(order))
-    return [
-        order[place] for place in places if ranks[station, order[place]] > ranks[station, order[place - 1]]
-    ]
+    return [order[place] for place in places if ranks[station, order[place]] > ranks[station, order[place - 1]]]
 
 
 class GeneratorBounds:
@@ -41,9 +37,7 @@ class GeneratorBounds:
         stations, customers = len(ranks), instance.customers
         lines = defaultdict(list)
         for index in np.flatnonzero(customers.max_fee >= instance.fees[0]):
-            lines[customers.origin[index], customers.destination[index], customers.scenario[index]].append(
-                index
-            )
+            lines[customers.origin[index], customers.destination[index], customers.scenario[index]].append(index)
         # For each station pair and fee: its best rides that make no loss, as many as the origin has cars.
         self.pair_bound = np.zeros((stations, stations, len(instance.fees)))
         for (origin, destination, _), line in lines.items():

@@ -39,9 +39,7 @@ class Program:
         self.job, self.blocks, self.scale = job, blocks, money_scale(job)
         model = blocks.model
         # The term that adds nothing keeps the objective of an instance with no requests from being empty.
-        model.profit = pyo.Objective(
-            expr=objective + 0 * next(iter(model.joins.values())), sense=pyo.maximize
-        )
+        model.profit = pyo.Objective(expr=objective + 0 * next(iter(model.joins.values())), sense=pyo.maximize)
         model.cuts = pyo.ConstraintList()
         self.matrix = matrix = Matrix(model, job.checkpoint)
         self._joins = [(index, matrix.column(variable)) for index, variable in model.joins.items()]
@@ -53,9 +51,7 @@ class Program:
     def cut(self, inequality: Expression) -> Row:
         return self.matrix.row(self.blocks.model.cuts.add(inequality))
 
-    def solve(
-        self, is_whole_problem: bool, seconds: float = math.inf, lazy: LazyCuts | None = None
-    ) -> Outcome:
+    def solve(self, is_whole_problem: bool, seconds: float = math.inf, lazy: LazyCuts | None = None) -> Outcome:
         """Run the solver, and offer every plan that it finds. The outcome's bound is in money."""
         job, settings = self.job, self.job.settings
         job.checkpoint()
@@ -102,12 +98,9 @@ class Program:
             return None
         open_ones = generators.tolist()
         columns = [
-            [[self.matrix.column(zone_fee[a, b, level]) for level in levels] for b in open_ones]
-            for a in open_ones
+            [[self.matrix.column(zone_fee[a, b, level]) for level in levels] for b in open_ones] for a in open_ones
         ]
-        return Plan(
-            zone, np.array(self.job.instance.fees)[values[np.array(columns)].argmax(axis=2)], tuple(open_ones)
-        )
+        return Plan(zone, np.array(self.job.instance.fees)[values[np.array(columns)].argmax(axis=2)], tuple(open_ones))
 
     def _in_money(self, bound: float) -> float:
         """Where all profits are whole cents, say, no plan lies between two cents, and the bound drops to one."""

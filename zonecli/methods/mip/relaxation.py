@@ -37,7 +37,5 @@ class AllocationRelaxation:
         priced = np.repeat(duals, np.diff(matrix.starts)) * matrix.coefficients
         slopes = -np.bincount(np.array(matrix.columns), priced, minlength=len(alpha))[: len(alpha)]
         if abs(constant + slopes @ alpha - value) > SOLVER_TOLERANCE * max(1, abs(value)):
-            raise SolverError(
-                f"A relaxation cut gives {constant + slopes @ alpha} where its LP gives {value}."
-            )
+            raise SolverError(f"A relaxation cut gives {constant + slopes @ alpha} where its LP gives {value}.")
         return constant, slopes.reshape(self.shape)

@@ -42,9 +42,7 @@ def paper_master_size(job: Job, generator_inequalities: bool) -> Size:
 def paper_allocation_size(job: Job) -> Size:
     instance = job.instance
     customers, start = instance.queues.customers, instance.queues.start
-    accepted = np.diff(
-        np.append(0, np.cumsum(np.searchsorted(instance.fees, customers.max_fee, side="right")))[start]
-    )
+    accepted = np.diff(np.append(0, np.cumsum(np.searchsorted(instance.fees, customers.max_fee, side="right")))[start])
     cars = instance.vehicles[customers.origin[start[:-1]]].astype(float)
     return Size(float(2 * cars @ accepted), float((cars * accepted) @ (accepted + cars)))
 

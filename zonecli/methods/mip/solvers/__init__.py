@@ -48,11 +48,7 @@ def usable_solver(name: str) -> Solver:
     solver = SOLVERS[name]
     found = solver.check()
     if found.version is None:
-        raise InputError(
-            f"The solver {name} is not installed. To get it, {solver.how_to_get}; or use --solver highs."
-        )
+        raise InputError(f"The solver {name} is not installed. To get it, {solver.how_to_get}; or use --solver highs.")
     if not found.licensed:
-        raise InputError(
-            f"The solver {name} has no valid licence ({found.licence}). Renew it, or use --solver highs."
-        )
+        raise InputError(f"The solver {name} has no valid licence ({found.licence}). Renew it, or use --solver highs.")
     return solver

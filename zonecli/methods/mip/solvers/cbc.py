@@ -16,14 +16,7 @@ import numpy as np
 from zonecli.errors import SolverError
 from zonecli.methods.mip.matrix import Matrix
 from zonecli.methods.mip.solvers import highs
-from zonecli.methods.mip.solvers.contract import (
-    ABSOLUTE_GAP,
-    Availability,
-    Outcome,
-    Request,
-    bad_option,
-    model_bound,
-)
+from zonecli.methods.mip.solvers.contract import ABSOLUTE_GAP, Availability, Outcome, Request, bad_option, model_bound
 
 POLL_SECONDS = 0.01
 WIND_DOWN_SECONDS = 0.4
@@ -69,17 +62,11 @@ def solve(matrix: Matrix, request: Request) -> Outcome:
             "threads": request.threads if request.threads > 1 else 0,
             "randomCbcSeed": request.seed + 1,
         }
-        options = [
-            word for key, value in (ours | dict(request.options)).items() for word in (f"-{key}", str(value))
-        ]
-        exit_code = _run(
-            [str(executable()), "model.mps", *options, "-solve", "-solution", "solution"], folder, request
-        )
+        options = [word for key, value in (ours | dict(request.options)).items() for word in (f"-{key}", str(value))]
+        exit_code = _run([str(executable()), "model.mps", *options, "-solve", "-solution", "solution"], folder, request)
         log = (folder / "log").read_text(errors="replace")
         for key, value in request.options.items():
-            if re.search(
-                f"No match for {re.escape(key)}|was provided for {re.escape(key)}|illegal for", log, re.I
-            ):
+            if re.search(f"No match for {re.escape(key)}|was provided for {re.escape(key)}|illegal for", log, re.I):
                 raise bad_option("cbc", key, value)
         if exit_code == 0 and (folder / "solution").exists():
             return read_outcome((folder / "solution").read_text(), log, matrix.shape[1])

@@ -103,11 +103,7 @@ def _sides(row: Row, variables: list[Any]) -> list[tuple[Any, str, float]]:
 def _set_parameters(model: Any, request: Request) -> None:
     ours = model.Params
     ours.TimeLimit, ours.Threads, ours.Seed = request.seconds, request.threads, request.seed
-    ours.MIPGap, ours.MIPGapAbs, ours.LazyConstraints = (
-        request.safe_gap,
-        ABSOLUTE_GAP,
-        int(bool(request.lazy)),
-    )
+    ours.MIPGap, ours.MIPGapAbs, ours.LazyConstraints = (request.safe_gap, ABSOLUTE_GAP, int(bool(request.lazy)))
     ours.IntFeasTol = 1e-7  # the default lets a big-M row give away more than our tolerance
     for name, value in request.options.items():
         try:

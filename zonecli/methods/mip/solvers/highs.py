@@ -18,13 +18,7 @@ from zonecli.methods.mip.solvers.contract import (
 )
 
 Status = highspy.HighsModelStatus
-ORDERLY_ENDS = (
-    Status.kOptimal,
-    Status.kTimeLimit,
-    Status.kInterrupt,
-    Status.kSolutionLimit,
-    Status.kIterationLimit,
-)
+ORDERLY_ENDS = (Status.kOptimal, Status.kTimeLimit, Status.kInterrupt, Status.kSolutionLimit, Status.kIterationLimit)
 
 
 def check() -> Availability:
@@ -94,7 +88,5 @@ def row_duals(highs: Any) -> tuple[float, np.ndarray]:
     """Solve a loaded LP. Returns its value and its row duals, both for the model's maximisation."""
     highs.run()
     if highs.getModelStatus() != Status.kOptimal:
-        raise SolverError(
-            f'HiGHS ended an LP with the status "{highs.modelStatusToString(highs.getModelStatus())}".'
-        )
+        raise SolverError(f'HiGHS ended an LP with the status "{highs.modelStatusToString(highs.getModelStatus())}".')
     return -highs.getInfo().objective_function_value, -np.array(highs.getSolution().row_dual)

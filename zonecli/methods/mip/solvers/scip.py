@@ -36,9 +36,7 @@ class _Problem:
     def __init__(self, matrix: Matrix) -> None:
         self.model, self.guard = pyscipopt.Model(), CallbackGuard()
         self.model.hideOutput()
-        columns = zip(
-            matrix.integer, matrix.lower.tolist(), matrix.upper.tolist(), matrix.cost.tolist(), strict=True
-        )
+        columns = zip(matrix.integer, matrix.lower.tolist(), matrix.upper.tolist(), matrix.cost.tolist(), strict=True)
         self.variables = [
             self.model.addVar(vtype="I" if integer else "C", lb=_finite(low), ub=_finite(high), obj=cost)
             for integer, low, high, cost in columns
@@ -46,9 +44,7 @@ class _Problem:
         self._terms = [pyscipopt.scip.Term(variable) for variable in self.variables]
 
     def add(self, row: Row) -> None:
-        body = pyscipopt.Expr(
-            {self._terms[c]: value for c, value in zip(row.columns, row.coefficients, strict=True)}
-        )
+        body = pyscipopt.Expr({self._terms[c]: value for c, value in zip(row.columns, row.coefficients, strict=True)})
         self.model.addCons(pyscipopt.ExprCons(body, _finite(row.lower), _finite(row.upper)))
 
     def values(self, solution: Any) -> np.ndarray:
@@ -103,9 +99,7 @@ class _Watcher(pyscipopt.Eventhdlr):
                 self.request.on_solution(self.problem.values(self.model.getBestSol()))
             elif event.getType() != SCIP_EVENTTYPE.PRESOLVEROUND and not guard.error:
                 self.request.on_bound(model_bound(self.model.getDualbound()))
-        if (
-            guard.error or self.request.should_stop()
-        ) and self.model.getStage() != pyscipopt.SCIP_STAGE.INITSOLVE:
+        if (guard.error or self.request.should_stop()) and self.model.getStage() != pyscipopt.SCIP_STAGE.INITSOLVE:
             self.model.interruptSolve()
 
 
@@ -116,9 +110,7 @@ def solve(matrix: Matrix, request: Request) -> Outcome:
         if request.should_stop():
             return Outcome(None)
         problem.add(row)
-    model.setParams(
-        {"limits/time": request.seconds, "limits/gap": request.safe_gap, "misc/catchctrlc": False}
-    )
+    model.setParams({"limits/time": request.seconds, "limits/gap": request.safe_gap, "misc/catchctrlc": False})
     model.setParam("randomization/randomseedshift", request.seed)
     if request.lazy:
         handler = _LazyHandler(problem, request.lazy)
@@ -135,9 +127,7 @@ def solve(matrix: Matrix, request: Request) -> Outcome:
         if status in ("infeasible", "unbounded", "inforunbd"):
             raise SolverError(f'SCIP ended with the status "{status}".')
         values = problem.values(model.getBestSol()) if model.getNSols() else None
-        return Outcome(
-            values, model_bound(model.getDualbound()), model.getNTotalNodes(), status == "timelimit"
-        )
+        return Outcome(values, model_bound(model.getDualbound()), model.getNTotalNodes(), status == "timelimit")
     finally:
         model.freeTransform()  # while the handlers, which it calls, are still alive
 
@@ -146,9 +136,7 @@ def _set_options(model: Any, request: Request) -> None:
     for name, value in request.options.items():
         try:
             kind = type(model.getParams()[name])
-            model.setParam(
-                name, {"true": True, "false": False}[value.lower()] if kind is bool else kind(value)
-            )
+            model.setParam(name, {"true": True, "false": False}[value.lower()] if kind is bool else kind(value))
         except (KeyError, ValueError, OverflowError) as error:
             raise bad_option("scip", name, value) from error
 

@@ -1,0 +1,84 @@
+"""`zonecli compare`."""
+
+import glob
+import typing
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer.core import TyperCommand
+
+from zonecli.cli.options import Gap, Scheduler, Threads, TimeLimit, given, option
+from zonecli.errors import InputError, ZonecliError
+from zonecli.methods.names import MethodName, SolverName
+
+EXAMPLE = "zonecli compare city.json --zones 3 4 --method bd exact --time-limit 20 -o results/city"
+CHOICES = {"--method": typing.get_args(MethodName), "--solver": typing.get_args(SolverName)}
+
+
+class TakesLists(TyperCommand):
+    """Reads `--zones 3 4 5` and `--zones 3,4,5` as the flag given three times."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        spread: list[str] = []
+        flag = None
+        for word in args:
+            if flag and spread[-1] == flag:
+                spread += [piece for value in word.split(",") for piece in (flag, value)][1:]
+            elif flag and (word.isdecimal() if flag == "--zones" else word in CHOICES[flag]):
+                spread += [flag, word]
+            else:
+                flag = word if word in ("--zones", *CHOICES) else None
+                spread.append(word)
+        return super().parse_args(ctx, spread)
+
+
+def command(
+    files: Annotated[
+        list[Path], typer.Argument(metavar="CONFIG.yaml | INSTANCE...", help="An experiment, or instance files.")
+    ],
+    output: Annotated[
+        Path | None, option("The results folder. Default: results/NAME.", "--output", "-o", metavar="DIR")
+    ] = None,
+    zones: Annotated[list[int] | None, option("Default: 3.", metavar="S ...")] = None,
+    method: Annotated[
+        list[str] | None, option("Any that `solve` has. Default: milp bd exact.", metavar="M ...")
+    ] = None,
+    solver: Annotated[list[str] | None, option("For the bd and milp methods. Default: highs.", metavar="X ...")] = None,
+    time_limit: TimeLimit = None,
+    gap: Gap = None,
+    threads: Threads = None,
+    jobs: Annotated[int, option("Runs at a time; they share the cores out. Default: 1.", metavar="N")] = 1,
+    scheduler: Scheduler = None,
+    dry_run: Annotated[bool, option("List the runs and the worst-case time, and stop.", "--dry-run")] = False,
+) -> None:
+    """Run a grid of instances and methods, and write its tables and figures.
+
+    The same command again does only the runs that are missing or failed. Flags override the config.
+    """
+    from zonecli.cli.comparison_view import print_comparison, print_plan, watching
+    from zonecli.cli.console import notify
+    from zonecli.experiments.compare import GridRunner
+
+    configs = [file for file in files if file.suffix.lower() in (".yaml", ".yml")]
+    if configs and len(files) > 1:
+        raise InputError(f"{configs[0]}: give either one config or instance files, not a mix.")
+    # A shell that does not expand patterns leaves them to us.
+    patterns = [glob.escape(str(file)) if file.exists() else str(file) for file in files]
+    changes = given(zones=zones, methods=method, solvers=solver, time_limit=time_limit, gap=gap, threads=threads)
+    runner = GridRunner(configs[0] if configs else {"instances": {"files": patterns}}, output, changes)
+    if dry_run:
+        print_plan(runner, jobs)
+        return
+    try:
+        with watching() as watcher:
+            comparison = runner.run(jobs, scheduler, watcher)
+    except KeyboardInterrupt:
+        notify(
+            f"Interrupted. The finished runs are kept in {runner.store.folder}; the same command goes on from there."
+        )
+        raise
+    print_comparison(comparison)
+    comparison.raise_if_contradicted()
+    if comparison.runs["objective"].is_null().all():
+        raise ZonecliError("No run found a plan.")

@@ -1,0 +1,19 @@
+"""Writes a new instance, and says what it holds."""
+
+from pathlib import Path
+
+from zonecli.cli.console import say
+from zonecli.problem.instance import Instance
+from zonecli.problem.instance_writer import save_instance
+from zonecli.reports.wording import counted
+
+
+def write_instance(instance: Instance, path: Path) -> None:
+    save_instance(instance, path)
+    sizes = [
+        counted(len(instance.stations), "station"),
+        counted(int(instance.vehicles.sum()), "car"),
+        f"{counted(len(instance.customers), 'customer')} ({counted(instance.requests, 'request')})",
+        counted(instance.scenarios, "scenario"),
+    ]
+    say(f"Wrote {path}: {', '.join(sizes)}.")

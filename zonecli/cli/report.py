@@ -1,0 +1,25 @@
+"""`zonecli report`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from zonecli.cli.options import InstanceFile, SolutionFile, option
+
+EXAMPLE = "zonecli report plan.json city.json -o report.html"
+
+
+def command(
+    solution_file: SolutionFile,
+    instance_file: InstanceFile,
+    output: Annotated[Path, option("The page to write.", "--output", "-o", metavar="REPORT.html")],
+) -> None:
+    """Write one self-contained HTML page: map, fees, uplift and assumptions."""
+    from zonecli.cli.console import say
+    from zonecli.files.output import check_output
+    from zonecli.problem.instance_reader import load_instance
+    from zonecli.problem.solution import load_solution
+    from zonecli.reports.page import save_report
+
+    check_output(output, [solution_file, instance_file])
+    save_report(load_solution(solution_file), load_instance(instance_file), output)
+    say(f"Wrote {output}.")

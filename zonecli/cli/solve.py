@@ -1,0 +1,122 @@
+"""`zonecli solve`."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from zonecli.cli.options import (
+    AsJson,
+    Gap,
+    InstanceFile,
+    Scheduler,
+    Threads,
+    TimeLimit,
+    given,
+    nested_settings,
+    option,
+    pairs,
+)
+from zonecli.errors import INTERRUPTED, NoPlanError
+from zonecli.methods.names import MethodName, SolverName
+
+EXAMPLE = "zonecli solve city.json --zones 4 --method bd -o plan.json --map zones.png"
+
+
+def command(
+    instance_file: InstanceFile,
+    zones: Annotated[int | None, option("How many zones. Default: 3.", metavar="S")] = None,
+    method: Annotated[MethodName | None, option("Default: auto, which picks exact or search.")] = None,
+    solver: Annotated[SolverName | None, option("For the bd and milp methods. Default: highs.")] = None,
+    time_limit: TimeLimit = None,
+    gap: Gap = None,
+    threads: Threads = None,
+    ties: Annotated[
+        Literal["free", "first"] | None,
+        option("A station with two nearest generators joins the better (free, the default) or the first."),
+    ] = None,
+    fix_zones: Annotated[
+        str | None, option("Choose fees only, for the stations' areas or a station,zone table.", metavar="area|FILE")
+    ] = None,
+    flat_fee: Annotated[
+        str | None, option("No zones: this fee, or the best, for all trips.", metavar="FEE|best")
+    ] = None,
+    holdout: Annotated[
+        float | None, option("Keep back this last share of the scenarios, and report on it.", metavar="SHARE")
+    ] = None,
+    ride_bonus: Annotated[
+        float | None, option("A reward for each served ride, to trade profit for service.", metavar="AMOUNT")
+    ] = None,
+    seed: Annotated[int | None, option("For the local search and the solver. Default: 0.", metavar="N")] = None,
+    solver_option: Annotated[
+        list[str] | None, option("Passed to the solver as it is. Repeatable.", metavar="NAME=VALUE")
+    ] = None,
+    switches: Annotated[
+        list[str] | None,
+        option("Any other setting, such as bd.zoning_cuts=false. Repeatable.", "--set", metavar="NAME=VALUE"),
+    ] = None,
+    write_model: Annotated[Path | None, option("Also write the Pyomo model.", metavar="FILE.lp|mps")] = None,
+    scheduler: Scheduler = None,
+    as_json: AsJson = False,
+    output: Annotated[Path | None, option("Write the solution here.", "--output", "-o", metavar="FILE.json")] = None,
+    map_file: Annotated[Path | None, option("Draw the zones.", "--map", metavar="FILE.png|svg|pdf|geojson")] = None,
+) -> None:
+    """Choose zones and fees for an instance."""
+    from zonecli.cli.console import notify, print_json
+    from zonecli.cli.progress import solve_progress
+    from zonecli.cli.solution_view import print_solution
+    from zonecli.files.output import check_output
+    from zonecli.files.schema import overlay, validate
+    from zonecli.methods.settings import Settings
+    from zonecli.methods.solve import solve
+    from zonecli.problem.instance_reader import load_instance
+    from zonecli.reports.findings import overlap
+
+    flags = given(
+        zones=zones, method=method, solver=solver, time_limit=time_limit, gap=gap, threads=threads, ties=ties,
+        fix_zones=fix_zones, flat_fee=flat_fee, holdout=holdout, ride_bonus=ride_bonus, seed=seed,
+        solver_options=pairs("--solver-option", solver_option), write_model=write_model, scheduler=scheduler,
+    )  # fmt: skip
+    settings = validate(Settings, overlay(nested_settings(switches), flags))
+    taken = [instance_file, settings.fix_zones if isinstance(settings.fix_zones, str) else None]
+    for path in filter(None, (settings.write_model, output)):
+        check_output(path, taken)
+        taken.append(path)
+    if map_file:
+        from zonecli.reports.zone_map import check_map_path, save_map
+
+        check_map_path(map_file, [*taken])
+    instance = load_instance(instance_file)
+    try:
+        with solve_progress(settings.time_limit) as on_progress:
+            solution = solve(instance, settings=settings, on_progress=on_progress)
+    except NoPlanError as error:
+        if as_json:
+            facts = {
+                "instance": instance.name,
+                "method": settings.method,
+                "solver": settings.solver,
+                "status": "failed",
+            }
+            print_json(
+                facts
+                | {"reason": str(error), "objective": None, "bound": error.bound, "gap": None, "seconds": error.seconds}
+            )
+        raise
+
+    try:
+        if output:
+            solution.save(output)
+    finally:  # a full disk must not cost the result, nor a closed pipe the file
+        if as_json:
+            print_json(solution.to_dict())
+        else:
+            print_solution(solution, instance)
+    if warning := overlap(solution):
+        notify(warning, style="yellow")
+    if map_file:
+        save_map(solution, instance, map_file)
+    if written := [str(path) for path in (output, map_file) if path]:
+        notify(f"Wrote {' and '.join(written)}.")
+    if solution.status == "interrupted":
+        raise typer.Exit(INTERRUPTED)

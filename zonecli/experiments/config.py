@@ -1,0 +1,69 @@
+"""The experiment file: which instances, zones, methods and solvers to cross."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field
+
+from zonecli.files.schema import OneOrMore, PathText, Schema, validate
+from zonecli.files.text import PathLike
+from zonecli.files.yaml_file import read_yaml
+from zonecli.methods.names import MethodName, SolverName
+from zonecli.methods.settings import DEFAULT_ZONES, FlatFeeChoice, SharedSettings, ZoneCount
+from zonecli.sources.recipe import RecipeGrid
+
+
+class StudyFiles(Schema):
+    files: OneOrMore[PathText]
+    data: PathText
+
+
+class Instances(Schema):
+    files: OneOrMore[PathText] = ()
+    generate: OneOrMore[RecipeGrid] = ()
+    study: StudyFiles | None = None
+
+
+class Variant(SharedSettings):
+    """A method with settings of its own, laid over the experiment's."""
+
+    method: MethodName
+    label: Annotated[str, Field(min_length=1, max_length=100)] | None = None
+    solver: SolverName | None = None
+
+
+class Baselines(Schema):
+    fix_zones: OneOrMore[PathText] = ()
+    flat_fee: OneOrMore[FlatFeeChoice] = ()
+
+
+MethodEntry = Annotated[Variant, BeforeValidator(lambda entry: {"method": entry} if isinstance(entry, str) else entry)]
+
+
+class Experiment(SharedSettings):
+    name: str = Field("compare", pattern=r"^[^/\\:\x00-\x1f.][^/\\:\x00-\x1f]{0,99}$")  # names a folder
+    instances: Instances
+    zones: OneOrMore[ZoneCount] = Field((DEFAULT_ZONES,), min_length=1)
+    methods: OneOrMore[MethodEntry] = Field(("milp", "bd", "exact"), validate_default=True)  # type: ignore[assignment]
+    solvers: OneOrMore[SolverName] = Field(("highs",), min_length=1)
+    baselines: Baselines = Field(default_factory=Baselines)
+    memory_limit_gb: Annotated[float, Field(gt=0)] | None = None  # for each run; null shares out the machine's
+    figures: OneOrMore[Literal["png", "pdf"]] = ("png",)
+
+
+def read_experiment(config: PathLike | Mapping[str, Any], changes: Mapping[str, Any]) -> tuple[Experiment, Path]:
+    """The experiment, and the folder that its paths are relative to. `changes` beat its variants' settings too."""
+    if isinstance(config, Mapping):
+        experiment, folder = validate(Experiment, config), Path()
+    else:
+        document = read_yaml(config)
+        data = {"name": Path(config).stem.lstrip(".") or "compare"} | document.data
+        experiment, folder = validate(Experiment, data, document.faults, document.lines), Path(config).parent
+    if not changes:
+        return experiment, folder
+    data = experiment.model_dump(exclude_unset=True)
+    for variant in data.get("methods", ()):
+        for key in changes:
+            variant.pop(key, None)
+    return validate(Experiment, data | dict(changes)), folder

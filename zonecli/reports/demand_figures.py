@@ -1,0 +1,69 @@
+"""The paper's figures 2 and 3: where generated demand is, and how its customers value their time."""
+
+from pathlib import Path
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from zonecli.problem.instance import Instance
+from zonecli.reports.drawing import line_style, save_figure, styled
+from zonecli.reports.zone_shapes import Plane
+
+KINDS_OF_TIME = ("in a shared car", "in another vehicle", "walking or waiting")
+BLUR_KM, GRID = 0.35, 200
+MOST_POINTS_DRAWN = 3000
+
+
+def save_demand_figures(
+    instance: Instance, points: np.ndarray, values_of_time: np.ndarray, folder: Path, suffix: str
+) -> list[Path]:
+    paths = [folder / f"{name}.{suffix}" for name in ("stations", "values-of-time")]
+    with styled():
+        save_figure(_stations_over_demand(instance, points), paths[0])
+        save_figure(_values_of_time(values_of_time, instance.currency), paths[1])
+    return paths
+
+
+def _stations_over_demand(instance: Instance, points: np.ndarray) -> Figure:
+    plane = Plane.around(instance)
+    stations, places = plane.km(instance.lat, instance.lon), plane.km(*points.T)
+    x, y = (np.linspace(places[:, k].min() - 1, places[:, k].max() + 1, GRID) for k in (0, 1))
+    near_x, near_y = (
+        np.exp(-((axis[:, None] - places[:, k]) ** 2) / (2 * BLUR_KM**2)) for k, axis in enumerate((x, y))
+    )
+    density = near_y @ near_x.T / (2 * np.pi * BLUR_KM**2)
+    figure = Figure(figsize=(6, 6.2))
+    axes = figure.subplots()
+    shading = axes.imshow(density, cmap="Oranges", origin="lower", extent=(x[0], x[-1], y[0], y[-1]))
+    figure.colorbar(shading, label="Points of interest (per square km)", shrink=0.7)
+    axes.plot(
+        *places[:: 1 + len(places) // MOST_POINTS_DRAWN].T, ".", color="0.35", markersize=1.5, label="point of interest"
+    )
+    size = 7 if len(stations) <= 100 else 3
+    axes.plot(
+        *stations.T,
+        "^",
+        color="black",
+        markeredgecolor="white",
+        markeredgewidth=size / 12,
+        markersize=size,
+        label="station",
+    )
+    axes.set(title=f"Stations over demand: {instance.source['city']}", xlabel="East (km)", ylabel="North (km)")
+    figure.legend(loc="outside lower center", ncols=2)
+    return figure
+
+
+def _values_of_time(values: np.ndarray, currency: str) -> Figure:
+    figure = Figure(figsize=(6, 3.6))
+    axes = figure.subplots()
+    if values.size:
+        edges = np.linspace(0, np.percentile(values, 99.5), int(np.clip(np.sqrt(values.shape[1]) * 2, 20, 100)))
+        for number, (kind, draws) in enumerate(zip(KINDS_OF_TIME, values, strict=True)):
+            density = np.histogram(draws, edges)[0] / len(draws) / edges[1]
+            style = line_style(number) | {"marker": "", "label": f"{kind} (median {np.median(draws):.1f})"}
+            axes.plot((edges[1:] + edges[:-1]) / 2, density, **style)
+        axes.legend()
+    axes.set(title="The customers' values of time", xlabel=f"Value of time ({currency} an hour)")
+    axes.set(ylabel=f"Density (per {currency} an hour)", ylim=(0, None))
+    return figure

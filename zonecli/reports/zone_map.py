@@ -1,0 +1,74 @@
+"""`zonecli.save_map`: the zones as a picture that needs no network, or as GeoJSON."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import shapely
+
+from zonecli.errors import InputError, notices
+from zonecli.files.output import check_output, write_text
+from zonecli.files.text import PathLike
+from zonecli.problem.instance import Instance
+from zonecli.problem.plan import Plan
+from zonecli.problem.solution import Solution
+from zonecli.reports.zone_shapes import ZoneShapes, zone_shapes
+
+MAP_SUFFIXES = (".png", ".svg", ".pdf", ".geojson")
+
+
+def check_map_path(path: PathLike, inputs: list[PathLike | None]) -> None:
+    if Path(path).suffix.lower() not in MAP_SUFFIXES:
+        raise InputError(
+            f"{path}: a map's file name should end in {', '.join(MAP_SUFFIXES[:-1])} or {MAP_SUFFIXES[-1]}."
+        )
+    check_output(path, inputs)
+
+
+def save_map(solution: Solution, instance: Instance, path: PathLike) -> None:
+    """The file's ending picks the format: .png, .svg, .pdf or .geojson."""
+    check_map_path(path, [instance.file])
+    plan = solution.plan_for(instance)
+    shapes = zone_shapes(instance, plan, solution.zone_labels)
+    for caveat in shapes.caveats:
+        notices.warning("%s: %s", path, caveat)
+    if Path(path).suffix.lower() == ".geojson":
+        write_text(path, json.dumps(_geojson(solution, instance, plan, shapes), ensure_ascii=False) + "\n")
+    else:
+        from zonecli.reports.map_picture import save_picture
+
+        save_picture(solution, instance, plan, shapes, path)
+
+
+def _geojson(solution: Solution, instance: Instance, plan: Plan, shapes: ZoneShapes) -> dict[str, Any]:
+    def feature(geometry: Any, **properties: Any) -> dict[str, Any]:
+        return {"type": "Feature", "geometry": shapely.geometry.mapping(geometry), "properties": properties}
+
+    features = [
+        feature(
+            shapely.transform(polygon, shapes.plane.degrees),
+            kind="zone",
+            zone=number,
+            label=label,
+            generator=zone.generator,
+            stations=zone.stations,
+            fees=solution.fees[number],
+            currency=instance.currency,
+        )
+        for number, (zone, label, polygon) in enumerate(
+            zip(solution.zones, solution.zone_labels, shapes.polygons, strict=True)
+        )
+    ]
+    features += [
+        feature(
+            shapely.Point(station.lon, station.lat),
+            kind="station",
+            id=station.id,
+            name=station.name,
+            zone=int(plan.zone[place]),
+            is_generator=place in (plan.generators or ()),
+            vehicles=station.vehicles,
+        )
+        for place, station in enumerate(instance.stations)
+    ]
+    return {"type": "FeatureCollection", "features": features}
