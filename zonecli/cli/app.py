@@ -14,15 +14,15 @@ from zonecli.version import __version__
 
 app = typer.Typer(
     help="Choose carsharing zones and drop-off fees together, for the most profit.",
-    epilog="Example: zonecli generate -o city.json && zonecli solve city.json --zones 3",
+    epilog="\b\nExample:\n  zonecli generate -o city.json\n  zonecli solve city.json --zones 3",
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 importers = typer.Typer(
-    help="Make an instance from other people's files.",
-    epilog="Example: zonecli import trips --stations stations.csv --trips trips.csv -o city.json",
+    help="Make an instance from a trip log or the study's files.",
+    epilog="\b\nExample:\n  zonecli import trips --stations stations.csv --trips trips.csv -o city.json",
     no_args_is_help=True,
 )
 app.add_typer(importers, name="import")

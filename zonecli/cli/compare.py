@@ -50,9 +50,10 @@ def command(
     threads: Threads = None,
     jobs: Annotated[int, option("Runs at a time; they share the cores out. Default: 1.", metavar="N")] = 1,
     scheduler: Scheduler = None,
+    no_figures: Annotated[bool, option("Write the tables only, which saves a few seconds.", "--no-figures")] = False,
     dry_run: Annotated[bool, option("List the runs and the worst-case time, and stop.", "--dry-run")] = False,
 ) -> None:
-    """Run a grid of instances and methods, and write its tables and figures.
+    """Run a grid of methods, and write its tables and figures.
 
     The same command again does only the runs that are missing or failed. Flags override the config.
     """
@@ -66,6 +67,7 @@ def command(
     # A shell that does not expand patterns leaves them to us.
     patterns = [glob.escape(str(file)) if file.exists() else str(file) for file in files]
     changes = given(zones=zones, methods=method, solvers=solver, time_limit=time_limit, gap=gap, threads=threads)
+    changes |= {"figures": []} if no_figures else {}
     runner = GridRunner(configs[0] if configs else {"instances": {"files": patterns}}, output, changes)
     if dry_run:
         print_plan(runner, jobs)

@@ -83,7 +83,7 @@ def print_comparison(comparison: Comparison) -> None:
     for table in comparison.tables:
         if table.name in ("baselines", "holdout") or (table.name == "each-run") == few:
             print_table(table)
-    notify(f"\nWrote runs.csv, the tables and the figures to {comparison.folder}.")
+    notify(f"\nThe results are in {comparison.folder}: runs.csv, tables/ and figures/.")
     if comparison.other_runs:
         others = counted(comparison.other_runs, "run")
         notify(

@@ -34,7 +34,7 @@ def command(
     figures: Annotated[Path | None, option("Also draw the demand and the values of time here.", metavar="DIR")] = None,
     figure_format: Annotated[Literal["png", "pdf"], option("Default: png.")] = "png",
 ) -> None:
-    """Generate Copenhagen-style instances, as in the paper's section 6.3."""
+    """Generate Copenhagen-style instances."""
     from zonecli.cli.instance_view import write_instance
     from zonecli.files.output import check_folder, check_output
     from zonecli.sources.generator import draw

@@ -73,7 +73,7 @@ def command(
         Literal["first", "last"] | None, option("Which of two stations with one id to keep.")
     ] = None,
 ) -> None:
-    """Make an instance from an operator's stations and trip log, one scenario a day."""
+    """Convert an operator's stations and trip log."""
     from zonecli.cli.console import notify, say
     from zonecli.cli.instance_view import write_instance
     from zonecli.files.output import check_output

@@ -13,7 +13,7 @@ def command(
         Path, typer.Argument(metavar="[DIR]", help="Default: the present folder.", show_default=False)
     ] = Path(),
 ) -> None:
-    """Copy the shipped configs to DIR/configs. A file that is already there is kept."""
+    """Copy the shipped configs to DIR/configs, overwriting nothing."""
     from zonecli.cli.console import say
     from zonecli.files.output import write_text
 

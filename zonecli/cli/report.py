@@ -13,7 +13,7 @@ def command(
     instance_file: InstanceFile,
     output: Annotated[Path, option("The page to write.", "--output", "-o", metavar="REPORT.html")],
 ) -> None:
-    """Write one self-contained HTML page: map, fees, uplift and assumptions."""
+    """Write a plan's report as one HTML page."""
     from zonecli.cli.console import say
     from zonecli.files.output import check_output
     from zonecli.problem.instance_reader import load_instance

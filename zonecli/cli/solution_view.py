@@ -36,9 +36,8 @@ def print_solution(solution: Solution, instance: Instance) -> None:
     say(service_line(solution.service_rate, solution.served, solution.requests))
     say(str(findings.in_sample(solution, currency)))
     if holdout:
-        say(
-            f"Held-out profit: {money(holdout.profit)} {currency}, the mean of {counted(holdout.held_out_scenarios, 'scenario')}"
-        )
+        scenarios = counted(holdout.held_out_scenarios, "scenario")
+        say(f"Held-out profit: {money(holdout.profit)} {currency}, the mean of {scenarios}")
     for finding in findings.held_out(solution, currency):
         say(str(finding), style="bold")
     say(findings.verdict(solution, instance))

@@ -78,10 +78,14 @@ def command(
         solver_options=pairs("--solver-option", solver_option), write_model=write_model, scheduler=scheduler,
     )  # fmt: skip
     settings = validate(Settings, overlay(nested_settings(switches), flags))
-    taken = [instance_file, settings.fix_zones if isinstance(settings.fix_zones, str) else None]
-    for path in filter(None, (settings.write_model, output)):
-        check_output(path, taken)
-        taken.append(path)
+    taken: list[str | Path | None] = [
+        instance_file,
+        settings.fix_zones if isinstance(settings.fix_zones, str) else None,
+    ]
+    for path in (settings.write_model, output):
+        if path:
+            check_output(path, taken)
+            taken.append(path)
     if map_file:
         from zonecli.reports.zone_map import check_map_path, save_map
 

@@ -4,7 +4,7 @@ EXAMPLE = "zonecli solvers"
 
 
 def command() -> None:
-    """Show which solvers are installed, licensed and able to take lazy cuts."""
+    """Show the solvers that are installed, and what they can do."""
     from zonecli.cli.console import print_table, say
     from zonecli.methods.mip.solvers import SOLVERS
     from zonecli.reports.text_table import TextTable

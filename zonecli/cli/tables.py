@@ -15,7 +15,7 @@ def command(
     every_run: Annotated[bool, option("Use every stored run, not only those of the latest grid.", "--all")] = False,
     figure_format: Annotated[Literal["png", "pdf"], option("Default: png.")] = "png",
 ) -> None:
-    """Draw a results folder's tables and figures again, without solving."""
+    """Redraw a results folder's tables and figures."""
     from zonecli.cli.comparison_view import print_comparison
     from zonecli.experiments.outputs import redraw
 

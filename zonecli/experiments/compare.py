@@ -62,7 +62,7 @@ class GridRunner:
             check_output(self.store.folder / name, self._inputs)
         with self.store.locked():
             self._records = self.stored()
-            self._rows = [record and row_of(record) for record in self._records]
+            self._rows = [row_of(record) if record else None for record in self._records]
             self.store.save_grid(Grid(name=self.experiment.name, runs=self.entries))
             missing = self.missing(self._records)
             watcher.planned(len(self.runs), len(missing))

@@ -45,7 +45,7 @@ class Experiment(SharedSettings):
     name: str = Field("compare", pattern=r"^[^/\\:\x00-\x1f.][^/\\:\x00-\x1f]{0,99}$")  # names a folder
     instances: Instances
     zones: OneOrMore[ZoneCount] = Field((DEFAULT_ZONES,), min_length=1)
-    methods: OneOrMore[MethodEntry] = Field(("milp", "bd", "exact"), validate_default=True)  # type: ignore[assignment]
+    methods: OneOrMore[MethodEntry] = Field(("milp", "bd", "exact"), validate_default=True)
     solvers: OneOrMore[SolverName] = Field(("highs",), min_length=1)
     baselines: Baselines = Field(default_factory=Baselines)
     memory_limit_gb: Annotated[float, Field(gt=0)] | None = None  # for each run; null shares out the machine's

@@ -36,7 +36,7 @@ class Run:
 
     @cached_property
     def key(self) -> str:
-        """The same for the same problem and settings, whatever the names. Settings that the method ignores do not count."""
+        """The same for the same problem and settings, whatever the names and the settings of other methods."""
         settings, method = self.settings, self.settings.method
         counts = {"search": not settings.uses_solver, "bd": method == "bd", "paper": is_papers(method)}
         counts["solver_options"] = settings.uses_solver

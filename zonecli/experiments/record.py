@@ -21,6 +21,33 @@ RUN_FORMAT = "zonecli-run/1"
 PACKAGES = ("numpy", "numba", "pyomo", "highspy")
 
 
+@functools.cache
+def package_versions() -> dict[str, str]:
+    return {"zonecli": __version__, "python": platform.python_version()} | {
+        name: metadata.version(name) for name in PACKAGES
+    }
+
+
+@functools.cache
+def this_machine() -> dict[str, Any]:
+    return {
+        "system": f"{platform.system()} {platform.machine()}",
+        "processor": _processor(),
+        "cores": available_cores(),
+        "memory_gb": round(psutil.virtual_memory().total / 2**30),
+    }
+
+
+def _processor() -> str:
+    try:
+        lines = Path("/proc/cpuinfo").read_text().splitlines()
+    except OSError:
+        lines = []
+    return next(
+        (line.partition(":")[2].strip() for line in lines if line.startswith("model name")), platform.processor()
+    )
+
+
 class InstanceFacts(Schema):
     name: str
     hash: str
@@ -51,8 +78,8 @@ class RunResult(Schema):
     bound: float | None = None
     seconds: float | None = None
     solution: Solution | None = None
-    versions: dict[str, str] = Field(default_factory=lambda: dict(versions()))
-    machine: dict[str, Any] = Field(default_factory=lambda: dict(machine()))
+    versions: dict[str, str] = Field(default_factory=lambda: dict(package_versions()))
+    machine: dict[str, Any] = Field(default_factory=lambda: dict(this_machine()))
     finished: str = Field(default_factory=lambda: datetime.now(UTC).isoformat(timespec="seconds"))
 
 
@@ -70,30 +97,3 @@ class RunRecord(RunResult):
             include={"zones", "ties", "ride_bonus", "holdout", "fix_zones", "flat_fee"}
         )
         return self.instance.hash + facts
-
-
-@functools.cache
-def versions() -> dict[str, str]:
-    return {"zonecli": __version__, "python": platform.python_version()} | {
-        name: metadata.version(name) for name in PACKAGES
-    }
-
-
-@functools.cache
-def machine() -> dict[str, Any]:
-    return {
-        "system": f"{platform.system()} {platform.machine()}",
-        "processor": _processor(),
-        "cores": available_cores(),
-        "memory_gb": round(psutil.virtual_memory().total / 2**30),
-    }
-
-
-def _processor() -> str:
-    try:
-        lines = Path("/proc/cpuinfo").read_text().splitlines()
-    except OSError:
-        lines = []
-    return next(
-        (line.partition(":")[2].strip() for line in lines if line.startswith("model name")), platform.processor()
-    )

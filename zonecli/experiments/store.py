@@ -47,7 +47,7 @@ class Store:
                 lock.acquire()
             except Timeout:
                 raise InputError(
-                    f"{self.folder}: another zonecli command is writing here. Wait for it, or choose another folder with -o."
+                    f"{self.folder}: another zonecli command is writing here. Wait, or choose another folder with -o."
                 ) from None
         try:
             for draft in self.folder.rglob(".????????????????.part"):  # left by a command that was killed

@@ -11,7 +11,7 @@ from typing import Any, BinaryIO
 
 from zonecli.errors import InputError, NoPlanError, ZonecliError, notices
 from zonecli.experiments.processes import kill_children
-from zonecli.experiments.record import RunResult, versions
+from zonecli.experiments.record import RunResult, package_versions
 from zonecli.methods.settings import Settings
 from zonecli.methods.solve import prepare, solve
 from zonecli.methods.supervisor import method_still_running
@@ -54,7 +54,7 @@ def _listen(tasks: "queue.SimpleQueue[Any]") -> None:
 
 
 def _attempt(step: str, instance: Instance, settings: Settings) -> RunResult | None:
-    known = dict(versions())
+    known = dict(package_versions())
     try:
         prepare(instance, settings)
         if step == "prepare":
@@ -66,7 +66,7 @@ def _attempt(step: str, instance: Instance, settings: Settings) -> RunResult | N
         solution = solve(instance, settings=settings)
     except NoPlanError as error:
         status = "interrupted" if error.interrupted else "failed"
-        return RunResult(status=status, reason=str(error), bound=error.bound, seconds=error.seconds, versions=known)  # type: ignore[arg-type]
+        return RunResult(status=status, reason=str(error), bound=error.bound, seconds=error.seconds, versions=known)
     except InputError as error:  # a missing solver, or a model too big to build
         return RunResult(status="skipped", reason=str(error), versions=known)
     except MemoryError:

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING
 
 from zonecli.errors import Faults, quoted, suggestion
@@ -20,11 +21,21 @@ class Role:
     headers: tuple[str, ...]  # what people call this column, the most telling first
     required: bool = True
 
+    @cached_property
+    def _ranks(self) -> dict[str, int]:
+        return {plain(header): rank for rank, header in reversed(list(enumerate(self.headers)))}
+
     def matches(self, names: Sequence[str]) -> list[str]:
         """The columns that bear the most telling of its headers."""
-        spellings = [(name, {plain(name), plain(UNIT_IN_BRACKETS.sub("", name))}) for name in names]
-        found = ([name for name, forms in spellings if plain(header) in forms] for header in self.headers)
-        return next(filter(None, found), [])
+        unknown = len(self.headers)
+        ranks = [min(self._ranks.get(form, unknown) for form in _forms(name[:100])) for name in names]
+        best = min(ranks, default=unknown)
+        return [name for name, rank in zip(names, ranks, strict=True) if rank == best < unknown]
+
+
+@lru_cache(maxsize=1024)
+def _forms(header: str) -> tuple[str, str]:
+    return plain(header), plain(UNIT_IN_BRACKETS.sub("", header))
 
 
 def plain(header: str) -> str:
@@ -36,7 +47,8 @@ def assign_columns(
     table: "Table", roles: Sequence[Role], chosen: Mapping[str, str], can_choose: bool = False
 ) -> dict[str, str]:
     """The column for each role that has one. `chosen` settles a role; an empty choice switches it off."""
-    faults, columns = Faults(table.path), {}
+    faults = Faults(table.path)
+    columns: dict[str, str] = {}
     listing = ", ".join(map(quoted, table.names[:30]))
     for role in roles:
         cure = f"Name it with --column {role.name}=NAME." if can_choose else f'Call it "{role.headers[0]}".'

@@ -83,6 +83,11 @@ class Engine:
         return math.comb(self.stations - 1, self.zones - 1)
 
     @property
+    def tied_share(self) -> float:
+        """The share of the distances that equal another from the same station."""
+        return 1 - float((self.network.ranks[:, : self.stations].max(axis=0) + 1).mean()) / self.stations
+
+    @property
     def priced(self) -> int:
         return sum(int(scratch.record["priced"][0]) for scratch in self._scratches)
 

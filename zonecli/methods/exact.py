@@ -15,6 +15,7 @@ from zonecli.methods.market import aligned_zeros
 from zonecli.methods.search import first_incumbent
 
 SLICE_SECONDS = 0.02
+TIE_COST = 20  # roughly how much longer the walk would take if every distance were tied
 # The first incumbent gets this share of the expected time, and less of a long one: a good plan comes early.
 SEARCH_SHARE, LONG_SECONDS = 0.05, 1.0
 
@@ -64,6 +65,7 @@ def run(job: Job) -> None:
     with ThreadPoolExecutor(job.threads) as pool:
         with job.building():
             engine = Engine.of(job.instance, market, job.zones, job.settings.ties, job.halt)
+            expected *= 1 + TIE_COST * engine.tied_share
             engine.tune(random, steps=_tuning_steps(expected, len(market.top)))
             job.tighten(engine.weights.total_best * market.unit)
             if expected > job.settings.time_limit / 10:  # the walk may be cut short, and this is its bound then

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from zonecli.problem.instance import Customers, Instance, Queues
+from zonecli.problem.instance import Customers, Instance, Queues, count_ahead
 
 LANES = 8  # rows of fees are padded to a multiple of this, with the highest fee repeated
 FINEST_DECIMALS = 9
@@ -108,9 +108,7 @@ def aligned_zeros(shape: tuple[int, ...], dtype: object) -> np.ndarray:
 def _servable(instance: Instance) -> Queues:
     """The requests that some plan serves: those who accept any fee must not take all the cars first."""
     customers, start = instance.queues.customers, instance.queues.start
-    always_rents = customers.max_fee >= instance.fees[-1]
-    before = np.cumsum(always_rents) - always_rents
-    ahead = before - np.repeat(before[start[:-1]], np.diff(start))
+    ahead = count_ahead(customers.max_fee >= instance.fees[-1], start)
     kept = (customers.max_fee >= instance.fees[0]) & (ahead < instance.vehicles[customers.origin])
     return Queues(customers.take(kept), np.unique(np.append(0, np.cumsum(kept))[start]))
 

@@ -56,9 +56,9 @@ class LocalSearch:
         generators = random.permutation(parent.generators)
         # A descent begins at the first slot, so the last ones change: they are not undone at once.
         if random.random() < 0.5:
-            slots, reach = random.integers(1, 4), engine.stations
+            slots, reach = int(random.integers(1, 4)), float(engine.stations)
         else:  # a border moves only if the generators on both sides of it do
-            slots, reach = random.integers(2, engine.zones + 2), 3 + NEARBY * engine.stations / engine.zones
+            slots, reach = int(random.integers(2, engine.zones + 2)), 3 + NEARBY * engine.stations / engine.zones
         for slot in range(max(0, engine.zones - slots), engine.zones):
             near = np.flatnonzero(engine.network.ranks[: engine.stations, generators[slot]] <= reach)
             candidate = near[random.integers(len(near))]

@@ -47,8 +47,8 @@ def _aligned(arrays: Arrays) -> Arrays:
         copy[...] = value
         return copy
 
-    market, network, weights = (type(group)(*map(copied, group)) for group in arrays)  # type: ignore[arg-type]
-    return market, network, weights  # type: ignore[return-value]
+    market, network, weights = arrays
+    return Market(*map(copied, market)), Network(*map(copied, network)), Weights(*map(copied, weights))
 
 
 def _walk_slice(

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from zonecli.problem.instance import Instance
+from zonecli.problem.instance import Instance, count_ahead
 from zonecli.problem.plan import Plan
 
 DECIMALS = 9  # drops the noise of binary fractions, so that 69.16 prints as 69.16
@@ -43,9 +43,7 @@ def replay(instance: Instance, plan: Plan, ride_bonus: float = 0.0) -> Evaluatio
     menu = np.union1d(instance.fees, plan.fees)
     level = np.searchsorted(menu, plan.fees)[plan.zone[customers.origin], plan.zone[customers.destination]]
     accepts = menu[level] <= customers.max_fee
-    accepted_before = np.cumsum(accepts) - accepts
-    ahead_in_queue = accepted_before - np.repeat(accepted_before[start[:-1]], np.diff(start))
-    rents = np.flatnonzero(accepts & (ahead_in_queue < instance.vehicles[customers.origin]))
+    rents = np.flatnonzero(accepts & (count_ahead(accepts, start) < instance.vehicles[customers.origin]))
     earned = customers.fare[rents] + menu[level[rents]] - customers.cost[rents]
     total = float(earned.sum())
     served_by_level = np.bincount(level[rents], minlength=len(menu))

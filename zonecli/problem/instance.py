@@ -43,6 +43,12 @@ class Customers:
         return Customers(*(getattr(self, column.name)[chosen] for column in fields(self)))
 
 
+def count_ahead(flagged: np.ndarray, start: np.ndarray) -> np.ndarray:
+    """For each customer, how many earlier ones of the same queue are flagged."""
+    before: np.ndarray = np.cumsum(flagged) - flagged
+    return before - np.repeat(before[start[:-1]], np.diff(start))
+
+
 @dataclass(frozen=True, eq=False)
 class Queues:
     """Customers who might rent, grouped by station and scenario, each group in order of arrival."""
@@ -119,7 +125,7 @@ class Instance:
         """Changes with anything that can change a plan, and not with names or the file's layout."""
         digest = hashlib.sha256(json.dumps([self.ids, [s.area for s in self.stations]]).encode())
         columns = [getattr(self.customers, column.name) for column in fields(self.customers)]
-        road = [] if self.distance is None else self.distance
+        road = np.empty(0) if self.distance is None else self.distance
         for values in (self.fees, [self.scenarios], self.lat, self.lon, self.vehicles, road, *columns):
             # Adding zero and replacing NaN give each value one pattern of bits.
             numbers = np.nan_to_num(np.asarray(values, float) + 0.0, nan=np.finfo(float).min).astype("<f8")

@@ -53,7 +53,8 @@ def _from_table(instance: Instance, path: str) -> list[str]:
     table = read_table(path, roles, header_optional=True)
     columns = table.names if len(table.names) == 2 and not table.has_header else None
     station_column, zone_column = columns or assign_columns(table, roles, {}).values()
-    faults, ids, labels = Faults(path), StationIds(instance.ids), {}
+    faults, ids = Faults(path), StationIds(instance.ids)
+    labels: dict[int, str] = {}
     for row, (station, zone) in enumerate(table.text([station_column, zone_column]).iter_rows()):
         if station is None and zone is None:
             continue

@@ -1,6 +1,7 @@
 """The paper's figures 2 and 3: where generated demand is, and how its customers value their time."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -61,7 +62,10 @@ def _values_of_time(values: np.ndarray, currency: str) -> Figure:
         edges = np.linspace(0, np.percentile(values, 99.5), int(np.clip(np.sqrt(values.shape[1]) * 2, 20, 100)))
         for number, (kind, draws) in enumerate(zip(KINDS_OF_TIME, values, strict=True)):
             density = np.histogram(draws, edges)[0] / len(draws) / edges[1]
-            style = line_style(number) | {"marker": "", "label": f"{kind} (median {np.median(draws):.1f})"}
+            style: dict[str, Any] = line_style(number) | {
+                "marker": "",
+                "label": f"{kind} (median {np.median(draws):.1f})",
+            }
             axes.plot((edges[1:] + edges[:-1]) / 2, density, **style)
         axes.legend()
     axes.set(title="The customers' values of time", xlabel=f"Value of time ({currency} an hour)")

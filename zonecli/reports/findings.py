@@ -71,8 +71,8 @@ def verdict(solution: Solution, instance: Instance) -> str:
             words += " It is not shown that these zones beat the area zones."
         return words
     if instance.scenarios == 1:
-        return "With a single scenario the uplift is in-sample; to test it, use several days or --scenarios, and --holdout 0.3."
-    return "The uplift is in-sample; to test it on scenarios that the plan has not seen, add --holdout 0.3."
+        return "One scenario gives an in-sample uplift: test it with more, and --holdout 0.3."
+    return "The uplift is in-sample: test it on unseen scenarios with --holdout 0.3."
 
 
 def overlap(solution: Solution) -> str | None:
@@ -81,7 +81,7 @@ def overlap(solution: Solution) -> str | None:
     labels = solution.zone_labels
     pairs = [f"{labels[a]} and {labels[b]}" for a, b in solution.overlapping_zones[:5]]
     more = "; and more" * (len(solution.overlapping_zones) > 5)
-    return f"The convex hulls of some zones overlap ({'; '.join(pairs)}{more}). Only straight-line zones always keep apart."
+    return f"The convex hulls of some zones overlap ({'; '.join(pairs)}{more}). Straight-line zones never do."
 
 
 def assumptions(instance: Instance) -> list[str]:

@@ -24,7 +24,7 @@ def import_study(file: PathLike, data: PathLike) -> Instance:
     """`data` is the authors' `Input_data` folder. The stations are those that some customer names."""
     roads, tariffs = Roads(input_folder(data)), Tariffs()
     trips, cars = _read_tables(file, roads)
-    origin, destination = np.array([trip[:2] for trip in trips]).T
+    origin, destination = np.array([trip[0] for trip in trips]), np.array([trip[1] for trip in trips])
     kept = np.union1d(origin, destination)
     if idle := int(np.count_nonzero(~np.isin(cars, kept))):
         notices.info(

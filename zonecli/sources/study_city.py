@@ -6,7 +6,7 @@ from zonecli.errors import InputError
 from zonecli.files.text import PathLike
 from zonecli.sources import study_data
 from zonecli.sources.mode_choice import Trips
-from zonecli.sources.study_data import Roads, latitude, longitude, minutes, read_rows
+from zonecli.sources.study_data import Parser, Roads, latitude, longitude, minutes, read_rows
 
 
 class StudyCity:
@@ -22,7 +22,12 @@ class StudyCity:
         self.stations = [roads.stations[place] for place in kept]
         self.distance = roads.km[np.ix_(kept, kept)]
 
-        modes = {"traveller_id": str, "wt_css": minutes, "taxi_duration": minutes, "public_duration": minutes}
+        modes: dict[str, Parser] = {
+            "traveller_id": str,
+            "wt_css": minutes,
+            "taxi_duration": minutes,
+            "public_duration": minutes,
+        }
         times = {traveller: rest for traveller, *rest in read_rows(folder / study_data.JOURNEYS, modes)}
         known = roads.place.__getitem__
         ends = {
@@ -37,7 +42,7 @@ class StudyCity:
         journeys = np.array([(*taken, *rest) for taken, *rest in rows]).reshape(-1, 9)
         journeys = journeys[np.isin(journeys[:, 3:5], kept).all(axis=1)]
         walk, taxi, transit = journeys[:, :3].T
-        origin, destination = journeys[:, 3:5].T.astype(int)
+        origin, destination = journeys[:, 3].astype(int), journeys[:, 4].astype(int)
         self.points = np.unique(journeys[:, 5:].reshape(-1, 2), axis=0)
         by_road = roads.km[origin, destination], roads.minutes[origin, destination]
         self._all = Trips(

@@ -3,15 +3,20 @@
 import hashlib
 from collections.abc import Callable
 from pathlib import Path
-from typing import TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 
 Function = TypeVar("Function", bound=Callable[..., object])
 
 # Kernels allocate nothing, so they run without numba's reference counts, whose atomic updates would
 # have the threads fighting over the arrays that they share.
 OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+# Casts. An unsigned index skips numba's check for negative ones, and `signed` also keeps a literal from
+# compiling a helper twice. `index_of` is 32 bits wide, so sums with it stay whole numbers.
+signed, unsigned, index_of = (cast(Callable[[Any], int], kind) for kind in (np.int64, np.uint64, np.uint32))
 
 _FOLDER = Path(__file__).parent
 _SOURCES = [*sorted(_FOLDER.glob("*.py")), _FOLDER.parent / "market.py"]

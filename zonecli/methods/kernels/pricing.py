@@ -9,7 +9,7 @@ import numpy as np
 
 from zonecli.methods.kernels import simd
 from zonecli.methods.kernels.data import EXACT, GREEDY, NOTHING, Scratch, State, Weights
-from zonecli.methods.kernels.jit import helper, inlined
+from zonecli.methods.kernels.jit import helper, index_of, inlined, signed, unsigned
 from zonecli.methods.kernels.queues import queue_ceiling, queue_slack, tunable
 from zonecli.methods.market import LANES, Market
 
@@ -24,7 +24,7 @@ def price_row(market: Market, weights: Weights, scratch: Scratch, zones: int, or
     _gather(market, weights, scratch, zones, origin)
     state.row_value = NOTHING
     request_weights, ceiling = weights.request, weights.ceiling
-    nodes = np.int64(FIRST_NODES)
+    nodes = signed(FIRST_NODES)
     while True:
         bound = _list_options(market, state, zones)
         if bound < max(needed, state.row_value + market.grain):
@@ -60,7 +60,7 @@ def _gather(market: Market, weights: Weights, scratch: Scratch, zones: int, orig
         if state.zone[station] != origin:
             continue
         for pair in range(market.station_pairs[station], market.station_pairs[station + 1]):
-            destination = np.uint16(state.zone[market.pair_destination[pair]])
+            destination = index_of(state.zone[market.pair_destination[pair]])
             state.useful[destination] |= market.pair_tops[pair]
             for lane in range(0, lanes, LANES):
                 cell, weight = (destination * table.shape[1] + lane, simd.load_lanes(weights.pair, pair * lanes + lane))
@@ -144,9 +144,9 @@ def _group_by_deciding_cell(market: Market, scratch: Scratch, zones: int) -> Non
         state.first_decided[cell] = -1
     for index in range(state.row_queues):
         queue, last = scratch.queues[index], 0
-        for request in range(np.uint64(market.queue_start[queue]), np.uint64(market.queue_start[queue + 1])):
-            cell = np.uint16(state.zone[market.destination[request]])
-            last = max(last, np.int64(cell) * (state.options[cell] > 1))
+        for request in range(unsigned(market.queue_start[queue]), unsigned(market.queue_start[queue + 1])):
+            cell = index_of(state.zone[market.destination[request]])
+            last = max(last, signed(cell) * (state.options[cell] > 1))
         scratch.next_decided[queue] = state.first_decided[last]
         state.first_decided[last] = queue
 
@@ -179,8 +179,8 @@ def _branch(
         state.choice[cell], state.trial[cell] = option + 1, state.option_level[cell, option]
         remaining, queue = state.remaining[cell] - state.option_loss[cell, option], state.first_decided[cell]
         while queue >= 0 and remaining >= needed:
-            remaining -= queue_slack(market, weights, ceiling, state, np.uint32(queue))
-            queue = scratch.next_decided[np.uint32(queue)]
+            remaining -= queue_slack(market, weights, ceiling, state, index_of(queue))
+            queue = scratch.next_decided[index_of(queue)]
         if remaining < needed:
             continue
         if cell == zones - 1:
@@ -222,7 +222,7 @@ def _retune(market: Market, scratch: Scratch, zones: int, origin: int, needed: f
 def _refresh_ceilings(market: Market, scratch: Scratch) -> None:
     state = scratch.record[0]
     for index in range(state.row_queues):
-        queue = np.int64(scratch.queues[index])
+        queue = signed(scratch.queues[index])
         if tunable(market, queue):
             ceiling = queue_ceiling(market, scratch.request_weights, queue, scratch.to_go, scratch.path)
             state.row_ceiling += ceiling - scratch.ceiling[queue]
@@ -234,7 +234,7 @@ def _shift_weights(market: Market, scratch: Scratch, amount: float) -> int:
     """Where a queue's ceiling and the row pick different fees, move weight from the row's to the queue's."""
     state, disagreements = scratch.record[0], 0
     for index in range(state.row_queues):
-        queue = np.int64(scratch.queues[index])
+        queue = signed(scratch.queues[index])
         if not tunable(market, queue):
             continue
         for request in range(market.queue_start[queue], market.queue_start[queue + 1]):

@@ -3,23 +3,23 @@
 import numpy as np
 
 from zonecli.methods.kernels.data import MOST_QUEUE_STATES, NOTHING, State
-from zonecli.methods.kernels.jit import helper, inlined
+from zonecli.methods.kernels.jit import helper, index_of, inlined, signed, unsigned
 from zonecli.methods.market import Market
 
 
 @inlined
 def tunable(market: Market, queue: int) -> bool:
-    size = np.int64(market.queue_start[queue + 1]) - np.int64(market.queue_start[queue])
+    size = signed(market.queue_start[queue + 1]) - signed(market.queue_start[queue])
     return (size + 2) * (market.queue_cars[queue] + 1) <= MOST_QUEUE_STATES
 
 
 @inlined
 def queue_slack(market: Market, weights: np.ndarray, ceiling: np.ndarray, state: State, queue: int) -> float:
     """Ceiling plus weights minus profit, at the fees in `state.trial`. It is never negative."""
-    slack, cars = ceiling[queue], np.int64(market.queue_cars[queue])
+    slack, cars = ceiling[queue], signed(market.queue_cars[queue])
     first, stop = market.queue_start[queue], market.queue_start[queue + 1]
-    for request in range(np.uint64(first), np.uint64(stop)):
-        level = state.trial[np.uint16(state.zone[market.destination[request]])]
+    for request in range(unsigned(first), unsigned(stop)):
+        level = state.trial[index_of(state.zone[market.destination[request]])]
         rents = (level <= market.top[request]) & (cars > 0)
         slack += weights[request, level] - rents * (market.margin[request] + market.fees[level])
         cars -= rents
@@ -52,21 +52,21 @@ def queue_ceiling(market: Market, weights: np.ndarray, queue: int, to_go: np.nda
     `to_go[place * (cars + 1) + left]` is the best from that place on with `left` cars. The levels that
     reach the ceiling are written to `path`.
     """
-    first, stop = np.int64(market.queue_start[queue]), np.int64(market.queue_start[queue + 1])
-    cars = np.int64(market.queue_cars[queue])
+    first, stop = signed(market.queue_start[queue]), signed(market.queue_start[queue + 1])
+    cars = signed(market.queue_cars[queue])
     width = cars + 1
     for left in range(width):
         to_go[(stop - first) * width + left] = 0
     for request in range(stop - 1, first - 1, -1):
-        rent, _, decline, _, no_car, _ = best_responses(market, weights, np.uint64(request))
+        rent, _, decline, _, no_car, _ = best_responses(market, weights, unsigned(request))
         here = (request - first) * width
         to_go[here] = no_car + to_go[here + width]
         for left in range(max(1, cars - (request - first)), width):
-            after = np.uint64(here + width + left)
-            to_go[np.uint64(here + left)] = max(rent + to_go[after - np.uint64(1)], decline + to_go[after])
+            after = unsigned(here + width + left)
+            to_go[unsigned(here + left)] = max(rent + to_go[after - unsigned(1)], decline + to_go[after])
     left = cars
     for request in range(first, stop):
-        rent, rent_level, _, decline_level, _, no_car_level = best_responses(market, weights, np.uint64(request))
+        rent, rent_level, _, decline_level, _, no_car_level = best_responses(market, weights, unsigned(request))
         here = (request - first) * width + left
         if left == 0:
             path[request] = no_car_level

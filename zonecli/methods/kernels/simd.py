@@ -40,7 +40,7 @@ def _loader(width: int) -> Any:
         vector = Vector(array.dtype, width)
 
         def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
-            return builder.load(_address(context, builder, array, *args, vector), align=1)
+            return builder.load(_address(context, builder, array, args[0], args[1], vector), align=1)
 
         return vector(array, types.int64), emit
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from zonecli.methods.kernels import simd
 from zonecli.methods.kernels.data import Network, State, Weights
-from zonecli.methods.kernels.jit import helper, inlined
+from zonecli.methods.kernels.jit import helper, index_of, inlined, unsigned
 from zonecli.methods.kernels.simd import BLOCK, load_block, load_lanes, neighbour_maxima
 from zonecli.methods.market import LANES
 
@@ -31,7 +31,7 @@ def move(network: Network, weights: Weights, state: State, station: int, zone: i
     table, arcs, regrets, old_zone = state.table, network.arcs, weights.arc_regret, state.zone[station]
     lanes = len(network.lanes)
     for arc in range(network.station_arcs[station], network.station_arcs[station + 1]):
-        at = np.uint64(arc)
+        at = unsigned(arc)
         across = state.zone[arcs[at, 0]] * arcs[at, 1]
         source, target = across + old_zone * arcs[at, 2], across + zone * arcs[at, 2]
         for lane in range(0, lanes, LANES):
@@ -71,7 +71,7 @@ def place_generator(network: Network, weights: Weights, state: State, slot: int,
         if stations - first < BLOCK:
             changed &= ~(-1 << (stations - first))
         while changed:
-            station = np.uint32(first + simd.lowest_bit(changed))
+            station = index_of(first + simd.lowest_bit(changed))
             move(network, weights, state, station, state.wanted_zone[station])
             changed &= changed - 1
 
@@ -89,7 +89,7 @@ def zoning_bound(network: Network, weights: Weights, state: State) -> float:
 
 @inlined
 def _two(network: Network, state: State, index: int) -> object:
-    one, other = network.cells[np.uint64(index)], network.cells[np.uint64(index + 1)]
+    one, other = network.cells[unsigned(index)], network.cells[unsigned(index + 1)]
     left, right = load_lanes(state.table, one), load_lanes(state.table, other)
     for lane in range(LANES, len(network.lanes), LANES):
         left = simd.larger(left, load_lanes(state.table, one + lane))
@@ -104,6 +104,6 @@ def row_regret(network: Network, weights: Weights, state: State, origin: int) ->
         cell = network.cells[origin * network.zones + destination]
         least = state.table[cell]
         for lane in range(1, lanes):
-            least = max(least, state.table[np.uint64(cell + lane)])
+            least = max(least, state.table[unsigned(cell + lane)])
         regret += least
     return weights.step * regret

@@ -4,7 +4,7 @@ import numpy as np
 
 from zonecli.methods.kernels import simd
 from zonecli.methods.kernels.data import NOTHING, Scratch
-from zonecli.methods.kernels.jit import helper, inlined, kernel
+from zonecli.methods.kernels.jit import helper, inlined, kernel, signed, unsigned
 from zonecli.methods.kernels.queues import best_responses, queue_ceiling, tunable
 from zonecli.methods.kernels.references import reference
 from zonecli.methods.market import LANES, Market
@@ -61,7 +61,7 @@ def step_weights(market: Market, scratch: Scratch, weights: np.ndarray, share: n
         if not tunable(market, queue):
             continue
         queue_ceiling(market, weights, queue, scratch.to_go, scratch.path)
-        for request in range(np.uint64(market.queue_start[queue]), np.uint64(market.queue_start[queue + 1])):
+        for request in range(unsigned(market.queue_start[queue]), unsigned(market.queue_start[queue + 1])):
             top, picked, pair = market.top[request], scratch.path[request], market.pair[request]
             declined = 0.0
             for level in range(market.levels):
@@ -85,8 +85,8 @@ def expected_weights(market: Market, scratch: Scratch, weights: np.ndarray, shar
     for queue in range(len(market.queue_cars)):
         if not tunable(market, queue):
             continue
-        first, stop = np.int64(market.queue_start[queue]), np.int64(market.queue_start[queue + 1])
-        width = np.int64(market.queue_cars[queue]) + 1
+        first, stop = signed(market.queue_start[queue]), signed(market.queue_start[queue + 1])
+        width = signed(market.queue_cars[queue]) + 1
         chance = (stop - first + 1) * width  # the spare row: the chance of each number of cars left
         for left in range(width):
             to_go[chance - width + left], to_go[chance + left] = 0, left == width - 1
@@ -136,8 +136,8 @@ def _trim(market: Market, weights: np.ndarray, queue: int, to_go: np.ndarray, ce
 
     Lowering it by no more than that leaves the ceiling true, and tightens the bound of every zoning.
     """
-    first, stop = np.int64(market.queue_start[queue]), np.int64(market.queue_start[queue + 1])
-    cars = np.int64(market.queue_cars[queue])
+    first, stop = signed(market.queue_start[queue]), signed(market.queue_start[queue + 1])
+    cars = signed(market.queue_cars[queue])
     so_far = (stop - first + 1) * (cars + 1)  # the spare row: the best up to here, by cars left
     for left in range(cars + 1):
         to_go[so_far + left] = 0 if left == cars else NOTHING
@@ -153,7 +153,7 @@ def _trim(market: Market, weights: np.ndarray, queue: int, to_go: np.ndarray, ce
             ride = market.margin[request] + market.fees[level]
             reach = max(if_no_car, if_rents + ride if level <= market.top[request] else if_declines)
             weights[request, level] -= np.floor(trim * (ceiling - reach + weights[request, level]))
-        rent, _, decline, _, no_car, _ = best_responses(market, weights, np.uint64(request))
+        rent, _, decline, _, no_car, _ = best_responses(market, weights, unsigned(request))
         to_go[so_far] += no_car
         for left in range(fewest, cars + 1):
             to_go[so_far + left - 1] = max(to_go[so_far + left - 1], to_go[so_far + left] + rent)

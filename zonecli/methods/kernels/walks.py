@@ -4,7 +4,7 @@ import numpy as np
 
 from zonecli.methods.kernels import simd
 from zonecli.methods.kernels.data import BOUND_ONLY, NOTHING, Network, Scratch, Weights
-from zonecli.methods.kernels.jit import helper, inlined, kernel, pasted
+from zonecli.methods.kernels.jit import helper, inlined, kernel, pasted, signed, unsigned
 from zonecli.methods.kernels.references import reference
 from zonecli.methods.kernels.table import keep_generators, place_generator, reset_table, zoning_bound
 from zonecli.methods.kernels.zonings import settle, target
@@ -21,14 +21,14 @@ def _scan(
     """
     state = scratch.record[0]
     for place in range(first, stop, step):
-        generator = network.tour[np.uint64(place)]
+        generator = network.tour[unsigned(place)]
         bound = NOTHING
         if state.kept_rank[generator] != 0:  # not a generator already
             place_generator(network, weights, state, slot, generator)
             bound = zoning_bound(network, weights, state)
             if state.effort != BOUND_ONLY and bound >= target(market, scratch):
                 settle(market, network, weights, scratch)
-        state.score[np.uint64(place)] = bound
+        state.score[unsigned(place)] = bound
 
 
 @kernel
@@ -86,7 +86,7 @@ def _visit(market: Market, network: Network, weights: Weights, scratch: Scratch,
         state.generators[slot] = network.tour[places[slot]]
     last = network.zones - 1
     keep_generators(network, state, last)
-    _scan(market, network, weights, scratch, last, places[last], places[last] + 1, np.int64(1))
+    _scan(market, network, weights, scratch, last, places[last], places[last] + 1, signed(1))
     return state.score[places[last]]
 
 
@@ -112,21 +112,21 @@ def descend(
     """
     market, network, weights, scratch = (reference(market), reference(network), reference(weights), reference(scratch))
     state, stations, zones = scratch.record[0], len(network.tour), network.zones
-    effort, slot, settled_slots = state.effort, np.int64(0), 0
+    effort, slot, settled_slots = state.effort, signed(0), 0
     reset_table(network, state)
     while settled_slots < zones and not simd.latest(scratch.halt):
         for other in range(zones):
             state.generators[other] = network.tour[places[other]]
         keep_generators(network, state, slot)
         state.effort = BOUND_ONLY
-        _scan(market, network, weights, scratch, slot, np.int64(0), stations, np.int64(1))
+        _scan(market, network, weights, scratch, slot, signed(0), stations, signed(1))
         state.effort, state.work_left = effort, work
         settled_slots += 1
         while state.work_left > 0 and not simd.latest(scratch.halt):
             best, before = _highest(state.score, stations), state.best_value
             if state.score[best] == NOTHING or state.score[best] < target(market, scratch):
                 break
-            _scan(market, network, weights, scratch, slot, best, best + 1, np.int64(1))
+            _scan(market, network, weights, scratch, slot, best, best + 1, signed(1))
             state.score[best] = NOTHING
             if state.best_value > before:
                 places[slot], settled_slots = best, 1

@@ -1,10 +1,8 @@
 """From a set of generators to its best plan: settle the ties, then price the rows."""
 
-import numpy as np
-
 from zonecli.methods.kernels import simd
 from zonecli.methods.kernels.data import Network, Scratch, Weights
-from zonecli.methods.kernels.jit import helper, inlined, pasted
+from zonecli.methods.kernels.jit import helper, index_of, inlined, pasted, signed
 from zonecli.methods.kernels.pricing import price_row
 from zonecli.methods.kernels.table import move, row_regret, zoning_bound
 from zonecli.methods.market import Market
@@ -37,7 +35,7 @@ def settle(market: Market, network: Network, weights: Weights, scratch: Scratch)
             _price_zoning(market, network, weights, scratch)
             depth -= 1
             continue
-        station = np.int64(state.tied[depth])
+        station = signed(state.tied[depth])
         out_of_work = state.work_left <= 0 or simd.latest(scratch.halt) != 0
         zone = undecided if out_of_work else _next_nearest(network, scratch, station)
         move(network, weights, state, station, zone)
@@ -52,10 +50,10 @@ def settle(market: Market, network: Network, weights: Weights, scratch: Scratch)
 def _next_nearest(network: Network, scratch: Scratch, station: int) -> int:
     """The station's next nearest generator after its present one; the extra zone when none is left."""
     state, undecided = scratch.record[0], network.zones
-    present = np.int64(state.zone[station])
+    present = signed(state.zone[station])
     if present != undecided and network.station_arcs[station] == network.station_arcs[station + 1]:
         return undecided  # nobody travels from or to it, so one zone is as good as another
-    nearest, following = np.int64(network.ranks[state.generators[0], station]), undecided
+    nearest, following = signed(network.ranks[state.generators[0], station]), undecided
     for slot in range(1, network.zones):
         nearest = min(nearest, network.ranks[state.generators[slot], station])
     for slot in range(network.zones - 1, -1 if present == undecided else present, -1):
@@ -72,7 +70,7 @@ def _price_zoning(market: Market, network: Network, weights: Weights, scratch: S
     for origin in range(zones):
         state.row_bound[origin], state.row_size[origin] = row_regret(network, weights, state, origin), 0
     for station in range(len(network.tour)):
-        origin = np.uint16(state.zone[station])
+        origin = index_of(state.zone[station])
         state.row_bound[origin] += weights.station_best[station]
         state.row_size[origin] += market.station_queues[station + 1] - market.station_queues[station]
     state.work_left -= len(network.tour)
@@ -81,7 +79,7 @@ def _price_zoning(market: Market, network: Network, weights: Weights, scratch: S
         total += state.row_bound[origin]
     for _ in range(zones):
         # The row with the most scarce queues has the loosest bound, and so the best chance to refute.
-        origin = np.int64(0)
+        origin = signed(0)
         for other in range(1, zones):
             if state.row_size[other] > state.row_size[origin]:
                 origin = other

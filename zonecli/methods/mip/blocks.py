@@ -114,7 +114,7 @@ def add_zone_fees(blocks: Blocks, zone_pairs: Sequence[Pair] | None = None) -> N
     `zone_pairs` may narrow that to the generators that can be open together.
     """
     joins, levels = blocks.model.joins, blocks.levels
-    zone_pairs = zone_pairs or list(product(blocks.candidates, repeat=2))
+    zone_pairs = zone_pairs or list(product(blocks.candidates, blocks.candidates))
     zone_fee = blocks.variables("zone_fee", ((a, b, level) for a, b in zone_pairs for level in levels))
 
     def has_fee(a: int, b: int) -> Expression:

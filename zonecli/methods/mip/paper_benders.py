@@ -122,7 +122,7 @@ class PaperBenders:
             differences = sum(1 - model.pair_fee[i, j, int(pair_levels[i, j])] for i, j in self.requested)
         else:
             generators = plan.generators or ()
-            ones = {
+            ones: dict[str, set[tuple[int, ...]]] = {
                 "joins": {(i, generators[zone]) for i, zone in enumerate(plan.zone)},
                 "zone_fee": {(a, b, pair_levels[a, b]) for a, b in product(generators, repeat=2)},
                 "pair_fee": {(i, j, level) for (i, j), level in np.ndenumerate(pair_levels)},

@@ -6,6 +6,7 @@ import numpy as np
 
 from zonecli.methods.engine import Engine
 from zonecli.methods.market import Market, queue_of_request
+from zonecli.problem.instance import count_ahead
 
 FIRST_PENALTY, GROWTH, MOST_RAISES = 0.02, 1.5, 40
 
@@ -24,8 +25,7 @@ def cuts_from(market: Market, weights: np.ndarray, ceiling: np.ndarray, queues: 
 def queue_profits(market: Market, levels: np.ndarray) -> np.ndarray:
     """The subproblem: what each scarce queue earns when its requests meet these levels."""
     queue, accepts = queue_of_request(market), levels <= market.top
-    before = np.cumsum(accepts) - accepts
-    rents = accepts & (before - before[market.queue_start[queue]] < market.queue_cars[queue])
+    rents = accepts & (count_ahead(accepts, market.queue_start) < market.queue_cars[queue])
     return np.bincount(queue, rents * (market.margin + market.fees[levels]), minlength=len(market.queue_cars))
 
 

@@ -78,7 +78,7 @@ def _fleet(known: StationList, log: TripLog, options: ImportOptions) -> list[int
         return spread_vehicles(options.vehicles, np.bincount(log.origin, minlength=len(known.stations))).tolist()
     if unknown := len(known.stations) - len(known.known_vehicles):
         notices.warning(
-            "%s: the number of cars is unknown at %d of the %d stations, which get none. --vehicles spreads a fleet instead.",
+            "%s: the number of cars is unknown at %d of the %d stations, which get none. See --vehicles.",
             *(options.status or options.stations, unknown, len(known.stations)),
         )
     return [max(0, station.vehicles) for station in known.stations]
@@ -102,8 +102,9 @@ def _assumptions(options: ImportOptions, log: TripLog, cars: int) -> list[str]:
     money = options.currency
     if log.max_fee is None:
         willingness = (
-            f"Willingness to pay is an assumption, not data: everyone in the log accepted a fee of {options.current_fee:g} "
-            f"{money}, and each further 1 {money} loses {options.fee_sensitivity * 100:g}% of those who are left."
+            f"Willingness to pay is an assumption, not data: everyone in the log accepted a fee of "
+            f"{options.current_fee:g} {money}, and each further 1 {money} loses "
+            f"{options.fee_sensitivity * 100:g}% of those who are left."
         )
     else:
         willingness = "Willingness to pay comes from the log's max_fee column."

@@ -101,7 +101,8 @@ def _with_coordinates(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
         fits_swapped = abs(first["longitude"]) <= 90 and abs(first["latitude"]) <= 180
         cure = f"They look swapped: {_swap(reading.columns)}." if fits_swapped else "Convert them to degrees (WGS 84)."
         raise InputError(
-            f"{path}, {reading.table.place(first['row'])}: {first['lat']}, {first['lon']} is no latitude and longitude. {cure}"
+            f"{path}, {reading.table.place(first['row'])}: {first['lat']}, {first['lon']} "
+            f"is no latitude and longitude. {cure}"
         )
     blank = pl.col("lat").is_null() | pl.col("lon").is_null() | ((lat == 0) & (lon == 0))
     unreadable = lat.is_null() | lon.is_null() | impossible

@@ -1,0 +1,210 @@
+"""Benchmarks on generated instances and logs."""
+
+import statistics
+import sys
+import tempfile
+import tracemalloc
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+
+import zonecli
+from tests.benchmarks.measuring import ZONECLI, median_seconds, median_solve, process, solve_in_process
+from zonecli.reports.text_table import TextTable
+from zonecli.reports.wording import percent, seconds_text
+
+SCRATCH = tempfile.TemporaryDirectory(prefix="zonecli-bench-")
+FOLDER = Path(SCRATCH.name)
+CONFIGS = Path(__file__).parents[2] / "configs"
+MILP_SECONDS = 10
+
+
+def growth():
+    """One size at a time is changed, from 20 stations, 4 zones, 400 customers and one scenario."""
+    base = {"stations": 20, "zones": 4, "customers": 400, "scenarios": 1, "threads": 2}
+    sweeps = {"stations": (10, 20, 50, 100), "zones": (2, 6, 8), "customers": (4_000, 40_000), "scenarios": (10, 100)}
+    changes = [{name: value} for name, values in sweeps.items() for value in values] + [{"stations": 100, "threads": 1}]
+    rows = []
+    for change in changes:
+        size = base | change
+        recipe = {key: size[key] for key in ("stations", "customers", "scenarios")}
+        instance = zonecli.generate(**recipe, vehicles=size["customers"] // 2)
+        exact = median_solve(instance, size["zones"], method="exact", threads=size["threads"])
+        assert exact.status == "optimal"
+        zonecli.save_instance(instance, FOLDER / "growth.json")
+        milp = "not run"
+        if size["stations"] <= 20:
+            found, _ = solve_in_process(
+                FOLDER / "growth.json", size["zones"], "--method", "milp", "--time-limit", MILP_SECONDS
+            )
+            milp = f"{found['seconds']:.1f} s" if found["status"] == "optimal" else f"gap {percent(found['gap'], 0)}"
+        sets = f"{exact.statistics.generator_sets:,}"
+        rows.append(
+            [
+                *(f"{value:,}" for value in size.values()),
+                f"{instance.requests:,}",
+                sets,
+                seconds_text(exact.seconds),
+                milp,
+            ]
+        )
+    headers = [*map(str.capitalize, base), "Requests", "Generator sets", "exact (s)", f"milp in {MILP_SECONDS} s"]
+    return TextTable("growth", "Time to prove the optimum, by size", headers, rows, 0)
+
+
+def benders():
+    rows = []
+    for name in ("paper-small", "paper-large"):
+        runs = zonecli.compare(
+            CONFIGS / f"{name}.yaml", FOLDER / name, jobs=2, methods=["bd"], time_limit=120, figures=[]
+        ).runs
+        solved = f"{(runs['gap'] <= 0.005).sum()}/{len(runs)}"
+        rows.append([name, solved, seconds_text(runs["seconds"].mean()), seconds_text(runs["seconds"].max())])
+    headers = ["Grid", "Within 0.5%", "Mean (s)", "Slowest (s)"]
+    return TextTable("benders", "bd on the paper's 54 sizes, one thread a run, with 120 s", headers, rows)
+
+
+def k_medoids(distance, zones, restarts=10):
+    """The usual alternation, from several random starts; the most compact result."""
+    random, best = np.random.default_rng(0), (np.inf, None)
+    for _ in range(restarts):
+        medoids, before = random.choice(len(distance), zones, replace=False), None
+        while not np.array_equal(medoids, before):
+            before, zone = medoids, distance[:, medoids].argmin(axis=1)
+            members = [np.flatnonzero(zone == k) for k in range(zones)]
+            medoids = np.array([own[distance[np.ix_(own, own)].sum(axis=0).argmin()] for own in members])
+        best = min(best, (distance[:, medoids].min(axis=1).sum(), zone), key=lambda result: result[0])
+    return best[1]
+
+
+def large():
+    """Twenty minutes: the long search is kept from stopping by itself."""
+    rows = []
+    for stations, zones, customers in ((500, 10, 20_000), (2_000, 12, 200_000)):
+        instance = zonecli.generate(stations=stations, customers=customers, vehicles=customers // 2)
+        zonecli.save_instance(instance, FOLDER / "large.json")
+        short, megabytes = solve_in_process(FOLDER / "large.json", zones, "--method", "search", "--time-limit", 30)
+        long = zonecli.solve(instance, zones, method="search", time_limit=600, seed=1, search={"patience": 10**9})
+        clusters = dict(zip(instance.ids, map(str, k_medoids(instance.distances, zones)), strict=True))
+        medoids = zonecli.solve(instance, fix_zones=clusters, time_limit=15)
+        profits = (long.best_flat_fee.profit, medoids.objective, medoids.bound, short["objective"], long.objective)
+        behind = percent(1 - short["objective"] / long.objective, 2)
+        rows.append(
+            [f"{stations:,}", str(zones), f"{customers:,}", *(f"{p:,.0f}" for p in profits), behind, f"{megabytes:.0f}"]
+        )
+    headers = [
+        "Stations",
+        "Zones",
+        "Customers",
+        "Flat fee",
+        "k-medoids",
+        "Its bound",
+        "30 s",
+        "10 min",
+        "Behind",
+        "Peak MB",
+    ]
+    return TextTable("large", "Profit of search on large instances", headers, rows, 0)
+
+
+def _cost(call):
+    seconds = median_seconds(call)
+    tracemalloc.start()
+    call()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return np.array([seconds, peak])
+
+
+def _costs(recipe, plan):
+    instance, file = zonecli.generate(stations=100, **recipe), FOLDER / "linear.json"
+    zonecli.save_instance(instance, file)
+
+    def evaluate_afresh():
+        vars(instance).pop("queues", None)
+        zonecli.evaluate(plan, instance)
+
+    calls = (partial(zonecli.generate, stations=100, **recipe), partial(zonecli.load_instance, file), evaluate_afresh)
+    return np.array([_cost(call) for call in calls])
+
+
+def linear():
+    plan = zonecli.solve(zonecli.generate(stations=100), 3, method="search")
+    rows = []
+    for what, small in (("customers", {"customers": 50_000}), ("scenarios", {"customers": 1_000, "scenarios": 50})):
+        ratios = _costs(small | {what: 10 * small[what]}, plan) / _costs(small, plan)
+        steps = zip(("generate", "load", "evaluate"), ratios, strict=True)
+        rows += [[what, step, f"{time:.1f}", f"{memory:.1f}"] for step, (time, memory) in steps]
+    headers = ["Ten times the", "Step", "Time ratio", "Memory ratio"]
+    return TextTable("linear", "From 50,000 to 500,000 customers in all", headers, rows, 2)
+
+
+def overheads():
+    file = FOLDER / "small.json"
+    zonecli.save_instance(zonecli.generate(customers=800, vehicles=300), file)
+    commands = {
+        "import numpy, numba, polars": [sys.executable, "-c", "import numpy, numba, polars"],
+        "zonecli solve, 20 stations, 5 zones": [*ZONECLI, "solve", file, "--zones", 5],
+        "zonecli --help": [*ZONECLI, "--help"],
+    }
+    # Taking turns keeps a busy moment of the machine from landing on one command.
+    turns = [[process(*command).seconds for command in commands.values()] for _ in range(9)]
+    seconds = [statistics.median(times) for times in zip(*turns, strict=True)]
+    rows = [[name, f"{time:.2f}", f"{time / seconds[0]:.2f}"] for name, time in zip(commands, seconds, strict=True)]
+
+    config = FOLDER / "hundred.yaml"
+    grid = f"{{customers: 800, vehicles: 300, seeds: {list(range(25))}}}"
+    config.write_text(f"instances: {{generate: {grid}}}\nzones: [4, 5, 6, 7]\nmethods: [exact]\n")
+    whole = process(*ZONECLI, "compare", config, "-o", FOLDER / "hundred").seconds
+    solving = pl.read_csv(FOLDER / "hundred/runs.csv")["seconds"].sum()
+    rows += [["100 exact runs, solving alone", f"{solving:.2f}", "1.00"]]
+    rows += [["zonecli compare on those, figures included", f"{whole:.2f}", f"{whole / solving:.2f}"]]
+    return TextTable("overheads", "Whole processes, with a warm cache", ["What", "Seconds", "Ratio"], rows)
+
+
+def trip_log(rows=2_000_000):
+    stations = zonecli.generate(stations=500).stations
+    pl.DataFrame([{"id": s.id, "lat": s.lat, "lon": s.lon} for s in stations]).write_csv(FOLDER / "stations.csv")
+    random, ids = np.random.default_rng(0), pl.Series([station.id for station in stations])
+    start = pl.Series(np.sort(random.integers(0, 365 * 86_400, rows)) * 1000 + 1_767_225_600_000).cast(
+        pl.Datetime("ms")
+    )
+    log = pl.DataFrame(
+        {
+            "started_at": start,
+            "ended_at": start + pl.Series(random.integers(120, 3600, rows) * 1000).cast(pl.Duration("ms")),
+        }
+    )
+    log = log.with_columns(
+        **{f"{end}_station_id": ids.gather(random.integers(0, 500, rows)) for end in ("start", "end")}
+    )
+    table = []
+    for name, pattern in (("ISO", "%Y-%m-%d %H:%M:%S"), ("US", "%m/%d/%Y %H:%M")):
+        log.write_csv(FOLDER / "trips.csv", datetime_format=pattern)
+        reading = (
+            f"pl.read_csv({str(FOLDER / 'trips.csv')!r}).with_columns(pl.col('^.*_at$').str.to_datetime({pattern!r}))"
+        )
+        files = ["--stations", FOLDER / "stations.csv", "--trips", FOLDER / "trips.csv", "-o", FOLDER / "log.json"]
+        commands = [
+            [sys.executable, "-c", f"import polars as pl; {reading}"],
+            [*ZONECLI, "import", "trips", "--vehicles", 3000, *files],
+        ]
+        theirs, ours = (
+            sorted(runs)[1] for runs in zip(*([process(*c) for c in commands] for _ in range(3)), strict=True)
+        )
+        table.append(
+            [
+                name,
+                f"{theirs.seconds:.2f}",
+                f"{ours.seconds:.2f}",
+                f"{ours.seconds / theirs.seconds:.1f}",
+                f"{ours.megabytes:.0f}",
+            ]
+        )
+    headers = ["Dates", "polars reads it (s)", "import trips (s)", "Ratio", "Peak MB"]
+    return TextTable("trip-log", f"A log of {rows:,} trips, all kept and written; whole processes", headers, table)
+
+
+BENCHMARKS = {function.__name__: function for function in (growth, overheads, linear, trip_log, benders, large)}
