@@ -68,7 +68,7 @@ def command(
             from zonecli.reports.demand_figures import save_demand_figures
 
             folder = figures / stem if len(recipes) > 1 else figures
-            paths = save_demand_figures(drawn.instance, drawn.points, drawn.values_of_time, folder, figure_format)
+            paths = save_demand_figures(drawn.instance, drawn.points, folder, figure_format)
             notify(f"Wrote {paths[0]} and {paths[1]}.")
 
 

@@ -1,5 +1,6 @@
 """The paper's figures 2 and 3: where generated demand is, and how its customers value their time."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -10,18 +11,20 @@ from zonecli.problem.instance import Instance
 from zonecli.reports.drawing import line_style, save_figure, styled
 from zonecli.reports.zone_shapes import Plane
 
-KINDS_OF_TIME = ("in a shared car", "in another vehicle", "walking or waiting")
+KINDS_OF_TIME = {
+    "carsharing": "in a shared car",
+    "other_vehicle": "in another vehicle",
+    "walking_and_waiting": "walking or waiting",
+}
 BLUR_KM, GRID = 0.35, 200
 MOST_POINTS_DRAWN = 3000
 
 
-def save_demand_figures(
-    instance: Instance, points: np.ndarray, values_of_time: np.ndarray, folder: Path, suffix: str
-) -> list[Path]:
+def save_demand_figures(instance: Instance, points: np.ndarray, folder: Path, suffix: str) -> list[Path]:
     paths = [folder / f"{name}.{suffix}" for name in ("stations", "values-of-time")]
     with styled():
         save_figure(_stations_over_demand(instance, points), paths[0])
-        save_figure(_values_of_time(values_of_time, instance.currency), paths[1])
+        save_figure(_values_of_time(instance.source["recipe"]["values_of_time"], instance.currency), paths[1])
     return paths
 
 
@@ -55,19 +58,17 @@ def _stations_over_demand(instance: Instance, points: np.ndarray) -> Figure:
     return figure
 
 
-def _values_of_time(values: np.ndarray, currency: str) -> Figure:
+def _values_of_time(values: Mapping[str, float], currency: str) -> Figure:
     figure = Figure(figsize=(6, 3.6))
-    axes = figure.subplots()
-    if values.size:
-        edges = np.linspace(0, np.percentile(values, 99.5), int(np.clip(np.sqrt(values.shape[1]) * 2, 20, 100)))
-        for number, (kind, draws) in enumerate(zip(KINDS_OF_TIME, values, strict=True)):
-            density = np.histogram(draws, edges)[0] / len(draws) / edges[1]
-            style: dict[str, Any] = line_style(number) | {
-                "marker": "",
-                "label": f"{kind} (median {np.median(draws):.1f})",
-            }
-            axes.plot((edges[1:] + edges[:-1]) / 2, density, **style)
-        axes.legend()
-    axes.set(title="The customers' values of time", xlabel=f"Value of time ({currency} an hour)")
+    axes, deviation = figure.subplots(), max(values["deviation"], 0.01)
+    hourly = np.linspace(0, np.exp(max(values[key] for key in KINDS_OF_TIME) + 2.5 * deviation), 600)[1:]
+    for number, (key, kind) in enumerate(KINDS_OF_TIME.items()):
+        density = np.exp(-(((np.log(hourly) - values[key]) / deviation) ** 2) / 2) / (
+            hourly * deviation * np.sqrt(2 * np.pi)
+        )
+        style: dict[str, Any] = line_style(number) | {"marker": ""}
+        axes.plot(hourly, density, label=f"{kind} (median {np.exp(values[key]):.1f})", **style)
+    axes.legend()
+    axes.set(title="The distributions of the values of time", xlabel=f"Value of time ({currency} an hour)")
     axes.set(ylabel=f"Density (per {currency} an hour)", ylim=(0, None))
     return figure

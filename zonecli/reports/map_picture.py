@@ -57,7 +57,7 @@ def _draw_zones(axes: Any, plan: Plan, shapes: ZoneShapes, labels: list[str]) ->
 
 def _draw_fees(axes: Any, plan: Plan, labels: list[str], instance: Instance) -> None:
     low, high = min(instance.fees[0], plan.fees.min()), max(instance.fees[-1], plan.fees.max())
-    shading = axes.imshow(plan.fees, cmap="Greys", vmin=low, vmax=low + 1.8 * (high - low or 1))
+    shading = axes.imshow(plan.fees, cmap="Greys", vmin=low, vmax=low + 2.6 * (high - low or 1))
     if plan.zones > MOST_FEES_WRITTEN:
         axes.figure.colorbar(shading, shrink=0.5, boundaries=np.linspace(low, high or low + 1, 20))
     else:

@@ -13,7 +13,7 @@ from zonecli.files.yaml_file import read_yaml
 from zonecli.problem.instance import Customers, Instance, Station
 from zonecli.sources.copenhagen import ApproximateCopenhagen
 from zonecli.sources.fleet import spread_vehicles
-from zonecli.sources.mode_choice import Trips, draw_values_of_time, highest_acceptable_fee
+from zonecli.sources.mode_choice import Trips, highest_acceptable_fee
 from zonecli.sources.recipe import Recipe, RecipeGrid, fleet_size, size_label
 
 DEFAULT_STATIONS = 20
@@ -39,7 +39,6 @@ class Draw:
 
     instance: Instance
     points: np.ndarray  # of interest, as latitude and longitude
-    values_of_time: np.ndarray
 
 
 def generate(config: PathLike | Mapping[str, Any] | None = None, **changes: Any) -> Instance:
@@ -75,13 +74,12 @@ def draw(recipe: Recipe) -> Draw:
     cars = _fleet(city, recipe)
     random = np.random.default_rng([DEMAND, recipe.seed, demand_seed])
     trips = city.draw_trips(recipe.customers, recipe.scenarios, random)
-    values_of_time = draw_values_of_time(recipe.values_of_time, len(trips.origin), random)
     customers = Customers(
         origin=trips.origin.astype(np.int32),
         destination=trips.destination.astype(np.int32),
         fare=np.round(recipe.tariffs.per_minute * trips.drive_minutes, 6),
         cost=np.round(recipe.tariffs.cost_per_km * trips.road_km, 6),
-        max_fee=highest_acceptable_fee(trips, values_of_time, recipe, random),
+        max_fee=highest_acceptable_fee(trips, recipe, random),
         scenario=np.repeat(np.arange(recipe.scenarios, dtype=np.int32), recipe.customers),
     )
     settled = {"stations": len(cars), "vehicles": fleet_size(recipe), "demand_seed": demand_seed}
@@ -104,7 +102,7 @@ def draw(recipe: Recipe) -> Draw:
             "recipe": recipe.model_dump(mode="json", exclude={"name", "city"}) | settled,
         },
     )
-    return Draw(instance, city.points, values_of_time)
+    return Draw(instance, city.points)
 
 
 def _city(recipe: Recipe) -> City:
@@ -120,6 +118,5 @@ def _fleet(city: City, recipe: Recipe) -> np.ndarray:
     """Cars in proportion to each station's requests, in a draw that the demand seed has no part in."""
     random, stations = np.random.default_rng([FLEET, recipe.seed]), len(city.stations)
     trips = city.draw_trips(REFERENCE_CUSTOMERS_A_STATION * stations, 1, random, distinct=False)
-    values_of_time = draw_values_of_time(recipe.values_of_time, len(trips.origin), random)
-    requests = highest_acceptable_fee(trips, values_of_time, recipe, random) >= recipe.fees[0]
+    requests = highest_acceptable_fee(trips, recipe, random) >= recipe.fees[0]
     return spread_vehicles(fleet_size(recipe), np.bincount(trips.origin[requests], minlength=stations))

@@ -26,12 +26,10 @@ def draw_values_of_time(values: ValuesOfTime, count: int, random: np.random.Gene
     return random.lognormal(means[:, None], values.deviation, (3, count))
 
 
-def highest_acceptable_fee(
-    trips: Trips, values_of_time: np.ndarray, recipe: Recipe, random: np.random.Generator
-) -> np.ndarray:
+def highest_acceptable_fee(trips: Trips, recipe: Recipe, random: np.random.Generator) -> np.ndarray:
     """The drop-off fee at which carsharing costs as much as the better of transit and taxi, down to the cent."""
     tariffs, count = recipe.tariffs, len(trips.origin)
-    in_car, in_other, on_foot = values_of_time / 60
+    in_car, in_other, on_foot = draw_values_of_time(recipe.values_of_time, count, random) / 60
     transit_wait = np.minimum(random.uniform(*recipe.waiting.transit, count), trips.transit_minutes)
     transit = tariffs.transit_ticket + in_other * (trips.transit_minutes - transit_wait) + on_foot * transit_wait
     taxi_wait = random.uniform(*recipe.waiting.taxi, count)

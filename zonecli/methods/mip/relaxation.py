@@ -16,13 +16,13 @@ from zonecli.methods.mip.solvers import highs
 class AllocationRelaxation:
     """HiGHS solves this LP whichever solver has the master: it is always there, and SCIP gives no duals."""
 
-    def __init__(self, job: Job, domain: object = pyo.NonNegativeReals) -> None:
+    def __init__(self, job: Job) -> None:
         blocks = new_blocks(job)
         self.shape = (len(blocks.stations), len(blocks.stations), len(blocks.levels))
         # Declared first, so that they are the first columns. They are fixed anew for each candidate.
         blocks.variables("pair_fee", product(*map(range, self.shape)), pyo.UnitInterval)
         # The cut has no term for y <= 1, so y must have no upper bound whose dual it would miss.
-        profit = add_paper_allocation(blocks, job.settings.ride_bonus, money_scale(job), domain)
+        profit = add_paper_allocation(blocks, job.settings.ride_bonus, money_scale(job), pyo.NonNegativeReals)
         blocks.model.profit = pyo.Objective(expr=profit, sense=pyo.maximize)
         self.matrix = Matrix(blocks.model, job.checkpoint)
         self.highs = highs.load(self.matrix, integer=False)

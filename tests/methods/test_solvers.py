@@ -1,0 +1,161 @@
+"""The ways in which each solver can give a wrong answer in silence, and the messages when it cannot run."""
+
+import sys
+
+import highspy
+import numpy as np
+import pyomo.environ as pyo
+import pytest
+
+import zonecli
+from tests.support import job_for, line_instance, need_solver, write
+from zonecli.methods.mip import size
+from zonecli.methods.mip.matrix import Matrix, Row
+from zonecli.methods.mip.solvers import SOLVERS, cbc, highs
+from zonecli.methods.mip.solvers.contract import Outcome, Request
+
+SMALL = line_instance([0, 1, 3], [("A", "B", 1, 0), ("A", "C", 4, 1), ("B", "A", 3, 1), ("C", "A", 2, 0)])
+
+
+def solve(**settings):
+    return zonecli.solve(zonecli.instance_from_dict(SMALL), 2, **{"method": "milp"} | settings)
+
+
+def knapsack(items, rows, equality=False):
+    """With equalities it is a market split, on which no solver finds any solution soon."""
+    weights, model = np.random.default_rng(0).integers(1, 100, (rows + 1, items)).tolist(), pyo.ConcreteModel()
+    model.x, model.rows = pyo.Var(range(items), domain=pyo.Binary), pyo.ConstraintList()
+    for row in weights[1:]:
+        load = sum(weight * model.x[item] for item, weight in enumerate(row))
+        model.rows.add(load == sum(row) // 2 if equality else load <= sum(row) // 2)
+    model.value = pyo.Objective(expr=sum(w * model.x[i] for i, w in enumerate(weights[0])), sense=pyo.maximize)
+    return Matrix(model)
+
+
+@pytest.fixture(params=SOLVERS)
+def solver(request):
+    need_solver(request.param)
+    return SOLVERS[request.param]
+
+
+def test_a_maximum_is_the_maximum(solver):
+    matrix, points = knapsack(12, 2), (np.arange(4096)[:, None] >> np.arange(12)) & 1
+    fits = np.all([points @ row.coefficients <= row.upper for row in matrix.rows()], axis=0)
+    outcome = solver.solve(matrix, Request(60))
+    assert -matrix.cost @ outcome.values == pytest.approx((points[fits] @ -matrix.cost).max())
+    assert outcome.bound == pytest.approx(-matrix.cost @ outcome.values)
+
+
+def test_a_time_limit_gives_no_fractional_solution_and_a_bound_of_the_right_sign(solver):
+    outcome = solver.solve(knapsack(60, 7, equality=True), Request(1))
+    assert (outcome.values, outcome.timed_out) == (None, True)
+    assert outcome.bound > 1000
+
+
+def test_stopping_on_the_gap_keeps_a_true_bound_within_our_gap(solver):
+    matrix = knapsack(40, 5)
+    best = SOLVERS["highs"].solve(matrix, Request(600)).bound
+    outcome = solver.solve(matrix, Request(600, gap=0.05))
+    value = -matrix.cost @ outcome.values
+    assert value - 1e-6 <= best <= outcome.bound + 1e-6 <= 1.05 * value + 1e-3
+
+
+def test_a_stop_request_ends_the_solve(solver):
+    assert not solver.solve(knapsack(60, 7, equality=True), Request(300, should_stop=lambda: True)).timed_out
+
+
+def test_options_reach_the_solver_and_unknown_ones_are_refused(solver):
+    name = {"highs": "time_limit", "gurobi": "TimeLimit", "cbc": "sec", "scip": "limits/time"}[solver.name]
+    assert solver.solve(knapsack(60, 7, equality=True), Request(3000, options={name: "0.2"})).timed_out
+    with pytest.raises(zonecli.InputError, match="no_such_option"):
+        solve(solver=solver.name, solver_options={"no_such_option": 1})
+
+
+@pytest.mark.parametrize("name", ["highs", "gurobi", "scip"])
+def test_an_exception_in_a_callback_is_raised(name):
+    need_solver(name)
+    with pytest.raises(ZeroDivisionError):
+        solve(method="bd-paper", solver=name, measure=zonecli.Measure(lambda plan: 1 / 0, 1))
+
+
+@pytest.mark.parametrize("name", ["gurobi", "scip"])
+def test_a_single_tree_counts_each_cut_once(name):
+    need_solver(name)
+    solution = solve(method="bd-paper-novi", solver=name, paper={"relaxation_cuts": False})
+    assert solution.statistics.rounds is None
+    assert 0 < solution.statistics.cuts["integer"] <= 3 * 16  # generator sets times fee matrices
+
+
+def test_highs_dropping_rows_is_noticed():
+    matrix = knapsack(5, 2)
+    matrix.add(Row([0], [1e16], 0, 1))
+    with pytest.raises(zonecli.SolverError, match="rows"):
+        highs.load(matrix)
+
+
+def test_highs_takes_a_new_number_of_threads():
+    assert [solve(threads=threads).status for threads in (1, 2, 1)] == ["optimal"] * 3
+    assert all(SOLVERS["highs"].solve(knapsack(9, 2), Request(60, threads=n)).values is not None for n in (1, 2))
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="the stand-in is a script")
+def test_cbcbox_is_not_taken_for_cbc(tmp_path, monkeypatch):
+    write(tmp_path / "cbc", "#!/usr/bin/env python\nfrom cbcbox import main\n").chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    assert cbc.executable() is None
+    with pytest.raises(zonecli.InputError, match="apt-get install coinor-cbc"):
+        solve(solver="cbc")
+
+
+def test_cbc_saying_optimal_at_the_gap_proves_nothing():
+    solution = "Optimal - objective value -10.0\n 0 x0 1 0\n"
+    assert (
+        cbc.read_outcome(solution, "Optimal solution found (within gap tolerance)\nLower bound: -10.400", 1).bound
+        > 10.4
+    )
+    assert cbc.read_outcome(solution, "Optimal solution found (within gap tolerance)", 1).bound == np.inf
+
+
+def test_a_false_optimum_is_caught_by_the_evaluator(monkeypatch):
+    real = highs.solve
+    monkeypatch.setattr(highs, "solve", lambda *arguments: Outcome(real(*arguments).values, bound=1.0))
+    with pytest.raises(zonecli.SolverError, match="cannot be trusted"):
+        solve()
+
+
+def test_a_missing_extra_names_its_install_command(monkeypatch):
+    monkeypatch.setitem(sys.modules, "zonecli.methods.mip.solvers.scip", None)
+    with pytest.raises(zonecli.InputError, match=r'pip install "\.\[scip\]"'):
+        solve(solver="scip")
+
+
+def test_the_free_gurobi_licence_says_what_to_do():
+    need_solver("gurobi")
+    if SOLVERS["gurobi"].check().licence == "full":
+        pytest.skip("this Gurobi has a full licence")
+    with pytest.raises(zonecli.SolverError, match=r"free licence .* --solver highs"):
+        zonecli.solve(zonecli.generate(stations=10, customers=50), method="milp", solver="gurobi")
+
+
+@pytest.mark.parametrize("method", ["milp", "milp-paper", "bd-paper"])
+def test_a_model_too_big_for_memory_is_refused(method):
+    with pytest.raises(zonecli.InputError, match=r"GB .* --method auto"):
+        zonecli.solve(zonecli.generate(stations=900, customers=9000), method=method)
+
+
+def test_the_size_estimate_is_near_the_truth():
+    job, rows = job_for(SMALL, 2), solve(method="milp-paper").statistics.constraints
+    assert 0.7 < size.paper_master_size(job, False).plus(size.paper_allocation_size(job)).rows / rows < 1.3
+
+
+@pytest.mark.parametrize("file", ["model.lp", "model.mps"])
+@pytest.mark.parametrize("method", ["milp", "milp-paper", "bd", "bd-paper"])
+def test_the_written_model_is_the_model(method, file):
+    solution, reader = solve(method=method, write_model=file), highspy.Highs()
+    reader.setOptionValue("output_flag", False)
+    reader.readModel(file)
+    reader.run()
+    value = reader.getInfo().objective_function_value
+    assert (
+        value == pytest.approx(solution.objective) if method.startswith("milp") else value >= solution.objective - 1e-6
+    )
