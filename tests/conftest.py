@@ -6,7 +6,7 @@ from filelock import FileLock
 from hypothesis import settings
 
 import zonecli
-from tests.support import Ran
+from tests.support import Ran, write
 from zonecli.cli.app import run
 from zonecli.errors import notices
 from zonecli.methods.warm_up import warm_up
@@ -56,3 +56,19 @@ def cli(capsys):
 def city():
     zonecli.save_instance(zonecli.generate(stations=6, customers=30, vehicles=8, name="city"), "city.json")
     return "city.json"
+
+
+@pytest.fixture
+def study():
+    """Invented files in the layout of the authors' folder."""
+    Path("data").mkdir()
+    write("data/css_list.csv", "css,lat,lng\nCS0,55.6,12.5\nCS1,55.7,12.5\nCS2,55.7,12.6\n")
+    roads = [f"CS{i},CS{j},{i + 2 * j}.0 km,1 hour {i} min" for i in range(3) for j in range(3) if i != j]
+    write("data/css_distance_matrix.csv", "\n".join(["origin_css,destination_css,distance,duration", *roads]))
+    write(
+        "data/travellers_fromPOIs.csv",
+        "traveller_id,lat_o,lng_o,lat_d,lng_d,css_o,css_d\nt1,55.6,12.5,55.7,12.5,CS0,CS1\n",
+    )
+    write("data/trips_toModes.csv", "traveller_id,wt_css,public_duration,taxi_duration\nt1,9.0,2 hours 1 min,14 mins\n")
+    customers = "traveller_id,cus_o,cus_d,highest_pl,whether_request\nt1,CS2,CS0,0,Y\nt2,CS0,CS2,None,N\n"
+    return write("K2.csv", customers + "vehicle_id,loc_css\nsv0,CS2\nsv1,CS1\nsv2,CS2\n")

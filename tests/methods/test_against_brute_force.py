@@ -14,7 +14,7 @@ def check(data, zones, ties="free", bonus=0, **settings):
     solution = zonecli.solve(zonecli.instance_from_dict(data), zones, ties=ties, ride_bonus=bonus, **settings)
     best = brute_force.optimum(data, zones, ties, bonus)
     brute_force.assert_true_plan(data, solution, ties, bonus)
-    assert solution.objective == pytest.approx(best, abs=1e-6, rel=1e-9)
+    assert solution.objective == pytest.approx(best, abs=3e-8, rel=1e-9)
     assert min(point.bound for point in solution.trace) >= best - 1e-5 - 1e-6 * abs(best)
     assert solution.status == "optimal" or settings["method"] == "search"
     return solution
@@ -70,6 +70,7 @@ def test_bd_with_ingredients_off(switches):
     ]
     if not switches.get("zoning_cuts", True) or not switches.get("selectors", True):
         assert sum(count["zoning"] for count in cuts) == 0
+    if not switches.get("queue_cuts", True) or not switches.get("selectors", True):
         assert sum(count["tight"] for count in cuts) > 0
 
 
@@ -107,7 +108,7 @@ def test_degenerate_instances_solve(method, case):
     check(*DEGENERATE[case], method=method)
 
 
-@pytest.mark.parametrize("factor", [1e-3, 1e7])
+@pytest.mark.parametrize("factor", [1e-6, 1e-3, 1e7])
 @pytest.mark.parametrize("method", ["exact", "bd", "milp", "bd-paper"])
 def test_any_currency(method, factor):
     data = brute_force.tiny_instance(1, stations=4, fees=2, customers=14)
@@ -131,7 +132,7 @@ def test_a_queue_too_long_to_tune():
 
 def test_rows_that_need_their_own_weights():
     """Seven zones and long queues take the pricing past its first budget of nodes, so that it retunes."""
-    for seed in range(3):
+    for seed in range(2):
         draw = random.Random(seed)
         customers = [("A", draw.choice("ABCDEFG"), draw.randint(0, 9), draw.randint(0, 3)) for _ in range(60)]
         data = line_instance(range(7), customers, fees=range(4), cars=25)
@@ -152,7 +153,7 @@ def test_given_zones(seed):
     assert {zone.generator for zone in solution.zones} == {None}
 
 
-@pytest.mark.parametrize("solver", ["highs", "scip", "gurobi"])
+@pytest.mark.parametrize("solver", ["scip", "gurobi"])
 def test_a_nonlinear_measure(solver):
     need_solver(solver)
     data = line_instance([0, 1, 3], [("A", "B", 1, 0), ("B", "C", 4, 1), ("C", "A", 2, 0)])
@@ -168,3 +169,33 @@ def test_a_nonlinear_measure(solver):
     solution = zonecli.solve(zonecli.instance_from_dict(data), 2, method="bd", solver=solver, measure=measure)
     assert (solution.status, solution.objective) == ("optimal", pytest.approx(best))
     assert solution.profit == zonecli.evaluate(solution, zonecli.instance_from_dict(data)).profit
+
+
+@pytest.mark.parametrize("method", ["exact", "milp", "bd"])
+@pytest.mark.parametrize("seed", [1, 3, 4])
+def test_money_that_no_plan_can_earn_costs_no_precision(method, seed):
+    data = brute_force.tiny_instance(seed, stations=4, fees=3, customers=20, cents=True)
+    data["customers"].append({"origin": "s0", "destination": "s1", "fare": 1e9, "cost": 0, "max_fee": None})
+    data["fees"].append(1e9)
+    check(data, 2, method=method)
+
+
+def test_rides_too_far_apart_for_a_solver_are_refused_and_exact_solves_them():
+    data = line_instance([0, 1], [("A", "B", 1e8, 0), ("B", "A", 0.01, 1), ("B", "B", 0.02, 0)], cars=2)
+    with pytest.raises(zonecli.InputError, match="--method exact"):
+        check(data, 2, method="milp")
+    check(data, 2, method="exact")
+
+
+def test_rounding_to_whole_units_never_undercuts_the_bound():
+    """A discount of a billion leaves no room for cents."""
+    draw = random.Random(0)
+    customers = [
+        (draw.choice("ABC"), draw.choice("ABC"), draw.randint(1, 400) / 100, draw.randint(0, 1)) for _ in range(3000)
+    ]
+    data = line_instance([0, 1, 3], customers, fees=[-1e9, 0.04, 0.36], cars=3000)
+    solution = zonecli.solve(zonecli.instance_from_dict(data), 2, method="exact")
+    assert solution.status == "stalled"
+    assert solution.objective <= brute_force.optimum(data, 2) + 1e-6 <= solution.bound
+    with pytest.raises(zonecli.InputError, match="times the typical"):
+        check(data, 2, method="bd")

@@ -1,6 +1,7 @@
 import math
 import signal
 import threading
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -99,7 +100,7 @@ def test_ctrl_c_keeps_the_best_plan(method, stations):
         if progress.seconds > 0.3:
             signal.raise_signal(signal.SIGINT)
 
-    settings = {"time_limit": 3000, "search": {"patience": 10**9}, "bd": {"zoning_cuts": False}}
+    settings = {"time_limit": 3000, "search": {"patience": 10**9}, "bd": {"selectors": False}}
     instance = zonecli.generate(stations=stations, vehicles=200)
     solution = zonecli.solve(instance, 7 if stations > 50 else 4, method=method, on_progress=interrupt, **settings)
     assert solution.status == "interrupted"
@@ -182,3 +183,26 @@ def test_ranks_number_the_combinations(size, count):
 def test_the_tour_visits_every_station_once():
     for size in (1, 2, 3, 40):
         assert sorted(short_tour(np.random.default_rng(size).random((size, size)))) == list(range(size))
+
+
+def test_thirds_of_a_euro_over_many_requests_are_still_proven():
+    instance = zonecli.generate(stations=5, customers=3000, scenarios=100, vehicles=5000, tariffs={"per_minute": 1 / 3})
+    instance.customers.fare[:] += 1 / 3
+    assert zonecli.solve(instance, 2, method="exact").status == "optimal"
+
+
+def test_exact_stops_once_its_bound_is_met():
+    solution = zonecli.solve(zonecli.generate(stations=200, vehicles=0), 12, method="exact", time_limit=3000)
+    assert (solution.status, solution.objective) == ("optimal", 0)
+
+
+def test_search_does_not_enumerate_ties():
+    instance = zonecli.generate(stations=150, customers=16_000, vehicles=3000)
+    coarse = replace(instance, distance=np.round(instance.distances))
+    assert zonecli.solve(coarse, 8, method="search", search={"patience": 1}, time_limit=3000).status == "stalled"
+
+
+def test_the_best_flat_fee_counts_a_ride_bonus():
+    instance = zonecli.generate(stations=5, vehicles=400)
+    flat, one_zone = zonecli.solve(instance, flat_fee="best", ride_bonus=9), zonecli.solve(instance, 1, ride_bonus=9)
+    assert flat.fees == one_zone.fees != [[flat.best_flat_fee.fee]]

@@ -70,7 +70,7 @@ def print_plan(runner: GridRunner, jobs: int) -> None:
             "plan", f"Runs for {runner.store.folder}", ["Instance", "Method", "State", "Zones", "Limit (s)"], rows, 3
         )
     )
-    seconds = [run.longest_seconds for run in missing.values() if not run.cannot_run]
+    seconds = [run.settings.time_limit for run in missing.values() if not run.cannot_run]
     finish_times = [0.0] * max(1, jobs)
     for length in seconds:
         finish_times[finish_times.index(min(finish_times))] += length

@@ -24,7 +24,7 @@ from zonecli.problem.instance_reader import load_instance
 from zonecli.problem.partition import given_partition
 from zonecli.sources.generator import beside, draw
 
-OVERRUN_SHARE, OVERRUN_SECONDS = 0.1, 10.0
+OVERRUN_SHARE, OVERRUN_SECONDS = 0.2, 10.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,14 +48,8 @@ class Run:
         return hashlib.sha256(text.encode()).hexdigest()[:20]
 
     @property
-    def longest_seconds(self) -> float:
-        """With a holdout, the areas are priced too."""
-        twice = self.settings.holdout is not None and self.instance.has_areas
-        return self.settings.time_limit * (1 + twice)
-
-    @property
     def deadline_seconds(self) -> float:
-        return self.longest_seconds * (1 + OVERRUN_SHARE) + OVERRUN_SECONDS
+        return self.settings.time_limit * (1 + OVERRUN_SHARE) + OVERRUN_SECONDS
 
 
 def list_runs(experiment: Experiment, folder: Path, source: str) -> list[Run]:

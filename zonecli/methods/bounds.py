@@ -31,8 +31,6 @@ class Tuner:
         np.multiply(np.maximum(market.margin[:, None] + market.fees, 0), accepted, out=self.request)
         self.ceiling = np.zeros(len(market.queue_cars))
         self._charge_for_cars()
-        best_rides = np.abs(market.margin + market.fees[market.top])
-        self.typical_ride = float(np.median(best_rides)) if len(best_rides) else 0.0
 
     def _charge_for_cars(self) -> None:
         """Move a rent for each car from the weights to the ceiling: no more rides than cars are served."""
@@ -48,11 +46,11 @@ class Tuner:
             self._count_choices(batch, 1 / (turn + 1))
             tuning.expected_weights(self.market, self.scratch, self.request, self.share)
 
-    def tighten(self, cells: np.ndarray, steps: int, first_step: float = FIRST_STEP) -> None:
+    def tighten(self, cells: np.ndarray, steps: int) -> None:
         """Lower the sample's mean bound, by subgradient steps that shrink to nothing."""
         for step, batch in enumerate(self._batches(cells, steps, ZONINGS_A_STEP)):
             self._count_choices(batch, 1.0)
-            size = first_step * self.typical_ride * (1 - step / steps) ** 2
+            size = FIRST_STEP * self.market.typical_ride * (1 - step / steps) ** 2
             tuning.step_weights(self.market, self.scratch, self.request, self.share, size)
 
     def weights(self, arc_pairs: np.ndarray, trimmed: bool = True) -> Weights:

@@ -67,11 +67,13 @@ def run(job: Job) -> None:
             engine = Engine.of(job.instance, market, job.zones, job.settings.ties, job.halt)
             expected *= 1 + TIE_COST * engine.tied_share
             engine.tune(random, steps=_tuning_steps(expected, len(market.top)))
-            job.tighten(engine.weights.total_best * market.unit)
+            job.tighten_in_units(engine.weights.total_best)
             if expected > job.settings.time_limit / 10:  # the walk may be cut short, and this is its bound then
-                job.tighten(engine.own_fee_bound() * market.unit)
+                job.tighten_in_units(engine.own_fee_bound())
             seconds = SEARCH_SHARE * min(expected, math.sqrt(expected * LONG_SECONDS), 5 * job.settings.time_limit)
             start = first_incumbent(job, engine, random, seconds, pool)
+        if job.finished:
+            return
         slices = Slices(job, engine, _floor(job, start))
         if job.settings.scheduler:
             from zonecli.methods.split_search import walk_on_cluster
@@ -88,7 +90,7 @@ def run(job: Job) -> None:
         winner = engine.place_on_tour[slices.best.generators]
         again = engine.price(winner[None], slices.best.value - market.grain)
         job.offer((again or slices.best).plan(job.instance))
-    job.tighten((slices.best.value if slices.best else slices.floor) * market.unit)
+    job.tighten_in_units(slices.best.value if slices.best else slices.floor)
 
 
 def _walk(slices: Slices) -> None:

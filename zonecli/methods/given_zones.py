@@ -18,11 +18,11 @@ def price_given_zones(job: Job, zone: np.ndarray) -> None:
         engine = Engine(job.market, build_network(job.market, ranks, np.arange(len(zone)), job.zones), job.halt)
         engine.tuner.tighten(engine.cells(generators), steps=100)
         engine.adopt_tuning()
-        job.tighten(engine.bounds(generators)[0] * job.market.unit)
+        job.tighten_in_units(engine.bounds(generators)[0])
     best = NOTHING
     for effort in (FEE_BY_FEE, EXACT):
         if not job.finished and (found := engine.price(generators, best, effort)):
             job.offer(replace(found.plan(job.instance), generators=None))
             best = found.value
     if not job.finished:
-        job.tighten(best * job.market.unit)
+        job.tighten_in_units(best)

@@ -23,7 +23,8 @@ from zonecli.problem.solution import Status
 ABSOLUTE_TOLERANCE = 1e-6
 RELATIVE_TOLERANCE = 1e-9
 SOLVER_TOLERANCE = 1e-6
-SOLVER_NOISE = 1e-4  # how far, relatively, a solver's bound may stray before it counts as wrong
+PRINTED_STEP = 2 * 10.0**-DECIMALS  # what rounding two profits for print can put between them
+SOLVER_NOISE = 10  # how many tolerances a bound may lie below a plan before it counts as wrong
 TRACE_STEP = 0.02  # as a share of the time so far
 
 
@@ -67,7 +68,8 @@ class Job:
         self.trace: list[tuple[float, float, float]] = []
         self.interrupted = False
         self.halt = np.zeros(1)  # an array, so that kernels can watch it without the GIL
-        self._started: float | None = None
+        self._started = time.perf_counter()
+        self._paused_at: float | None = None
         self._lock = threading.RLock()
         self._closed = False
 
@@ -75,8 +77,20 @@ class Job:
     def market(self) -> Market:
         return build_market(self.instance, self.settings.ride_bonus)
 
-    def start_clock(self) -> None:
-        self._started = time.perf_counter()
+    @cached_property
+    def money_scale(self) -> float:
+        """What money is multiplied by in a model: 1, unless rides are worth too much or too little for a solver."""
+        size = abs(self.measure.upper_bound) / 10 if self.measure else self.market.typical_ride * self.market.unit
+        return 1.0 if size == 0 or 0.01 <= size <= 1000 else 10.0 ** min(9, -math.floor(math.log10(size)))
+
+    @contextmanager
+    def untimed(self) -> Iterator[None]:
+        """Stop the clock, for imports and compilation."""
+        self._paused_at = self.seconds
+        try:
+            yield
+        finally:
+            self._started, self._paused_at = time.perf_counter() - self._paused_at, None
 
     @contextmanager
     def building(self) -> Iterator[None]:
@@ -92,7 +106,8 @@ class Job:
 
     @property
     def seconds(self) -> float:
-        return 0.0 if self._started is None else time.perf_counter() - self._started
+        paused_at = self._paused_at
+        return time.perf_counter() - self._started if paused_at is None else paused_at
 
     @property
     def seconds_left(self) -> float:
@@ -105,9 +120,11 @@ class Job:
     @property
     def tolerance(self) -> float:
         """How close a bound must come for `optimal`. Solvers work to looser tolerances than the kernels."""
+        size, unit_of_money = abs(self.objective), 1 / self.money_scale
         if self.settings.uses_solver:
-            return SOLVER_TOLERANCE * max(10, abs(self.objective))
-        return ABSOLUTE_TOLERANCE + RELATIVE_TOLERANCE * abs(self.objective)
+            return max(SOLVER_TOLERANCE * max(10 * unit_of_money, size), PRINTED_STEP)
+        rounding = min(SOLVER_TOLERANCE * size, 2 * self.market.rounding * self.market.unit)
+        return max(ABSOLUTE_TOLERANCE * min(1, unit_of_money), PRINTED_STEP) + RELATIVE_TOLERANCE * size + rounding
 
     @property
     def good_enough(self) -> float:
@@ -142,7 +159,7 @@ class Job:
         objective = self.score(plan)
         with self._lock:
             # Among equals the latest wins, which lets a method end on the plan of its choice.
-            if objective >= self.objective - 2 * 10.0**-DECIMALS and not self._closed:
+            if objective >= self.objective - PRINTED_STEP and not self._closed:
                 self.plan, self.objective = plan, objective
                 self._record()
         return objective
@@ -153,14 +170,19 @@ class Job:
                 self.bound = round(bound, DECIMALS)
                 self._record()
 
+    def tighten_in_units(self, bound: float) -> None:
+        """From a bound in the market's units. No plan lies between two grains, and each may have been rounded."""
+        market = self.market
+        self.tighten(float(np.floor(bound / market.grain) * market.grain + market.rounding) * market.unit)
+
     def close(self) -> Status:
         """Freeze the result, whatever threads may still be running, and say why the job ended."""
         with self._lock:
             self._closed = True
-        if self.bound < self.objective - SOLVER_NOISE * max(1, abs(self.objective)):
+        if self.bound < self.objective - SOLVER_NOISE * self.tolerance:
             raise SolverError(
                 f"The bound {self.bound} lies below a plan that earns {self.objective}, so it cannot be trusted. "
-                "Try another --solver, or --method exact."
+                "Try another --solver or --method."
             )
         if self.plan is not None and self.bound <= self.objective + self.tolerance:
             self.bound = self.objective

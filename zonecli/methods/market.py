@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from zonecli.problem.instance import Customers, Instance, Queues, count_ahead
+from zonecli.problem.instance import Instance, Queues, count_ahead
 
 LANES = 8  # rows of fees are padded to a multiple of this, with the highest fee repeated
 FINEST_DECIMALS = 9
@@ -24,6 +24,9 @@ class Market(NamedTuple):
     fees: np.ndarray  # [lane]
     grain: float  # every plan's value is a multiple of this
     unit: float  # money a scenario, for each unit of value
+    rounding: float  # no plan's true value is further than this from its value in whole units
+    typical_ride: float  # the median margin, plus the finest step between two fees
+    largest_ride: float  # the most that one ride can gain or lose
     # Station pairs with requests, sorted by origin.
     station_pairs: np.ndarray  # station i starts the pairs station_pairs[i] to station_pairs[i + 1] - 1
     pair_origin: np.ndarray
@@ -46,9 +49,15 @@ def build_market(instance: Instance, ride_bonus: float = 0.0) -> Market:
     queues = _servable(instance)
     requests, sizes = queues.customers, np.diff(queues.start)
     top = np.searchsorted(instance.fees, requests.max_fee, side="right") - 1
-    scale = _scale(requests, instance.fees, ride_bonus)
-    margin = np.rint((requests.fare - requests.cost + ride_bonus) * scale)
-    fees = np.rint(np.pad(instance.fees, (0, -levels % LANES), mode="edge") * scale)
+    true_margin = requests.fare - requests.cost + ride_bonus
+    # A fee that nobody accepts is never earned, so its size must not cost the others their precision.
+    true_fees = np.array(instance.fees)[np.minimum(np.arange(levels + -levels % LANES), top.max(initial=0))]
+    reach = np.abs(true_margin) + np.maximum(abs(true_fees[0]), np.abs(true_fees[top]))
+    steps = np.unique(true_fees)
+    stakes = np.abs(true_margin) + (np.diff(steps).min() if len(steps) > 1 else abs(steps[0]))
+    scale = 10.0 ** min(FINEST_DECIMALS, math.floor(math.log10(EXACT_TOTAL / max(1, reach.sum(), abs(true_fees[0])))))
+    margin, fees = np.rint(true_margin * scale), np.rint(true_fees * scale)
+    rounding = np.abs(true_margin * scale - margin).sum() + len(top) * np.abs(true_fees * scale - fees).max()
 
     codes, pair = np.unique(requests.origin.astype(np.int64) * stations + requests.destination, return_inverse=True)
     pair_tops = np.zeros(len(codes), np.int64)
@@ -69,6 +78,9 @@ def build_market(instance: Instance, ride_bonus: float = 0.0) -> Market:
         fees=fees,
         grain=float(np.gcd.reduce(np.concatenate([margin, fees]).astype(np.int64)) or 1),
         unit=1 / (scale * instance.scenarios),
+        rounding=float(rounding),
+        typical_ride=float(np.median(stakes[stakes > 0]) * scale) if stakes.any() else 0.0,
+        largest_ride=float(reach.max(initial=0) * scale),
         station_pairs=_indices(np.searchsorted(codes // stations, every_station)),
         pair_origin=_indices(codes // stations),
         pair_destination=_indices(codes % stations),
@@ -111,12 +123,6 @@ def _servable(instance: Instance) -> Queues:
     ahead = count_ahead(customers.max_fee >= instance.fees[-1], start)
     kept = (customers.max_fee >= instance.fees[0]) & (ahead < instance.vehicles[customers.origin])
     return Queues(customers.take(kept), np.unique(np.append(0, np.cumsum(kept))[start]))
-
-
-def _scale(requests: Customers, fees: tuple[float, ...], ride_bonus: float) -> float:
-    dearest = max(abs(fees[0]), abs(fees[-1]))
-    total = np.abs(requests.fare - requests.cost + ride_bonus).sum() + dearest * (len(requests) + 1)
-    return 10.0 ** min(FINEST_DECIMALS, math.floor(math.log10(EXACT_TOTAL / max(total, 1))))
 
 
 def _indices(values: np.ndarray) -> np.ndarray:

@@ -16,6 +16,7 @@ NEARBY = 0.15  # a nudged generator moves within this share of a zone's stations
 # Up to these sizes, swaps are priced exactly and ties are branched on.
 SMALL_STATIONS, SMALL_REQUESTS = 200, 3_000
 LEAST_WORK = 10_000
+POLISH_WORK = 50  # times a descent's work for one slot; without a cap, ties would be enumerated
 
 
 class LocalSearch:
@@ -46,7 +47,7 @@ class LocalSearch:
         found = self.engine.descend(start, self.effort, self.work)
         if found is None or self.effort == EXACT:
             return found
-        return self.engine.price(self.places(found)[None], found.value, FEE_BY_FEE) or found
+        return self.engine.price(self.places(found)[None], found.value, FEE_BY_FEE, POLISH_WORK * self.work) or found
 
     def _next_start(self) -> np.ndarray:
         engine, random = self.engine, self.random
@@ -82,7 +83,7 @@ def run(job: Job) -> None:
     patience = min(job.settings.search.patience, 4 * engine.sets)
     rounds = 0
     with ThreadPoolExecutor(job.threads) as pool:
-        bounding = pool.submit(lambda: job.tighten(engine.own_fee_bound() * market.unit))
+        bounding = pool.submit(lambda: job.tighten_in_units(engine.own_fee_bound()))
         while not job.finished and search.descents - search.descents_at_best < patience:
             search.run_round(pool)
             bounding.result()
@@ -99,7 +100,7 @@ def first_incumbent(
     search = LocalSearch(job, engine, random, EXACT)
     scan = engine.stations * workload.bound_seconds(engine.market, engine.zones) + search.work * 4e-9
     descents = int(np.clip(seconds / (3 * engine.zones * scan), 2, job.settings.search.patience + 1))
-    while search.descents < descents and not job.stopped:
+    while search.descents < descents and not job.finished:
         search.run_round(pool, min(ROUND, descents - search.descents))
     return search.elite[0] if search.elite else None
 

@@ -8,16 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from zonecli.errors import InputError, notices
+from zonecli.errors import InputError, import_extra, notices
 from zonecli.files.output import check_output
 from zonecli.files.schema import overlay, validate
 from zonecli.methods import workload
 from zonecli.methods.job import Job, Measure, Progress
 from zonecli.methods.market import simple_bound
+from zonecli.methods.mip.paper_bounds import upper_bound
 from zonecli.methods.names import is_papers, uses_kernels
 from zonecli.methods.result import solution_of
 from zonecli.methods.settings import DEFAULT_ZONES, Settings
-from zonecli.methods.supervisor import supervise
+from zonecli.methods.supervisor import ctrl_c_stops, supervise
 from zonecli.problem.evaluator import best_flat_fee
 from zonecli.problem.holdout import held_out_results, split
 from zonecli.problem.instance import Instance
@@ -36,6 +37,8 @@ METHODS = {
     "milp-paper": "mip.extensive",
 }
 AUTO_MARGIN = 0.7  # `auto` picks `exact` if the estimate fits this share of the time limit
+# Pricing the areas for a holdout gets what is left of the time limit, and at least this share of it.
+AREAS_SHARE, AREAS_GAP = 0.1, 0.002
 OnProgress = Callable[[Progress], None] | None
 
 
@@ -59,12 +62,18 @@ def solve(
         return _fit(instance, settings, partition, measure, on_progress)
     fitted, held_out = split(instance, settings.holdout)
     solution = _fit(fitted, settings, partition, measure, on_progress)
-    areas = None
+    areas, changed = None, {"instance_hash": instance.hash}
     if has_usable_areas(instance) and settings.fix_zones != "area" and solution.status != "interrupted":
-        by_area = Settings(fix_zones="area", time_limit=settings.time_limit, gap=settings.gap)
+        seconds = max(settings.time_limit - solution.seconds, AREAS_SHARE * settings.time_limit)
+        by_area = Settings(fix_zones="area", time_limit=seconds, gap=AREAS_GAP / 2, ride_bonus=settings.ride_bonus)
         areas = _fit(fitted, by_area, given_partition(instance, "area"), None, None)
+        if areas.status == "interrupted":
+            changed["status"] = "interrupted"
+        if areas.gap is None or areas.gap > AREAS_GAP:  # poor fees for the areas would flatter the plan
+            notices.warning("The area zones were not priced in time, so the plan is not compared with them.")
+            areas = None
     holdout = held_out_results(solution, areas, fitted.scenarios, held_out, settings.holdout)
-    return solution.model_copy(update={"holdout": holdout, "instance_hash": instance.hash})
+    return solution.model_copy(update={"holdout": holdout, **changed})
 
 
 def zone_count(instance: Instance, settings: Settings, partition: Partition | None) -> int:
@@ -92,30 +101,38 @@ def _fit(
     if settings.write_model:
         check_output(settings.write_model, [instance.file])
     job = Job(instance, settings, zone_count(instance, settings, partition), measure)
-    flat = best_flat_fee(instance)
-    if settings.flat_fee is not None:
-        job.settings = settings.model_copy(update={"method": "exact"})
-        job.start_clock()
-        fee = flat[0] if settings.flat_fee == "best" else settings.flat_fee
-        job.tighten(job.offer(Plan.flat(len(instance.stations), fee)))
-        return solution_of(job, flat, None)
-    if is_papers(settings.method):  # they get no help from us, not even a plan to fall back on
-        from zonecli.methods.mip.paper_bounds import upper_bound
+    with ctrl_c_stops(job):
+        with job.building():
+            flat = best_flat_fee(instance)
+            _set_out(job, partition, flat[0])
+        if settings.flat_fee is None:
+            supervise(job, lambda: _run(job, partition), on_progress)
+        return solution_of(job, flat, partition.names if partition else None)
 
-        job.tighten(measure.upper_bound if measure else upper_bound(instance, settings.ride_bonus))
+
+def _set_out(job: Job, partition: Partition | None, flat_fee: float) -> None:
+    """Give the job what it must have however soon it is stopped, and settle its method."""
+    instance, settings = job.instance, job.settings
+    if settings.flat_fee is not None:
+        # Among equals the latest offer wins, and that should be the lowest fee.
+        for fee in instance.fees[::-1] if settings.flat_fee == "best" else [settings.flat_fee]:
+            job.offer(Plan.flat(len(instance.stations), fee))
+        job.tighten(job.objective)
+    elif is_papers(settings.method):  # they get no help from us, not even a plan to fall back on
+        job.tighten(job.measure.upper_bound if job.measure else upper_bound(instance, settings.ride_bonus))
     else:
-        job.offer(_flat_plan(job, partition, flat[0]))
-        job.tighten(simple_bound(job.market) * job.market.unit)
+        job.offer(_flat_plan(job, partition, flat_fee))
+        job.tighten_in_units(simple_bound(job.market))
     if settings.method == "auto":
-        job.settings = settings.model_copy(update={"method": "exact" if partition else _choose(job)})
-    supervise(job, lambda: _run(job, partition), on_progress)
-    return solution_of(job, flat, partition.names if partition else None)
+        job.settings = settings.model_copy(update={"method": _choose(job) if settings.chooses_zones else "exact"})
 
 
 def prepare(instance: Instance, settings: Settings) -> None:
     """Import, compile and check what the method needs. No clock counts this."""
     if settings.method != "auto":
         _module(settings.method)
+    if settings.scheduler:
+        import_extra("distributed", "cluster", "--scheduler")
     if settings.uses_solver:
         from zonecli.methods.mip.solvers import usable_solver
 
@@ -131,8 +148,8 @@ def _module(method: str) -> ModuleType:
 
 
 def _run(job: Job, partition: Partition | None) -> None:
-    prepare(job.instance, job.settings)
-    job.start_clock()
+    with job.untimed():
+        prepare(job.instance, job.settings)
     job.checkpoint()
     if partition:
         from zonecli.methods.given_zones import price_given_zones

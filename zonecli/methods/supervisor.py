@@ -31,17 +31,16 @@ def supervise(job: Job, work: Callable[[], None], on_progress: Callable[[Progres
             failures.append(error)
 
     thread = threading.Thread(target=guarded, name=THREAD_NAME)
-    with _ctrl_c_stops(job):
-        thread.start()
-        try:
-            while thread.is_alive() and not job.stopped:
-                thread.join(min(TICK_SECONDS, job.seconds_left))
-                if on_progress:
-                    on_progress(job.progress())
-        finally:
-            if thread.is_alive():
-                job.stop()
-                thread.join(GRACE_SECONDS)
+    thread.start()
+    try:
+        while thread.is_alive() and not job.stopped:
+            thread.join(min(TICK_SECONDS, job.seconds_left))
+            if on_progress:
+                on_progress(job.progress())
+    finally:
+        if thread.is_alive():
+            job.stop()
+            thread.join(GRACE_SECONDS)
     if failures:
         raise failures[0]
 
@@ -52,7 +51,7 @@ def method_still_running() -> bool:
 
 
 @contextmanager
-def _ctrl_c_stops(job: Job) -> Iterator[None]:
+def ctrl_c_stops(job: Job) -> Iterator[None]:
     previous = signal.getsignal(signal.SIGINT)
     if threading.current_thread() is not threading.main_thread() or previous is None:
         yield

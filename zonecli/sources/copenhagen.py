@@ -6,7 +6,8 @@ import numpy as np
 
 from zonecli.problem.distances import great_circle
 from zonecli.problem.instance import Station
-from zonecli.sources.mode_choice import Trips
+from zonecli.sources.mode_choice import Trips, highest_acceptable_fee
+from zonecli.sources.recipe import Recipe
 
 
 class Place(NamedTuple):
@@ -61,6 +62,7 @@ WEST_POSTCODES = (2000, 2450, 2500, 2700, 2720)
 KM_A_DEGREE = np.array([111.2, 62.7])  # of latitude and of longitude, here
 SPACING_KM = 1.6  # a place is less likely to get a station the closer than this another one is
 AT_PLACE_KM, AROUND_PLACE_KM = 0.1, 0.55
+CALIBRATION_CUSTOMERS, MIDDLE_FEE, SHARE_AT_MIDDLE_FEE = 8_000, 1.0, 0.38
 LEAST_POINTS = 8  # of interest at the quietest station
 WALKING_KM_A_MINUTE, LONGEST_WALK_MINUTES = 0.08, 10  # 800 m
 
@@ -86,20 +88,39 @@ class ApproximateCopenhagen:
             )
         ]
         self._pair_seed = random.integers(2**62)
+        # Stations at one place share its good or poor connections. That is what gives zones something to find.
+        at_place = random.standard_normal((3, len(PLACES)))[:, [PLACES.index(place) for place in places]]
+        self._slow_roads, self._slow_transit, far_to_walk = at_place - at_place.mean(axis=1, keepdims=True)
         # Enough points that drawing distinct pairs of them seldom has to try again.
         least = max(LEAST_POINTS, int(np.ceil(3 * np.sqrt(customers) / stations)))
         self.point_station = np.repeat(np.arange(stations), [round(2 * place.busy) * least // 2 for place in places])
-        self.point_walk = random.normal(5.2, 2.2, len(self.point_station)).clip(0.5, LONGEST_WALK_MINUTES)
+        walk = random.normal(5.2 + 1.7 * far_to_walk[self.point_station], 1.4)
+        self.point_walk = walk.clip(0.5, LONGEST_WALK_MINUTES)
         bearing = random.uniform(0, 2 * np.pi, len(self.point_station))
         away = (self.point_walk * WALKING_KM_A_MINUTE)[:, None] * np.column_stack([np.cos(bearing), np.sin(bearing)])
         self.points = self.position[self.point_station] + away / KM_A_DEGREE
+        self._transit_offset = 0.0
+        self._transit_offset = self._calibrated_offset(random)
+
+    def _calibrated_offset(self, random: np.random.Generator) -> float:
+        """The minutes to add to all transit times, so that a lucky draw of a few stations is as hard as the study."""
+        trips, papers = self.draw_trips(CALIBRATION_CUSTOMERS, 1, random, distinct=False), Recipe()
+        offset = 0.0
+        for step in 8 / 2 ** np.arange(7):
+            shifted = trips._replace(transit_minutes=np.maximum(5, trips.transit_minutes + offset))
+            share = (highest_acceptable_fee(shifted, papers, np.random.default_rng(0)) >= MIDDLE_FEE).mean()
+            offset += step if share < SHARE_AT_MIDDLE_FEE else -step
+        return offset
 
     def draw_trips(self, count: int, scenarios: int, random: np.random.Generator, distinct: bool = True) -> Trips:
         start, end = self._point_pairs(count, scenarios, random, distinct)
         origin, destination = self.point_station[start], self.point_station[end]
         km = great_circle(*self.position[origin].T, *self.position[destination].T)
-        drive_noise, detour_noise = self._pair_noise(origin, destination)
-        drive = np.maximum(2, np.round(5.0 + 2.27 * km + 2.5 * drive_noise))
+        drive_noise, detour_noise, transit_noise = self._pair_noise(origin, destination)
+        # The study's deviations, of 2.5 and 7.1 minutes, split as in its data: by station, by pair, by customer.
+        drive = 5.0 + 2.27 * km + 1.3 * (self._slow_roads[origin] + self._slow_roads[destination]) + 1.7 * drive_noise
+        drive = np.maximum(2, np.round(drive))
+        transit = 15.9 + 2.82 * km + 3.9 * (self._slow_transit[origin] + self._slow_transit[destination])
         return Trips(
             origin=origin,
             destination=destination,
@@ -107,12 +128,12 @@ class ApproximateCopenhagen:
             drive_minutes=drive,
             walk_minutes=self.point_walk[start] + self.point_walk[end],
             taxi_minutes=drive,
-            transit_minutes=np.maximum(5, random.normal(15.9 + 2.82 * km, 7.1)),
+            transit_minutes=np.maximum(5, random.normal(transit + self._transit_offset + 3.6 * transit_noise, 2.7)),
         )
 
     def _pair_noise(self, origin: np.ndarray, destination: np.ndarray) -> np.ndarray:
-        """Two normal draws that belong to the station pair, so that all its customers pay one fare."""
-        table = np.random.default_rng(self._pair_seed).standard_normal((2, 65_521))
+        """Normal draws that belong to the station pair, so that all its customers pay one fare."""
+        table = np.random.default_rng(self._pair_seed).standard_normal((3, 65_521))
         return table[:, (origin * 4_099 + destination * 31) % table.shape[1]]
 
     def _point_pairs(self, count: int, scenarios: int, random: np.random.Generator, distinct: bool) -> np.ndarray:

@@ -53,7 +53,7 @@ class Benders:
         self.engine = engine = Engine.of(job.instance, job.market, job.zones, job.settings.ties, job.halt)
         if self.switches.tuned_weights:
             engine.tune(np.random.default_rng(job.settings.seed), TUNING_STEPS)
-        job.tighten(engine.weights.total_best * self.market.unit)
+        job.tighten_in_units(engine.weights.total_best)
         self.cuts: list[QueueCut] = []
         if self.switches.queue_cuts:
             every_queue = np.arange(len(self.market.queue_cars))
@@ -85,11 +85,13 @@ class Benders:
             self.round_seconds *= 2  # nothing else will get past this master
         if survivors:
             before = survivors.bounds[listed].copy()
-            survivors.lower(listed, outcome.bound / self.market.unit)
+            survivors.lower(listed, np.ceil(outcome.bound / self.market.unit - 0.5))
             progressed |= bool((survivors.bounds[listed] < before - self.market.grain / 2).any())
             self._prune(survivors)
             if pricing and not job.finished:
                 self._add_zoning_cuts(survivors, FIRST_ZONING_CUTS * ZONING_CUT_GROWTH**number)
+            if survivors.bounds[0] <= self._incumbent():
+                return False
         return progressed or pricing or outcome.timed_out
 
     def _cut_off(self, master: Program, values: np.ndarray) -> bool:
@@ -126,7 +128,7 @@ class Benders:
 
     def _prune(self, survivors: Survivors) -> None:
         survivors.keep_above(self._incumbent())
-        self.job.tighten(max(survivors.bounds[0] * self.market.unit, self.job.objective))
+        self.job.tighten_in_units(max(survivors.bounds[0], self._incumbent()))
 
 
 def run(job: Job) -> None:

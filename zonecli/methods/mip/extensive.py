@@ -6,7 +6,7 @@ from zonecli.methods.job import Job
 from zonecli.methods.mip import size
 from zonecli.methods.mip.allocation import add_compact_allocation, add_paper_allocation, market_pairs
 from zonecli.methods.mip.blocks import add_paper_link, add_tessellation, add_two_step_link, add_zone_fees
-from zonecli.methods.mip.program import Program, money_scale, new_blocks
+from zonecli.methods.mip.program import Program, new_blocks
 
 
 def run(job: Job) -> None:
@@ -22,7 +22,7 @@ def compact_program(job: Job) -> Program:
     add_tessellation(blocks, job.zones, "summed")
     add_zone_fees(blocks)
     add_two_step_link(blocks, market_pairs(job.market))
-    return Program(job, blocks, add_compact_allocation(blocks, job.market, job.market.unit * money_scale(job)))
+    return Program(job, blocks, add_compact_allocation(blocks, job.market, job.market.unit * job.money_scale))
 
 
 def paper_program(job: Job) -> Program:
@@ -32,4 +32,4 @@ def paper_program(job: Job) -> Program:
     add_tessellation(blocks, job.zones, "original")
     add_zone_fees(blocks)
     add_paper_link(blocks)
-    return Program(job, blocks, add_paper_allocation(blocks, job.settings.ride_bonus, money_scale(job), pyo.Binary))
+    return Program(job, blocks, add_paper_allocation(blocks, job.settings.ride_bonus, job.money_scale, pyo.Binary))

@@ -10,13 +10,13 @@ from zonecli.methods.market import queue_of_request
 from zonecli.methods.mip import size
 from zonecli.methods.mip.allocation import market_pairs, weighted_fees
 from zonecli.methods.mip.blocks import Blocks, Expression, add_tessellation, add_two_step_link, add_zone_fees
-from zonecli.methods.mip.program import Program, money_scale, new_blocks
+from zonecli.methods.mip.program import Program, new_blocks
 from zonecli.methods.mip.queue_cuts import QueueCut
 
 
 def build_master(job: Job, cuts: list[QueueCut], shortlist: np.ndarray | None, bounds: np.ndarray | None) -> Program:
     """With a `shortlist` of generator sets and their `bounds`, the master chooses among those alone."""
-    market, money, blocks = job.market, job.market.unit * money_scale(job), new_blocks(job)
+    market, money, blocks = job.market, job.market.unit * job.money_scale, new_blocks(job)
     allowed = np.full(blocks.ranks.shape, shortlist is None)
     sets = [] if shortlist is None else list(shortlist)
     for generators in sets:

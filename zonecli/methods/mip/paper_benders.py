@@ -12,7 +12,7 @@ from zonecli.methods.mip.allocation import paper_queues
 from zonecli.methods.mip.blocks import Blocks, Expression, add_paper_link, add_tessellation, add_zone_fees
 from zonecli.methods.mip.matrix import Row
 from zonecli.methods.mip.paper_bounds import GeneratorBounds, relaxation_period, too_far, upper_bound
-from zonecli.methods.mip.program import Program, money_scale, new_blocks
+from zonecli.methods.mip.program import Program, new_blocks
 from zonecli.methods.mip.relaxation import AllocationRelaxation
 from zonecli.methods.mip.solvers import SOLVERS
 from zonecli.problem.plan import Plan
@@ -41,7 +41,7 @@ class PaperBenders:
     """The relaxed master problem, and the cuts for its candidates."""
 
     def __init__(self, job: Job) -> None:
-        self.job, self.scale = job, money_scale(job)
+        self.job, self.scale = job, job.money_scale
         settings, paper, instance = job.settings, job.settings.paper, job.instance
         takes_lazy_cuts, with_inequalities = SOLVERS[settings.solver].lazy_cuts, settings.method == "bd-paper"
         self.single_tree = _switch(paper.single_tree, takes_lazy_cuts)

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pyomo.environ as pyo
 
-from zonecli.errors import SolverError
+from zonecli.errors import InputError, SolverError
 from zonecli.files.output import atomic_file, explained
 from zonecli.methods.job import SOLVER_TOLERANCE, Job
 from zonecli.methods.mip.blocks import Blocks, Expression
@@ -18,25 +18,21 @@ from zonecli.methods.mip.solvers.contract import LazyCuts, Outcome, Request
 from zonecli.problem.distances import nearness_ranks
 from zonecli.problem.plan import Plan
 
+WIDEST_SPAN = 1e5  # between the typical ride and the largest; past it, the small ones vanish in a solver's tolerances
+
 
 def new_blocks(job: Job) -> Blocks:
+    if job.measure is None and job.market.largest_ride > WIDEST_SPAN * job.market.typical_ride:
+        raise InputError(
+            f"{job.instance.label}: some ride is worth over {WIDEST_SPAN:,.0f} times the typical one, which is more "
+            "than a solver can resolve. Check the fares, costs and fees, or use --method exact."
+        )
     return Blocks(job.instance, nearness_ranks(job.instance.distances, job.settings.ties), job.checkpoint)
-
-
-def money_scale(job: Job) -> float:
-    """What money is multiplied by in a model: 1, unless rides are worth too much or too little for a solver."""
-    instance = job.instance
-    if job.measure:
-        size = abs(job.measure.upper_bound) / 1000
-    else:
-        margins = np.abs(instance.customers.fare - instance.customers.cost + job.settings.ride_bonus)
-        size = (margins.max(initial=0) + np.abs(instance.fees).max()) / instance.scenarios
-    return 1.0 if size == 0 or 0.01 <= size <= 1000 else 10.0 ** min(6, 1 - math.floor(math.log10(size)))
 
 
 class Program:
     def __init__(self, job: Job, blocks: Blocks, objective: Expression) -> None:
-        self.job, self.blocks, self.scale = job, blocks, money_scale(job)
+        self.job, self.blocks, self.scale = job, blocks, job.money_scale
         model = blocks.model
         # The term that adds nothing keeps the objective of an instance with no requests from being empty.
         model.profit = pyo.Objective(expr=objective + 0 * next(iter(model.joins.values())), sense=pyo.maximize)
@@ -107,8 +103,11 @@ class Program:
         bound /= self.scale
         if self.job.measure or not math.isfinite(bound):
             return bound
-        grain, noise = self.job.market.grain * self.job.market.unit, SOLVER_TOLERANCE * max(10, abs(bound))
-        return grain * math.floor((bound + noise) / grain) if grain > 4 * noise else bound
+        market, noise = self.job.market, SOLVER_TOLERANCE * max(10 / self.scale, abs(bound))
+        grain, rounding = market.grain * market.unit, market.rounding * market.unit
+        if grain > 4 * noise > 4 * rounding:
+            return grain * math.floor((bound + 2 * noise) / grain) + rounding
+        return bound + rounding
 
     def _write(self, path: str) -> None:
         with explained(path), tempfile.TemporaryDirectory(prefix="zonecli-") as folder:

@@ -50,6 +50,6 @@ def tight_cuts(engine: Engine, levels: np.ndarray, queues: np.ndarray) -> list[Q
             break
         excess = ceiling - tight_ceiling
         # No penalty need exceed the excess by more: any other choice differs in at least one fee.
-        raise_by = np.minimum(excess, (GROWTH - 1) * penalty + FIRST_PENALTY * engine.tuner.typical_ride + excess / 20)
+        raise_by = np.minimum(excess, (GROWTH - 1) * penalty + FIRST_PENALTY * market.typical_ride + excess / 20)
         penalty += np.ceil(raise_by) * loose
     return cuts_from(market, weights, ceiling, queues)

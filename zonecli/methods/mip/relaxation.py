@@ -9,7 +9,7 @@ from zonecli.errors import SolverError
 from zonecli.methods.job import SOLVER_TOLERANCE, Job
 from zonecli.methods.mip.allocation import add_paper_allocation
 from zonecli.methods.mip.matrix import Matrix
-from zonecli.methods.mip.program import money_scale, new_blocks
+from zonecli.methods.mip.program import new_blocks
 from zonecli.methods.mip.solvers import highs
 
 
@@ -22,7 +22,7 @@ class AllocationRelaxation:
         # Declared first, so that they are the first columns. They are fixed anew for each candidate.
         blocks.variables("pair_fee", product(*map(range, self.shape)), pyo.UnitInterval)
         # The cut has no term for y <= 1, so y must have no upper bound whose dual it would miss.
-        profit = add_paper_allocation(blocks, job.settings.ride_bonus, money_scale(job), pyo.NonNegativeReals)
+        profit = add_paper_allocation(blocks, job.settings.ride_bonus, job.money_scale, pyo.NonNegativeReals)
         blocks.model.profit = pyo.Objective(expr=profit, sense=pyo.maximize)
         self.matrix = Matrix(blocks.model, job.checkpoint)
         self.highs = highs.load(self.matrix, integer=False)

@@ -1,0 +1,153 @@
+"""Whatever is done to a file, its reader gives a usable result or an InputError."""
+
+import copy
+import json
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+
+import zonecli
+from tests import brute_force
+from tests.sources.test_operator import STATIONS, log
+from tests.support import ROOT, write
+from zonecli.experiments.config import read_experiment
+from zonecli.problem.partition import given_partition
+from zonecli.sources.generator import read_recipes
+
+fuzz = settings(suppress_health_check=list(HealthCheck), max_examples=2 * settings().max_examples)
+SCRAPS = [
+    *(bytes([c]) for c in b',;"\n\r\t :-.[]{}*&!|>#\\9e\0\xff'),
+    b"NaN",
+    b"1e999",
+    b"9" * 30,
+    b"null",
+    b"<<",
+    "\u0663".encode(),
+]
+EDITS = st.lists(
+    st.tuples(st.integers(0, 10**6), st.integers(0, 6), st.sampled_from([b"", *SCRAPS]) | st.binary(max_size=3)),
+    min_size=1,
+    max_size=4,
+)
+ODD_VALUES = st.sampled_from(
+    [None, True, -1, 0, 0.5, 1e308, 10**30, float("nan"), "", "s0", "\ud800", [], [[]], [None], {}, {"a": {}}]
+)
+INSTANCE = brute_force.tiny_instance(2, stations=3, customers=3)
+FEED = {
+    "data": {"stations": [{"station_id": s, "lat": 55, "lon": 12, "name": [{"text": "a"}], "cars": 1} for s in (7, 12)]}
+}
+
+
+def damaged(text, edits):
+    data = text.encode()
+    for place, length, scrap in edits:
+        place = place * 7919 % len(data or b" ")
+        data = data[:place] + scrap + data[place + length :]
+    return data
+
+
+def with_odd_value(document, draw):
+    document = inner = copy.deepcopy(document)
+    while True:
+        key = draw(st.sampled_from(list(inner) if isinstance(inner, dict) else range(len(inner))))
+        if not (isinstance(inner[key], dict | list) and inner[key] and draw(st.integers(0, 4))):
+            inner[key] = draw(ODD_VALUES)
+            return json.dumps(document)
+        inner = inner[key]
+
+
+def assert_usable(instance):
+    zonecli.save_instance(instance, "again.json")
+    assert zonecli.load_instance("again.json").hash == instance.hash
+    assert np.isfinite(zonecli.solve(instance, 1, threads=1).objective)
+
+
+@fuzz
+@given(st.data(), st.none() | EDITS)
+def test_instances(data, edits):
+    content = damaged(json.dumps(INSTANCE), edits) if edits else with_odd_value(INSTANCE, data.draw)
+    try:
+        instance = zonecli.load_instance(write("fuzzed.json", content))
+    except zonecli.InputError as error:
+        assert str(error).startswith("fuzzed.json")
+    else:
+        assert_usable(instance)
+
+
+@fuzz
+@given(st.data())
+def test_solutions(data):
+    instance, stored = (
+        zonecli.load_instance(ROOT / "tests/formats/instance-1.json"),
+        ROOT / "tests/formats/solution-1.json",
+    )
+    with suppress(zonecli.InputError):
+        solution = zonecli.load_solution(
+            write("fuzzed.json", with_odd_value(json.loads(stored.read_text()), data.draw))
+        )
+        zonecli.save_report(solution, instance, "report.html")
+        assert np.isfinite(zonecli.evaluate(solution, instance).objective)
+
+
+@fuzz
+@given(st.sampled_from(["ablation", "holdout", "baselines", "city"]), EDITS)
+def test_configs(name, edits):
+    path = write("fuzzed.yaml", damaged((ROOT / f"configs/{name}.yaml").read_text(), edits))
+    try:
+        (read_recipes if name == "city" else read_experiment)(path, {})
+    except zonecli.InputError as error:
+        assert str(error).startswith("fuzzed.yaml")
+
+
+@fuzz
+@given(st.data(), st.sampled_from(["stations", "feed", "trips", "other trips", "distances"]), EDITS)
+def test_operators_files(data, which, edits):
+    texts = {"stations": STATIONS, "trips": log(), "distances": "from,to,km\n7,12,1.5\n7,63.2,4\n12,63.2,3\n"}
+    if which == "other trips":
+        which, texts["trips"] = (
+            "trips",
+            log("%m/%d/%Y %I:%M %p", "duration,end,max_fee", lambda s, m: f"0:{m}:00,{s},1"),
+        )
+    files = {
+        name: write(f"{name}.csv", damaged(text, edits) if name == which else text) for name, text in texts.items()
+    }
+    if which == "feed":
+        files["stations"] = write("feed.json", with_odd_value(FEED, data.draw))
+    try:
+        instance = zonecli.import_trips(**files, timezone="Europe/Oslo")
+    except zonecli.InputError as error:
+        assert any(str(error).startswith(str(path)) for path in files.values())
+    else:
+        assert_usable(instance)
+
+
+@fuzz
+@given(EDITS)
+def test_zone_tables(edits):
+    instance = zonecli.instance_from_dict(INSTANCE)
+    try:
+        partition = given_partition(
+            instance, str(write("zones.csv", damaged("station,zone\ns0,a\ns1,b\ns2,a\n", edits)))
+        )
+    except zonecli.InputError as error:
+        assert str(error).startswith("zones.csv")
+    else:
+        assert sorted(set(partition.zone)) == list(range(len(partition.names)))
+
+
+@fuzz
+@given(st.sampled_from(["K2.csv", "data/css_list.csv", "data/css_distance_matrix.csv"]), EDITS)
+def test_study_files(study, name, edits):
+    original = Path(name).read_text()
+    write(name, damaged(original, edits))
+    try:
+        instance = zonecli.import_study(study, "data")
+    except zonecli.InputError as error:
+        assert ".csv" in str(error)
+    else:
+        assert_usable(instance)
+    finally:
+        write(name, original)

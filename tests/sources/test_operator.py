@@ -1,0 +1,232 @@
+import json
+import re
+from datetime import datetime, timedelta
+
+import numpy as np
+import polars as pl
+import pytest
+
+import zonecli
+from tests.support import need_module, write
+from zonecli.files import table
+
+STATIONS = "id,name,lat,lon,cars\n007,Nørreport,55.683,12.571,2\n12,Café,55.673,12.565,1\n63.20,Zoo,55.672,12.521,0\n"
+TRIPS = [
+    ("007", "12", datetime(2026, 3, 2, 7, 5), 10),
+    ("12", "12", datetime(2026, 3, 2, 8, 30), 25),
+    ("63.20", "007", datetime(2026, 3, 13, 13, 0), 20),
+    ("12", "63.20", datetime(2026, 3, 14, 23, 55), 12),
+]
+
+
+def log(time="%Y-%m-%d %H:%M:%S", last="duration_min", cell=lambda start, minutes: minutes, trips=TRIPS):
+    times = [time] * len(trips) if isinstance(time, str) else time
+    rows = [f"{o},{d},{start:{form}},{cell(start, m)}" for (o, d, start, m), form in zip(trips, times, strict=True)]
+    return "\n".join([f"origin,destination,start,{last}", *rows, ""])
+
+
+def imported(stations=STATIONS, trips=None, **options):
+    return zonecli.import_trips(write("stations.csv", stations), write("trips.csv", trips or log()), **options)
+
+
+def refusal(*files, **options):
+    with pytest.raises(zonecli.InputError) as caught:
+        imported(*files, **options)
+    return str(caught.value)
+
+
+@pytest.fixture(params=["small files", "large files"])
+def either_reader(request, monkeypatch):
+    if request.param == "large files":
+        monkeypatch.setattr(table, "FAST_ABOVE_BYTES", 0)
+
+
+def test_what_a_clean_pair_of_files_gives():
+    instance = imported(per_trip=1, cost_per_minute=0.1, cost_per_km=0)
+    customers = instance.customers
+    assert (customers.origin.tolist(), customers.destination.tolist()) == ([0, 1, 2, 1], [1, 1, 0, 2])
+    assert (customers.fare.tolist(), customers.cost.tolist()) == ([4, 8.5, 7, 4.6], [1, 2.5, 2, 1.2])
+    assert (customers.scenario.tolist(), instance.vehicles.tolist()) == ([0, 0, 1, 2], [2, 1, 0])
+    assert instance.source["days"] == ["2026-03-02", "2026-03-13", "2026-03-14"]
+    assert imported().customers.cost[:2] == pytest.approx([0.2 * 1.34 * 1.174, 0], abs=1e-3)
+
+
+def semicolons(text):
+    return re.sub(r"(\d)\.(\d{3})", r"\1,\2", text.replace(",", ";"))
+
+
+@pytest.mark.parametrize(
+    "saved",
+    [
+        lambda text: text.encode("utf-8-sig"),
+        lambda text: text.encode("utf-16"),
+        lambda text: text.encode("cp1252"),
+        lambda text: text.replace("\n", "\r\n"),
+        lambda text: text.replace("\n", "\r"),
+        lambda text: text.replace(",", "\t"),
+        lambda text: text.replace(",", " , "),
+        lambda text: text.replace("\n", ",,\n"),
+        lambda text: text.replace("\n", "\n\n") + ",,,\n",
+        lambda text: "Export of March, all depots\n\n" + text,
+        lambda text: "sep=;\n" + semicolons(text),
+        lambda text: re.sub(r"[^,\n]+", r'"\g<0>"', text),
+        lambda text: re.sub(r"^.*", lambda header: header[0].upper(), text),
+    ],
+)
+def test_files_as_people_save_them(either_reader, saved):
+    clean, other = imported(), imported(saved(STATIONS), saved(log()))
+    assert (other.hash, other.stations) == (clean.hash, clean.stations)
+    assert [file["left_out"] for file in other.source["files"]] == [[], []]
+
+
+@pytest.mark.parametrize(
+    "trips",
+    [
+        log("%m/%d/%y %H:%M"),
+        log("%m/%d/%Y %I:%M:%S %p"),
+        log("%d/%m/%Y %H:%M"),
+        log("%d.%m.%Y %H:%M"),
+        log("%d %b %Y %H:%M"),
+        log("%Y-%m-%dT%H:%M:%S.000000+01:00"),
+        log(["%Y-%m-%dT%H:%M:%SZ", "%d/%m/%Y %H:%M", "%d/%m/%Y %H:%M:%S.0", "%Y/%m/%d %H:%M +0100"]),
+        log(last="Duration (sec.)", cell=lambda _, minutes: 60 * minutes),
+        log(last="duration", cell=lambda _, minutes: f"0:{minutes}:00"),
+        log(last="duration", cell=lambda _, minutes: f"{minutes} mins"),
+        log(last="ended_at", cell=lambda start, minutes: start + timedelta(minutes=minutes)),
+        log(last="duration,end", cell=lambda start, m: f"{60 * m},{start + timedelta(minutes=m)}"),
+        log("%H:%M", "end time,date", lambda start, m: f"{start + timedelta(minutes=m):%H:%M},{start:%d.%m.%Y}"),
+        log().replace("007,", "7,").replace("12,12,", "12.0,012,").replace("63.20", "63.2"),
+        log(trips=TRIPS[::-1]),
+    ],
+)
+def test_the_same_trips_spelled_otherwise(trips):
+    assert imported(trips=trips).hash == imported().hash
+
+
+def test_excel_and_parquet():
+    need_module("fastexcel")
+    clean, trips = imported(), pl.read_csv("trips.csv", try_parse_dates=True)
+    pl.read_csv("stations.csv", schema_overrides={"id": pl.String}).write_excel("stations.xlsx", position="B3")
+    trips.write_excel("trips.xlsx")
+    trips.with_columns(duration_min=pl.duration(minutes="duration_min")).write_parquet("trips.parquet")
+    assert zonecli.import_trips("stations.xlsx", "trips.xlsx").hash == clean.hash
+    assert zonecli.import_trips("stations.csv", "trips.parquet").hash == clean.hash
+
+
+def feed(name, stations):
+    return write(name, json.dumps({"data": {"stations": stations}}))
+
+
+def test_a_feed_whose_short_names_the_log_uses():
+    names = [{"language": "da", "text": "Torvet"}]
+    rows = [
+        {"station_id": k, "short_name": s, "name": names, "lat": "55.6", "lon": 12 + k / 99}
+        for k, s in enumerate(["7", "12", "63.2"])
+    ]
+    counts = [{"station_id": "0", "num_vehicles_available": 4}, {"station_id": 1, "num_vehicles_available": -1}]
+    instance = zonecli.import_trips(
+        feed("info.json", rows), write("trips.csv", log()), status=feed("status.json", counts)
+    )
+    assert (instance.customers.origin.tolist(), instance.vehicles.tolist()) == ([0, 1, 2, 1], [4, 0, 0])
+    assert instance.stations[0].name == "Torvet"
+
+
+def test_two_stations_are_never_merged():
+    instance = imported(STATIONS + "63.2,Park,55.66,12.5,0\n", log().replace("12,63.20", "12,063.2"))
+    assert instance.customers.origin.tolist() == [0, 1, 2]
+    assert instance.source["files"][1]["left_out"][0]["reason"] == "destination could be several stations"
+
+
+@pytest.mark.parametrize(
+    ("files", "flag", "cure"),
+    [
+        ((STATIONS, log("%d/%m/%Y %H:%M", trips=TRIPS[:2])), "--date-order", {"date_order": "day-first"}),
+        ((STATIONS, log(last="duration")), "--duration-unit", {"duration_unit": "minutes"}),
+        ((STATIONS + "12,Other,55.6,12.5,1\n", log()), "--repeated-ids", {"repeated_ids": "first"}),
+        ((STATIONS, log(cell=lambda _, m: f'"{m},000"')), "--decimal", {"decimal": "comma"}),
+        ((STATIONS.replace("cars", "capacity"), log()), "--vehicles", {"columns": {"vehicles": "Capacity"}}),
+        ((STATIONS.replace("lat", "north"), log()), "--column lat=", {"columns": {"lat": "north"}}),
+        (
+            ("id,short name,lat,lon,cars\n7,12,55,12,1\n12,7,55,12.1,1\n", log(trips=TRIPS[:2])),
+            "--match-on",
+            {"match_on": "id"},
+        ),
+    ],
+)
+def test_an_ambiguity_names_the_flag_that_settles_it(files, flag, cure):
+    assert flag in refusal(*files)
+    instance = imported(*files, **cure)
+    assert (instance.source["days"][0], instance.customers.fare[0]) == ("2026-03-02", 3)
+
+
+def test_unusable_rows_are_counted_by_reason(either_reader):
+    bad = ["99,12,2026-03-02 07:00,5", "5,12,2026-03-02 07:00,5", "7,,2026-03-02 07:00,5", "7,12,yesterday,5"]
+    bad += [
+        "7,12,2026-03-02 07:00,0",
+        "7,12,2026-03-02 07:00,3000",
+        "7,12,2026-03-02 07:00,x",
+        "7,12,2026-03-02 07:00,5,5",
+    ]
+    stations, trips = imported(STATIONS + "5,Lost,,,1\n", log() + "\n".join(bad)).source["files"]
+    assert stations["left_out"] == [{"reason": "missing coordinates", "rows": 1, "first": 'line 5: "5"'}]
+    assert (trips["rows"], trips["used"], [left["rows"] for left in trips["left_out"]]) == (12, 4, [1] * 8)
+    assert trips["left_out"][1] == {"reason": "unknown station as origin", "rows": 1, "first": 'line 6: "99"'}
+
+
+def test_windows_weekdays_and_time_zones():
+    morning = imported(window="07:00-09:00", weekdays="mon-fri")
+    assert (len(morning.customers), morning.source["days"]) == (2, ["2026-03-02", "2026-03-13"])
+    assert imported(window="23:00-07:30").source["days"][0] == "2026-03-01"
+    # 06:30 UTC is 07:30 in Copenhagen before the clocks change, and 08:30 after.
+    trips = [("7", "12", datetime(2026, 3, day, 6, 30), day) for day in (28, 29)]
+    for form in ("%Y-%m-%d %H:%M:%S", "%Y-%m-%dT%H:%M:%SZ"):
+        instance = imported(trips=log(form, trips=trips), window="07:00-08:00", timezone="Europe/Copenhagen")
+        assert instance.customers.fare.tolist() == [8.4]
+
+
+def test_the_assumed_willingness_to_pay():
+    instance = imported(trips=log(trips=TRIPS * 3000), current_fee=1, fee_sensitivity=0.2)
+    shares = [(instance.customers.max_fee >= fee).mean() for fee in (0, 1, 2, 3)]
+    assert shares == pytest.approx([1, 1, 0.8, 0.64], abs=0.015)
+    assert "an assumption" in instance.source["assumptions"][0]
+    assert "lower fee would attract" in instance.source["assumptions"][1]
+    given = imported(trips=log(last="duration_min,max_fee", cell=lambda _, m: f"{m},{m / 10}"))
+    assert given.customers.max_fee.tolist() == [1, 2.5, 2, 1.2]
+
+
+@pytest.mark.parametrize(
+    "roads",
+    [
+        "from,to,distance\n7,12,1500\n12,7,2000\n7,63.2,4000\n12,63.2,3000\n",
+        ",7,12,63.2\n7,0,1.5,4\n12,2,0,3\n63.2,4,3,0\n",
+    ],
+)
+def test_road_distances(roads):
+    instance = imported(distances=write("roads.csv", roads))
+    assert instance.distance.tolist() == [[0, 1.5, 4], [2, 0, 3], [4, 3, 0]]
+    assert instance.customers.cost == pytest.approx(0.2 * np.array([1.5, 0, 4, 3]))
+    assert "no usable distance" in refusal(distances=write("roads.csv", "from,to,km\n7,12,1\n"))
+
+
+def test_odd_coordinates(caplog):
+    imported()
+    assert caplog.text == ""
+    imported(STATIONS.replace("lat,lon", "lon,lat"))
+    assert "look swapped" in caplog.text
+    imported(STATIONS + "4,Aarhus,56.15,10.2,1\n")
+    assert "several cities" in caplog.text
+    assert "look swapped" in refusal("id,lat,lon\n1,139.7,35.7\n", log())
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"window": "7"}, "07:00-09:00"),
+        ({"weekdays": "funday"}, "mon-fri"),
+        ({"timezone": "Europe/Kopenhagen"}, "Europe/Copenhagen"),
+        ({"columns": {"origen": "a"}}, 'Did you mean "origin"'),
+        ({"window": "02:00-03:00"}, "4 outside the window"),
+    ],
+)
+def test_bad_options(options, words):
+    assert words in refusal(**options)
