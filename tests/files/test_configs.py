@@ -18,7 +18,7 @@ def test_yamls_traps_are_not_sprung():
 
 
 def test_anchors_merges_and_single_values():
-    config = experiment("zones: 4\nmethods:\n - &base {method: bd, gap: 0.1}\n - {<<: *base, label: b, gap: 0.2}")
+    config = experiment("zones:\u00a04\nmethods:\n - &base {method: bd, gap: 0.1}\n - {<<: *base, label: b, gap: 0.2}")
     assert config.zones == (4,)
     assert [(variant.method, variant.gap) for variant in config.methods] == [("bd", 0.1), ("bd", 0.2)]
 

@@ -143,7 +143,7 @@ def test_a_holdout_fits_on_the_first_scenarios_only():
 
 
 @pytest.mark.parametrize(
-    "table", ["station,zone\nA,x\nB,y\nC,x\n", "A;x\nB;y\nC;x\n", "My zones\n\nZone\tID\nx\ta\ny\tB\nx\tC\n"]
+    "table", ["station,zone\nA,x\nB,y\nC,x\n", "A;x\nB;y\nC;X\n", "My zones\n\nZone\tID\nx\ta\ny\tB\nx\tC\n"]
 )
 def test_zones_from_a_table(table):
     solution = zonecli.solve(zonecli.instance_from_dict(line_instance([0, 1, 2])), fix_zones=write("zones.csv", table))

@@ -83,6 +83,8 @@ def test_all_faults_come_together():
         ("", "empty"),
         (json.dumps(sample())[:-30], "cut off"),
         ("[1]", "expected a JSON object"),
+        ('{"a": [1,\n]}', "Remove the comma"),
+        ("// mine\n{}", "no comments"),
         (b"\x89PNG\0\0\xff\1", "not a text"),
     ],
 )

@@ -63,6 +63,7 @@ def semicolons(text):
         lambda text: text.encode("cp1252"),
         lambda text: text.replace("\n", "\r\n"),
         lambda text: text.replace("\n", "\r"),
+        lambda text: text.replace("Zoo", "Zoo\0").replace("5", "\uff15"),
         lambda text: text.replace(",", "\t"),
         lambda text: text.replace(",", " , "),
         lambda text: text.replace("\n", ",,\n"),
@@ -230,3 +231,13 @@ def test_odd_coordinates(caplog):
 )
 def test_bad_options(options, words):
     assert words in refusal(**options)
+
+
+def test_a_stray_byte_does_not_spoil_the_rest():
+    stations = imported(STATIONS.encode().replace(b"Zoo", b"Z\xf6o")).stations
+    assert [station.name for station in stations] == ["Nørreport", "Café", "Z\ufffdo"]
+
+
+def test_a_log_with_no_durations_or_no_rows():
+    assert "4 unreadable duration" in refusal(STATIONS, log(cell=lambda *_: ""))
+    assert "none of its 0 trips" in refusal(STATIONS, log(trips=[]))

@@ -1,10 +1,11 @@
 """The experiment file: which instances, zones, methods and solvers to cross."""
 
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from zonecli.files.schema import OneOrMore, PathText, Schema, validate
 from zonecli.files.text import PathLike
@@ -41,8 +42,14 @@ class Baselines(Schema):
 MethodEntry = Annotated[Variant, BeforeValidator(lambda entry: {"method": entry} if isinstance(entry, str) else entry)]
 
 
+def _names_a_folder(name: str) -> str:
+    if not re.fullmatch(r"[^/\\:\x00-\x1f.][^/\\:\x00-\x1f]{0,99}", name):
+        raise ValueError("it names a folder, so it takes 1 to 100 characters, no / \\ or :, and no dot at the start.")
+    return name
+
+
 class Experiment(SharedSettings):
-    name: str = Field("compare", pattern=r"^[^/\\:\x00-\x1f.][^/\\:\x00-\x1f]{0,99}$")  # names a folder
+    name: Annotated[str, AfterValidator(_names_a_folder)] = "compare"
     instances: Instances
     zones: OneOrMore[ZoneCount] = Field((DEFAULT_ZONES,), min_length=1)
     methods: OneOrMore[MethodEntry] = Field(("milp", "bd", "exact"), validate_default=True)

@@ -1,6 +1,7 @@
 """JSON, read strictly and within limits."""
 
 import json
+import re
 from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
@@ -45,8 +46,7 @@ def read_json(
     try:
         data = json.loads(text, object_pairs_hook=mapping)
     except json.JSONDecodeError as error:
-        cut_off = not text.rstrip().endswith("}") and text.lstrip().startswith("{")
-        cause = f"this is not valid JSON ({error.msg})." + " The file looks cut off." * cut_off
+        cause = f"this is not valid JSON ({error.msg}).{_likely_slip(text, error.pos)}"
         raise InputError(f"{path}, line {error.lineno}, column {error.colno}: {cause}") from None
     except RecursionError:
         raise InputError(f"{path}: {too_deep()}") from None
@@ -102,6 +102,15 @@ def free_form_fault(value: object) -> str | None:
     except (TypeError, ValueError):
         return "it holds a value that is not a finite number or valid text."
     return None
+
+
+def _likely_slip(text: str, position: int) -> str:
+    before, after = text[max(0, position - 200) : position].rstrip(), text[position : position + 200].lstrip()
+    if after.startswith(("//", "/*", "#", "```")):
+        return " JSON takes no comments or code fences."
+    if re.match(r",\s*[]}]", before[-1:] + after) or re.match(r",\s*[]}]", after):
+        return " Remove the comma before the closing bracket."
+    return " The file looks cut off." * (text[:200].lstrip().startswith("{") and not text[-200:].rstrip().endswith("}"))
 
 
 def _refuse_oversized(path: PathLike, most_marks: Mapping[bytes, tuple[int, str]]) -> None:

@@ -23,7 +23,7 @@ def parse_numbers(table: Table, column: pl.Series, kind: Kind, mark: DecimalMark
     # Semicolons are the sign of a locale where 1.234 may be a thousand and more.
     point_is_decimal = mark == "point" or (mark is None and (table.separator != ";" or kind == "coordinate"))
     if numbers.null_count() > column.null_count() or not point_is_decimal:
-        text = column.str.replace_all(DECORATION, "").str.replace("\u2212", "-", literal=True)
+        text = column.str.normalize("NFKC").str.replace_all(DECORATION, "").str.replace("\u2212", "-", literal=True)
         if kind == "coordinate":
             text = text.str.replace(",", ".", literal=True)
         else:

@@ -12,6 +12,7 @@ from zonecli.errors import InputError, notices
 
 PathLike = str | os.PathLike[str]
 
+PADDING_SHARE = 0.02  # fixed-width exports leave a few zero bytes; a binary file has many
 CHUNK_BYTES = 1 << 20
 # UTF-32's little-endian mark starts with UTF-16's, so it is tried first.
 BYTE_ORDER_MARKS = (
@@ -76,9 +77,9 @@ def decode(data: bytes, path: PathLike, encoding: str | None = None) -> str:
         if known:
             raise InputError(f"{path}: it is not valid {known} text, or it is cut off.") from error
         text = _decode_legacy(data, path)
-    if "\0" in text:
+    if text.count("\0") > len(text) * PADDING_SHARE:
         raise InputError(f"{path}: this is not a text file.")
-    return text.lstrip("\ufeff")
+    return text.replace("\0", "").lstrip("\ufeff")
 
 
 def as_utf8(data: bytes, path: PathLike, encoding: str | None = None) -> bytes:
@@ -93,12 +94,16 @@ def as_utf8(data: bytes, path: PathLike, encoding: str | None = None) -> bytes:
 
 
 def _decode_legacy(data: bytes, path: PathLike) -> str:
-    if b"\0" not in data:
-        notices.warning("%s is not UTF-8, so it was read as Windows-1252. Check accented names.", path)
-    try:
-        return data.decode("cp1252")
-    except UnicodeDecodeError:
-        return data.decode("latin-1")
+    if data.count(b"\0") > len(data) * PADDING_SHARE:
+        raise InputError(f"{path}: this is not a text file.")
+    text = data.decode(errors="replace")
+    strays = text.count("\ufffd")
+    if len(data) - len(text) > strays:  # more of it is UTF-8 than is not
+        notices.warning("%s has %d bytes that are not UTF-8. They show as \ufffd.", path, strays)
+        return text
+    cure = "If names look wrong, save it as UTF-8 (`import trips` also takes --encoding)."
+    notices.warning("%s is not UTF-8, so it was read as Windows-1252. %s", path, cure)
+    return data.decode("cp1252", errors="replace")
 
 
 def read_text(path: PathLike, most_bytes: int = limits.DATA_FILE_BYTES, encoding: str | None = None) -> str:

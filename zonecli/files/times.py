@@ -2,6 +2,7 @@
 
 import calendar
 import re
+import unicodedata
 from datetime import date
 from typing import Literal
 
@@ -112,12 +113,12 @@ def _clocks(times: pl.Series) -> pl.DataFrame:
     ahead = (whole("hours") * 60 + whole("minutes").fill_null(0)) * pl.when(pl.col("sign") == "-").then(-1).otherwise(1)
     offset = pl.coalesce(ahead, pl.when(pl.col("utc").is_not_null()).then(0)) * 60 * MICROSECONDS
     since_midnight = pl.when(seconds <= 86_400).then(seconds * MICROSECONDS + fraction)
-    parts = times.str.extract_groups(CLOCK).struct.unnest()
+    parts = times.str.normalize("NFKC").str.extract_groups(CLOCK).struct.unnest()
     return parts.select(time=times, since_midnight=since_midnight, offset=offset)
 
 
 def _bare(spelling: str) -> str:
-    return spelling.rstrip("T ,\u00a0")
+    return unicodedata.normalize("NFKC", spelling).rstrip("T ,")
 
 
 def _day_or_month(table: Table, spellings: list[str], days: pl.Series, rows: pl.Series) -> DateOrder | None:

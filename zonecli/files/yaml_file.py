@@ -26,7 +26,7 @@ class Document:
 
 
 def read_yaml(path: PathLike) -> Document:
-    text = read_text(path, limits.CONFIG_FILE_BYTES)
+    text = read_text(path, limits.CONFIG_FILE_BYTES).replace("\u00a0", " ")  # as pasted from a web page
     try:
         _refuse_deep_nesting(text, path)
         roots = [root for root in yaml.compose_all(text, Loader=yaml.BaseLoader) if root.value != ""]

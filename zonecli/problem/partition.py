@@ -1,5 +1,6 @@
 """Zones that are given and not chosen: the stations' areas, or a station-to-zone table."""
 
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -30,7 +31,10 @@ def given_partition(instance: Instance, source: str | Mapping[str, str]) -> Part
         )
     else:
         labels = [source[station] for station in instance.ids]
-    names = list(dict.fromkeys(labels))
+    # "North", "north " and "NORTH" are one zone, under its first spelling.
+    spellings: dict[str, str] = {}
+    labels = [spellings.setdefault(unicodedata.normalize("NFKC", label).strip().casefold(), label) for label in labels]
+    names = list(spellings.values())
     if len(names) > limits.ZONES:
         file = source if isinstance(source, str) and source != "area" else instance.label
         raise InputError(f"{file}: {limits.beyond(len(names), limits.ZONES, 'zones')}")

@@ -55,7 +55,7 @@ def _stated(reading: Reading, rows: pl.DataFrame, order: DateOrder | None, optio
     numbers = parse_numbers(reading.table, column.alias(header), "amount", options.decimal)
     spelled = _with_units(column) if numbers.null_count() > column.null_count() else None
     if numbers.null_count() == len(numbers):
-        return spelled
+        return numbers if spelled is None else spelled
     unit = options.duration_unit or _unit_in_header(header)
     if unit is None and "end" not in rows:
         first = numbers.is_not_null().arg_true()[0]
