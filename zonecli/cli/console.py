@@ -34,11 +34,11 @@ def printable(text: str) -> str:
 
 
 def say(text: str = "", style: str | None = None) -> None:
-    out.print(printable(text), style=style, soft_wrap=True)
+    out.print(printable(text), style=style, soft_wrap=not sys.stdout.isatty())
 
 
 def notify(text: str, style: str | None = None) -> None:
-    err.print(printable(text), style=style, soft_wrap=True)
+    err.print(printable(text), style=style, soft_wrap=not sys.stderr.isatty())
 
 
 def print_json(data: Mapping[str, Any]) -> None:

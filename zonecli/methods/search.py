@@ -97,7 +97,7 @@ def first_incumbent(
     job: Job, engine: Engine, random: np.random.Generator, seconds: float, pool: ThreadPoolExecutor
 ) -> Found | None:
     """A short search, of about `seconds` on one thread by the estimate and never by the clock."""
-    search = LocalSearch(job, engine, random, EXACT)
+    search = LocalSearch(job, engine, random, EXACT if len(engine.market.top) <= SMALL_REQUESTS else GREEDY)
     scan = engine.stations * workload.bound_seconds(engine.market, engine.zones) + search.work * 4e-9
     descents = int(np.clip(seconds / (3 * engine.zones * scan), 2, job.settings.search.patience + 1))
     while search.descents < descents and not job.finished:

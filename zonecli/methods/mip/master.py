@@ -71,6 +71,7 @@ def _add_selectors(blocks: Blocks, shortlist: np.ndarray, bounds: list[float], p
             selected[number] for number in sets_allowing[station, generator]
         )
 
+    # With no requests both sides are zero, and Pyomo takes no row without a variable.
     @blocks.rows([()] if any(bounds) or not isinstance(profit, int | float) else [])
     def within_selected_bound() -> Expression:
         return profit <= pyo.quicksum(bound * selected[number] for number, bound in enumerate(bounds))
