@@ -12,7 +12,9 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 BLOCK = re.compile(r"^```(sh|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if BLOCK.search(page.read_text("utf-8"))], ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if BLOCK.search(page.read_text("utf-8"))], ids=lambda page: page.name
+)
 def test_the_commands_run(cli, page):
     for folder in ("configs", "instances"):
         shutil.copytree(ROOT / folder, folder)
@@ -31,5 +33,8 @@ def test_the_commands_run(cli, page):
 def test_links_and_named_source_files_exist(page):
     text = page.read_text("utf-8")
     paths = [page.parent / link for link in re.findall(r"\]\((?!https?:|#)([^)#]+)", text)]
-    paths += [ROOT / "zonecli" / name for name in re.findall(r"`((?:methods|problem|sources|reports|files)/[\w/]+\.py)`", text)]
+    paths += [
+        ROOT / "zonecli" / name
+        for name in re.findall(r"`((?:methods|problem|sources|reports|files)/[\w/]+\.py)`", text)
+    ]
     assert [str(path) for path in paths if not path.exists()] == []

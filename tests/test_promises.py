@@ -85,7 +85,10 @@ def test_python_names_keep_their_arguments():
 
 
 def test_a_stored_solution_opens_whole_and_replays_on_its_instance():
-    solution, instance = zonecli.load_solution(FORMATS / "solution-1.json"), zonecli.load_instance(FORMATS / "instance-1.json")
+    solution, instance = (
+        zonecli.load_solution(FORMATS / "solution-1.json"),
+        zonecli.load_instance(FORMATS / "instance-1.json"),
+    )
     assert json.loads((FORMATS / "solution-1.json").read_text()).items() <= solution.to_dict().items()
     assert instance.hash == solution.instance_hash
     assert zonecli.evaluate(solution, instance.with_scenarios(0, 2)).objective == solution.objective

@@ -157,10 +157,12 @@ def overheads():
     config = FOLDER / "hundred.yaml"
     grid = f"{{customers: 800, vehicles: 300, seeds: {list(range(25))}}}"
     config.write_text(f"instances: {{generate: {grid}}}\nzones: [4, 5, 6, 7]\nmethods: [exact]\n")
-    whole = process(*ZONECLI, "compare", config, "-o", FOLDER / "hundred").seconds
+    whole = process(*ZONECLI, "compare", config, "-o", FOLDER / "with-figures").seconds
+    bare = process(*ZONECLI, "compare", config, "-o", FOLDER / "hundred", "--no-figures").seconds
     solving = pl.read_csv(FOLDER / "hundred/runs.csv")["seconds"].sum()
     rows += [["100 exact runs, solving alone", f"{solving:.2f}", "1.00"]]
-    rows += [["zonecli compare on those, figures included", f"{whole:.2f}", f"{whole / solving:.2f}"]]
+    rows += [["zonecli compare on those, --no-figures", f"{bare:.2f}", f"{bare / solving:.2f}"]]
+    rows += [["zonecli compare on those, with figures", f"{whole:.2f}", f"{whole / solving:.2f}"]]
     return TextTable("overheads", "Whole processes, with a warm cache", ["What", "Seconds", "Ratio"], rows)
 
 

@@ -206,3 +206,9 @@ def test_the_best_flat_fee_counts_a_ride_bonus():
     instance = zonecli.generate(stations=5, vehicles=400)
     flat, one_zone = zonecli.solve(instance, flat_fee="best", ride_bonus=9), zonecli.solve(instance, 1, ride_bonus=9)
     assert flat.fees == one_zone.fees != [[flat.best_flat_fee.fee]]
+
+
+def test_given_zones_are_priced_by_exact_whatever_the_method(caplog):
+    solution = zonecli.solve(zonecli.generate(stations=9), fix_zones="area", method="milp-paper")
+    assert (solution.method, solution.solver, solution.status) == ("exact", None, "optimal")
+    assert "not milp-paper" in caplog.text

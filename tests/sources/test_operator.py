@@ -8,7 +8,7 @@ import pytest
 
 import zonecli
 from tests.support import need_module, write
-from zonecli.files import table
+from zonecli.files import table_reader
 
 STATIONS = "id,name,lat,lon,cars\n007,Nørreport,55.683,12.571,2\n12,Café,55.673,12.565,1\n63.20,Zoo,55.672,12.521,0\n"
 TRIPS = [
@@ -38,7 +38,7 @@ def refusal(*files, **options):
 @pytest.fixture(params=["small files", "large files"])
 def either_reader(request, monkeypatch):
     if request.param == "large files":
-        monkeypatch.setattr(table, "FAST_ABOVE_BYTES", 0)
+        monkeypatch.setattr(table_reader, "FAST_ABOVE_BYTES", 0)
 
 
 def test_what_a_clean_pair_of_files_gives():

@@ -33,7 +33,7 @@ def command(solution_file: SolutionFile, instance_file: InstanceFile, as_json: A
     say(service_line(result.service_rate, result.served, result.requests))
     if uplift and same_demand:
         say(f"In-sample uplift over the best flat fee: {findings.of_uplift('', uplift, instance.currency).figure}")
-        say("This is the demand that the plan was fitted to. Fresh demand would test it.")
+        say("This includes the demand that the plan was fitted to. Fresh demand would test it.")
     elif uplift:
         say(str(findings.of_uplift("Held-out uplift over the best flat fee", uplift, instance.currency)))
         say(f"{findings.verdict_on(uplift, scenarios)} {findings.IF_NO_SHARED_DAYS}")

@@ -72,5 +72,5 @@ def read_experiment(config: PathLike | Mapping[str, Any], changes: Mapping[str, 
     data = experiment.model_dump(exclude_unset=True)
     for variant in data.get("methods", ()):
         for key in changes:
-            variant.pop(key, None)
+            variant.pop("solver" if key == "solvers" else key, None)
     return validate(Experiment, data | dict(changes)), folder

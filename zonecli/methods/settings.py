@@ -84,7 +84,7 @@ class Settings(SharedSettings):
 
     @property
     def uses_solver(self) -> bool:
-        return uses_solver(self.method)
+        return uses_solver(self.method) and self.chooses_zones
 
     @property
     def chooses_zones(self) -> bool:
@@ -94,12 +94,10 @@ class Settings(SharedSettings):
     def _compatible(self) -> Self:
         if self.fix_zones is not None and self.flat_fee is not None:
             raise ValueError("--fix-zones and --flat-fee cannot be used together.")
-        if not self.chooses_zones and self.method not in ("auto", "exact"):
-            raise ValueError("with the zones given, only fees are chosen, and exactly: leave out --method.")
         if self.scheduler and not (self.chooses_zones and self.method in ("auto", "exact")):
             raise ValueError("--scheduler spreads only the `exact` search over zonings.")
         if self.write_model and not self.uses_solver:
-            raise ValueError("--write-model needs a method that builds a model, such as --method milp.")
+            raise ValueError("--write-model needs a method that builds a model, such as milp, and no given zones.")
         if self.write_model and not self.write_model.lower().endswith((".lp", ".mps")):
             raise ValueError(f"{self.write_model}: the model's file name should end in .lp or .mps.")
         return self

@@ -96,6 +96,10 @@ def _fit(
     measure: Measure | None,
     on_progress: OnProgress,
 ) -> Solution:
+    if not settings.chooses_zones:
+        if settings.method not in ("auto", "exact"):
+            notices.warning("With the zones given only fees are chosen, which `exact` does, not %s.", settings.method)
+        settings = settings.model_copy(update={"method": "exact"})
     if measure is not None:
         settings = _for_measure(settings, measure)
     if settings.write_model:
@@ -107,6 +111,8 @@ def _fit(
             _set_out(job, partition, flat[0])
         if settings.flat_fee is None:
             supervise(job, lambda: _run(job, partition), on_progress)
+        if settings.write_model and "constraints" not in job.statistics:
+            notices.warning("%s was not written: the run was stopped first.", settings.write_model)
         return solution_of(job, flat, partition.names if partition else None)
 
 
@@ -124,7 +130,7 @@ def _set_out(job: Job, partition: Partition | None, flat_fee: float) -> None:
         job.offer(_flat_plan(job, partition, flat_fee))
         job.tighten_in_units(simple_bound(job.market))
     if settings.method == "auto":
-        job.settings = settings.model_copy(update={"method": _choose(job) if settings.chooses_zones else "exact"})
+        job.settings = settings.model_copy(update={"method": _choose(job)})
 
 
 def prepare(instance: Instance, settings: Settings) -> None:

@@ -50,7 +50,7 @@ def _areas(instance: Instance) -> list[str]:
 
 def _from_table(instance: Instance, path: str) -> list[str]:
     from zonecli.files.columns import Role, assign_columns
-    from zonecli.files.table import read_table
+    from zonecli.files.table_reader import read_table
     from zonecli.problem.station_ids import StationIds
 
     roles = [Role("station", ("station", "station id", "id")), Role("zone", ("zone", "zone id", "area", "district"))]

@@ -10,7 +10,7 @@ import numpy as np
 from zonecli import limits
 from zonecli.errors import Faults, InputError, quoted
 from zonecli.files.columns import Role, assign_columns
-from zonecli.files.table import read_table
+from zonecli.files.table_reader import read_table
 from zonecli.files.text import PathLike
 from zonecli.problem.instance import Station
 

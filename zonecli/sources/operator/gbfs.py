@@ -7,7 +7,8 @@ from zonecli import limits
 from zonecli.errors import InputError
 from zonecli.files.columns import Role
 from zonecli.files.json_file import read_json
-from zonecli.files.table import Table, read_table, table_of_records
+from zonecli.files.table import Table, table_of_records
+from zonecli.files.table_reader import read_table
 from zonecli.files.text import opened
 
 

@@ -7,7 +7,8 @@ from zonecli import limits
 from zonecli.errors import InputError, quoted
 from zonecli.files.columns import assign_columns, plain
 from zonecli.files.numbers import parse_numbers
-from zonecli.files.table import Table, read_table
+from zonecli.files.table import Table
+from zonecli.files.table_reader import read_table
 from zonecli.problem.distances import great_circle_matrix
 from zonecli.problem.station_ids import StationIds
 from zonecli.sources.operator.matching import station_places

@@ -10,7 +10,8 @@ from zonecli import limits
 from zonecli.errors import InputError, notices
 from zonecli.files.columns import assign_columns
 from zonecli.files.numbers import parse_numbers
-from zonecli.files.table import Table, read_table
+from zonecli.files.table import Table
+from zonecli.files.table_reader import read_table
 from zonecli.files.times import DAY, EPOCH, MICROSECONDS, DateOrder, DayOrMonth, parse_times
 from zonecli.sources.operator.durations import trip_seconds
 from zonecli.sources.operator.matching import SEVERAL_STATIONS, UNKNOWN_STATION, station_places
