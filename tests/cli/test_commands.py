@@ -142,3 +142,25 @@ def test_init_copies_the_configs_and_overwrites_nothing(cli):
     write("mine/configs/quick.yaml", "mine")
     assert "Kept" in cli("init", "mine").out
     assert Path("mine/configs/quick.yaml").read_text() == "mine"
+
+
+def test_days_that_a_plan_was_fitted_to_never_count_as_held_out(cli):
+    files = ["import", "trips", *(f"--{name}={ROOT}/instances/operator/{name}.csv" for name in ("stations", "trips"))]
+    cli(*files, "-o", "log.json")
+    cli(*files, "--per-minute", 0.31, "-o", "again.json")
+    cli(*files, "--currency", "DKK", "-o", "crowns.json")
+    assert "highest on the menu" in cli("solve", "log.json", "--holdout", 0.3, "-o", "plan.json").err
+    assert "Held-out" not in cli("evaluate", "plan.json", "again.json").out
+    cli("report", "plan.json", "again.json", "-o", "report.html")
+    assert "The uplift is in-sample" in Path("report.html").read_text("utf-8")
+    zonecli.save_instance(zonecli.load_instance("again.json").with_scenarios(30, 40), "later.json")
+    assert "Held-out" in cli("evaluate", "plan.json", "later.json").out
+    assert cli("evaluate", "plan.json", "crowns.json").code == 2
+
+
+def test_a_plan_for_another_city_or_an_idle_flag_gets_a_notice(cli, city):
+    assert "no use for: solver" in cli("solve", city, "--solver", "cbc", "-o", "plan.json").err
+    cli("generate", "--stations", 6, "--seed", 7, "--fees", "9", "-o", "other.json")
+    notices = cli("evaluate", "plan.json", "other.json").err
+    assert "not where they were" in notices
+    assert "not on its menu" in notices

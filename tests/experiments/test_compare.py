@@ -71,6 +71,9 @@ def test_the_contract_of_runs_csv_with_baselines_and_skips(cli):
         path.unlink()
     assert cli("tables", "results/tiny").out == ran.out
     assert {path: path.read_bytes() for path in tables} == tables
+    assert len(list(Path("results/tiny/figures").iterdir())) == 8
+    cli("compare", "configs/tiny.yaml", "--time-limit", 50, "--method", "exact", "--no-figures")
+    assert list(Path("results/tiny/figures").iterdir()) == []
 
 
 def test_instance_files_and_lists_of_flags(cli, city):

@@ -88,6 +88,7 @@ def test_files_as_people_save_them(either_reader, saved):
         log("%d/%m/%Y %H:%M"),
         log("%d.%m.%Y %H:%M"),
         log("%d %b %Y %H:%M"),
+        log("%Y-%m-%d %H:%M CET"),
         log("%Y-%m-%dT%H:%M:%S.000000+01:00"),
         log(["%Y-%m-%dT%H:%M:%SZ", "%d/%m/%Y %H:%M", "%d/%m/%Y %H:%M:%S.0", "%Y/%m/%d %H:%M +0100"]),
         log(last="Duration (sec.)", cell=lambda _, minutes: 60 * minutes),
@@ -210,7 +211,7 @@ def test_road_distances(roads):
 
 
 def test_odd_coordinates(caplog):
-    imported()
+    imported(vehicles=9)
     assert caplog.text == ""
     imported(STATIONS.replace("lat,lon", "lon,lat"))
     assert "look swapped" in caplog.text
@@ -241,3 +242,45 @@ def test_a_stray_byte_does_not_spoil_the_rest():
 def test_a_log_with_no_durations_or_no_rows():
     assert "4 unreadable duration" in refusal(STATIONS, log(cell=lambda *_: ""))
     assert "none of its 0 trips" in refusal(STATIONS, log(trips=[]))
+
+
+def test_a_date_column_for_each_end():
+    rows = ["7,12,2026-03-02,08:00,2026-03-04,08:30", "7,12,2026-03-02,18:00,2026-03-03,08:00"]
+    with_both = imported(trips="\n".join(["from,to,Pickup date,Pickup time,End date,End time", *rows]))
+    assert with_both.customers.fare.tolist() == [0.3 * 14 * 60]
+    overnight = imported(trips="from,to,date,start,end\n7,12,2026-03-02,18:00,08:00")
+    assert overnight.customers.fare.tolist() == [0.3 * 14 * 60]
+    assert "--column date=" in refusal(STATIONS, log("%H:%M"))
+
+
+@pytest.mark.parametrize(
+    ("cell", "unit", "minutes"),
+    [("1h30", None, 90), ("1 hour 2 min 30s", None, 62.5), ("01:30", "hours", 90), ("01:30", "minutes", 1.5)],
+)
+def test_a_duration_in_parts(cell, unit, minutes):
+    assert imported(trips=log(last="duration", cell=lambda *_: cell), duration_unit=unit).customers.fare[
+        0
+    ] == pytest.approx(0.3 * minutes)
+
+
+@pytest.mark.parametrize(
+    ("cell", "words"), [("1 Std 20 Min", "unreadable"), ("P1DT20M", "unreadable"), ("01:30", "--duration-unit")]
+)
+def test_a_duration_is_never_read_in_part(cell, words):
+    assert words in refusal(STATIONS, log(last="duration", cell=lambda *_: cell))
+
+
+@pytest.mark.parametrize(
+    ("trips", "options", "words"),
+    [
+        (log(), {"timezone": "Europe/Oslo"}, "taken for UTC"),
+        (log() + "7,12,1970-01-01 00:00,5", {}, "Is a date wrong"),
+        (log(), {"window": "23:00-09:00"}, "first and last nights"),
+        (log("%m/%d/%Y %H:%M"), {"date_order": "day-first"}, "03/13/2026 cannot be day-first"),
+        (log(), {"vehicles": 1}, "could serve only 50%"),
+        (log(), {"current_fee": 5}, "--fees"),
+    ],
+)
+def test_what_may_mislead_gets_a_notice(caplog, trips, options, words):
+    imported(trips=trips, **options)
+    assert words in caplog.text

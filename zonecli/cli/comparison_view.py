@@ -83,7 +83,13 @@ def print_comparison(comparison: Comparison) -> None:
     for table in comparison.tables:
         if table.name in ("baselines", "holdout") or (table.name == "each-run") == few:
             print_table(table)
-    notify(f"\nThe results are in {comparison.folder}: runs.csv, tables/ and figures/.")
+    notify(f"\nThe results are in {comparison.folder}.")
+    for status in ("failed", "skipped"):
+        if count := (comparison.runs["status"] == status).sum():
+            notify(
+                f"{count} of the {len(comparison.runs)} runs have the status {status}: runs.csv gives each reason.",
+                style="yellow",
+            )
     if comparison.other_runs:
         others = counted(comparison.other_runs, "run")
         notify(

@@ -16,8 +16,9 @@ def command(solution_file: SolutionFile, instance_file: InstanceFile, as_json: A
     from zonecli.reports.wording import counted, money
 
     plan, instance = load_plan(solution_file), load_instance(instance_file)
+    plan.check_against(instance)
     result, uplift = evaluate(plan, instance), uplift_over_flat_fee(plan, instance)
-    same_demand = plan.instance_hash == instance.hash
+    same_demand = plan.has_seen(instance)
     if as_json:
         comparison = {"in_sample": same_demand, "over_flat_fee": uplift and uplift.model_dump()}
         print_json({"instance": instance.name} | result.to_dict() | comparison)
@@ -33,7 +34,7 @@ def command(solution_file: SolutionFile, instance_file: InstanceFile, as_json: A
     say(service_line(result.service_rate, result.served, result.requests))
     if uplift and same_demand:
         say(f"In-sample uplift over the best flat fee: {findings.of_uplift('', uplift, instance.currency).figure}")
-        say("This includes the demand that the plan was fitted to. Fresh demand would test it.")
+        say("The plan was fitted to some or all of this demand. Only fresh days would test it.")
     elif uplift:
         say(str(findings.of_uplift("Held-out uplift over the best flat fee", uplift, instance.currency)))
         say(f"{findings.verdict_on(uplift, scenarios)} {findings.IF_NO_SHARED_DAYS}")

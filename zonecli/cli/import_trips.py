@@ -58,7 +58,7 @@ def command(
         list[str] | None,
         option(
             "Name a column; repeatable. Stations: id, lat, lon, name, short_name, vehicles, area. "
-            "Trips: origin, destination, start, end, duration, date, max_fee. Distances: from, to, distance.",
+            "Trips: origin, destination, start, end, duration, date, end_date, max_fee. Distances: from, to, distance.",
             metavar="ROLE=NAME",
         ),
     ] = None,

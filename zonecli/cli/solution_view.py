@@ -40,12 +40,13 @@ def print_solution(solution: Solution, instance: Instance) -> None:
         say(f"Held-out profit: {money(holdout.profit)} {currency}, the mean of {scenarios}")
     for finding in findings.held_out(solution, currency):
         say(str(finding), style="bold")
-    say(findings.verdict(solution, instance))
+    if solution.settings.get("flat_fee") is None:
+        say(findings.verdict(solution, instance))
     if instance.source.get("kind") == "trips":
         say(" ".join(findings.assumptions(instance)[:2]))
     method = solution.method + (f" on {solution.solver}" if solution.solver else "")
     figures = f"bound {money(solution.bound)}, gap {percent(solution.gap, 2)}, {seconds_text(solution.seconds)} s"
-    say(f"{method}: {solution.status}, {figures}. {findings.WHY_IT_STOPPED[solution.status]}")
+    say(f"{method}: {solution.status}, {figures}. {findings.why_it_stopped(solution)}")
 
 
 def service_line(rate: float | None, served: int, requests: int) -> str:

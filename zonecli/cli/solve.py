@@ -70,7 +70,7 @@ def command(
     from zonecli.methods.settings import Settings
     from zonecli.methods.solve import solve
     from zonecli.problem.instance_reader import load_instance
-    from zonecli.reports.findings import overlap
+    from zonecli.reports.findings import menu_too_short, overlap
 
     flags = given(
         zones=zones, method=method, solver=solver, time_limit=time_limit, gap=gap, threads=threads, ties=ties,
@@ -78,6 +78,8 @@ def command(
         solver_options=pairs("--solver-option", solver_option), write_model=write_model, scheduler=scheduler,
     )  # fmt: skip
     settings = validate(Settings, overlay(nested_settings(switches), flags))
+    if idle := sorted(settings.model_fields_set & settings.ignored):
+        notify(f"The method {settings.method} has no use for: {', '.join(idle)}.", style="yellow")
     taken: list[str | Path | None] = [
         instance_file,
         settings.fix_zones if isinstance(settings.fix_zones, str) else None,
@@ -116,7 +118,7 @@ def command(
             print_json(solution.to_dict())
         else:
             print_solution(solution, instance)
-    if warning := overlap(solution):
+    for warning in filter(None, [overlap(solution), menu_too_short(solution, instance)]):
         notify(warning, style="yellow")
     if map_file:
         save_map(solution, instance, map_file)

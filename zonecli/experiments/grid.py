@@ -15,7 +15,7 @@ from zonecli.errors import InputError
 from zonecli.experiments.config import Experiment, Variant
 from zonecli.files.schema import overlay, validate
 from zonecli.files.text import read_bytes
-from zonecli.methods.names import is_papers, uses_solver
+from zonecli.methods.names import uses_solver
 from zonecli.methods.settings import Settings, SharedSettings
 from zonecli.methods.solve import zone_count
 from zonecli.problem.holdout import split
@@ -38,12 +38,8 @@ class Run:
     def key(self) -> str:
         """The same for the same problem and settings, whatever the names and the settings of other methods."""
         settings, method = self.settings, self.settings.method
-        counts = {"search": not settings.uses_solver, "bd": method == "bd", "paper": is_papers(method)}
-        counts["solver_options"] = settings.uses_solver
         # Leaving out defaults lets a later release add a setting without orphaning every stored run.
-        chosen = settings.model_dump(
-            mode="json", exclude_defaults=True, exclude={k for k, used in counts.items() if not used}
-        )
+        chosen = settings.model_dump(mode="json", exclude_defaults=True, exclude=settings.ignored)
         text = json.dumps([self.instance.hash, method, settings.time_limit, chosen], sort_keys=True)
         return hashlib.sha256(text.encode()).hexdigest()[:20]
 

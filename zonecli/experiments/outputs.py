@@ -43,7 +43,7 @@ def write_outputs(store: Store, records: list[RunRecord], figure_formats: Sequen
         from zonecli.reports.run_figures import save_figures
 
         written += save_figures(detailed, store.folder / "figures", figure_formats)
-    store.remove_outdated(written)
+    store.remove_outdated(written, runs.select("instance", "label", "key", "seconds").write_csv())
     others = len(store.keys() - {record.key for record in records})
     return Comparison(store.folder, runs, tables, contradictions(records), others)
 

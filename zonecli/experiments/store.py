@@ -1,5 +1,6 @@
 """A results folder: one file for each finished run, the list of the present grid, and `runs.csv`."""
 
+import hashlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -82,16 +83,18 @@ class Store:
             raise InputError(f"{self.folder}: this is not a folder that `zonecli compare` wrote: it has no grid.json.")
         return read_model(Grid, self.folder / "grid.json", GRID_FORMAT)
 
-    def remove_outdated(self, written: list[Path]) -> None:
-        """Delete the tables and figures of an earlier grid that this one has no use for, and nothing else."""
-        listing = self.folder / ".drawn"
-        names = [path.relative_to(self.folder).as_posix() for path in written]
+    def remove_outdated(self, written: list[Path], runs: str) -> None:
+        """Delete the tables and figures that were drawn from other `runs` than these, and nothing else."""
+        listing, digest = self.folder / ".drawn", hashlib.sha256(runs.encode()).hexdigest()
+        names = {path.relative_to(self.folder).as_posix() for path in written}
         with explained(listing):
             earlier = set(listing.read_text(errors="replace").split() if listing.exists() else ())
+            if digest in earlier:
+                names |= earlier
             for path in [*self.folder.glob("tables/*"), *self.folder.glob("figures/*")]:
-                if path.relative_to(self.folder).as_posix() in earlier - set(names):
+                if path.relative_to(self.folder).as_posix() in earlier - names:
                     path.unlink()
-        write_text(listing, "\n".join(names))
+        write_text(listing, "\n".join(sorted({digest, *names})))
 
     def _path(self, key: str) -> Path:
         return self.folder / "runs" / f"{key}.json"

@@ -106,6 +106,8 @@ def free_form_fault(value: object) -> str | None:
 
 def _likely_slip(text: str, position: int) -> str:
     before, after = text[max(0, position - 200) : position].rstrip(), text[position : position + 200].lstrip()
+    if not before and re.match(r"[^{\n]*[,;\t]", after):
+        return " A table of stations or trips goes through `zonecli import trips` first."
     if after.startswith(("//", "/*", "#", "```")):
         return " JSON takes no comments or code fences."
     if re.match(r",\s*[]}]", before[-1:] + after) or re.match(r",\s*[]}]", after):

@@ -88,7 +88,8 @@ def _explain(model: type[BaseModel], error: Mapping[str, Any]) -> str:
     wanted = {"model_type": "should be a mapping", "tuple_type": "should be a list"}.get(kind, error["msg"])
     wanted = wanted.removeprefix("Input ").split(", unable")[0]
     wanted = wanted.replace("less than or equal to", "at most the limit of")
-    return f'"{name}" {wanted}, but it is {quoted(error["input"])}.'
+    is_share = 1 in (error.get("ctx", {}).get("lt"), error.get("ctx", {}).get("le"))
+    return f'"{name}" {wanted}, but it is {quoted(error["input"])}.' + " It is a share: 0.3 means 30%." * is_share
 
 
 def _keys_at(model: type[BaseModel], place: Place) -> list[str]:

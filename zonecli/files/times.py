@@ -8,7 +8,7 @@ from typing import Literal
 
 import polars as pl
 
-from zonecli.errors import InputError, quoted
+from zonecli.errors import InputError, notices, quoted
 from zonecli.files.table import Table
 
 DateOrder = Literal["day-first", "month-first"]
@@ -22,9 +22,12 @@ YEAR_FIRST = re.compile(r"(\d{4})[-/. ]+(\d\d?)[-/. ]+(\d\d?)\.?|(\d{4})(\d\d)(\
 YEAR_LAST = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)[-/.] ?(\d{4}|\d\d)\.?")
 MONTH_NAMES = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 MONTHS = {name: number for number, name in enumerate(MONTH_NAMES, start=1)}
+# Only the abbreviations that mean one thing.
+ZONE_HOURS = {"Z": 0, "UTC": 0, "GMT": 0, "WET": 0, "WEST": 1, "CET": 1, "CEST": 2, "EET": 2, "EEST": 3}
+ZONE_HOURS |= {"EDT": -4, "EST": -5, "MDT": -6, "MST": -7, "PDT": -7, "PST": -8}
 CLOCK = (
     r"(?i)^\s*(?<hour>\d{1,2}):(?<minute>[0-5]\d)(?::(?<second>[0-5]\d)(?<fraction>[.,]\d+)?)?\s*"
-    r"(?:(?<half>[ap])\.?m\.?)?\s*(?<utc>Z|UTC|GMT)?\s*(?:(?<sign>[+-])(?<hours>\d{1,2}):?(?<minutes>\d\d)?)?$"
+    r"(?:(?<half>[ap])\.?m\.?)?\s*(?<zone>[a-z]{1,4})?\s*(?:(?<sign>[+-])(?<hours>\d{1,2}):?(?<minutes>\d\d)?)?$"
 )
 
 
@@ -82,6 +85,7 @@ def _any_spelling(
     timeless = cells.filter(parts["time"].is_null())
     if order is None:
         order = _day_or_month(table, spellings, parts["day"], rows)
+    _warn_of_other_order(table, spellings, order)
     days = {spelling: _day_number(spelling, order) for spelling in spellings}
     clocks = _clocks(parts["time"].unique().drop_nulls())
     joined = parts.join(clocks, on="time", how="left", maintain_order="left")
@@ -111,8 +115,11 @@ def _clocks(times: pl.Series) -> pl.DataFrame:
     fraction = pl.col("fraction").str.slice(1, 6).str.pad_end(6, "0").cast(pl.Int64, strict=False).fill_null(0)
     seconds = hour * 3600 + whole("minute") * 60 + whole("second").fill_null(0)
     ahead = (whole("hours") * 60 + whole("minutes").fill_null(0)) * pl.when(pl.col("sign") == "-").then(-1).otherwise(1)
-    offset = pl.coalesce(ahead, pl.when(pl.col("utc").is_not_null()).then(0)) * 60 * MICROSECONDS
-    since_midnight = pl.when(seconds <= 86_400).then(seconds * MICROSECONDS + fraction)
+    named = pl.col("zone").str.to_uppercase().replace_strict(ZONE_HOURS, default=None, return_dtype=pl.Int64)
+    offset = pl.coalesce(ahead, named * 60) * 60 * MICROSECONDS
+    since_midnight = pl.when(seconds <= 86_400, pl.col("zone").is_null() | named.is_not_null()).then(
+        seconds * MICROSECONDS + fraction
+    )
     parts = times.str.normalize("NFKC").str.extract_groups(CLOCK).struct.unnest()
     return parts.select(time=times, since_midnight=since_midnight, offset=offset)
 
@@ -141,6 +148,13 @@ def _day_or_month(table: Table, spellings: list[str], days: pl.Series, rows: pl.
     if list(proof) == [None]:
         raise DayOrMonth(f"{table.path}, {at(None)} may have the day or the month first. {cure}")
     return next(filter(None, proof), None)
+
+
+def _warn_of_other_order(table: Table, spellings: list[str], order: DateOrder | None) -> None:
+    month = 3 if order == "day-first" else 1
+    dates = filter(None, (YEAR_LAST.fullmatch(_bare(spelling)) for spelling in spellings))
+    if other := next((found for found in dates if order and found[2] != "." and int(found[month]) > 12), None):
+        notices.warning("%s: dates such as %s cannot be %s, and were read the other way.", table.path, other[0], order)
 
 
 def _day_number(spelling: str, order: DateOrder | None) -> int | None:

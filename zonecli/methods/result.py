@@ -53,6 +53,9 @@ def solution_of(job: Job, flat: tuple[float, Evaluation], zone_names: list[str] 
         ],
         settings=settings.model_dump(mode="json") | {"zones": job.zones, "threads": job.threads},
         instance_hash=instance.hash,
+        layout_hash=instance.layout_hash,
+        currency=instance.currency,
+        fitted_days=instance.days,
         zonecli_version=__version__,
     )
 

@@ -87,6 +87,14 @@ class Settings(SharedSettings):
         return uses_solver(self.method) and self.chooses_zones
 
     @property
+    def ignored(self) -> set[str]:
+        """The settings that belong to other methods."""
+        solver = self.uses_solver
+        used = {"search": not solver, "solver": solver, "solver_options": solver}
+        used |= {"bd": self.method == "bd", "paper": self.method.startswith("bd-paper")}
+        return {name for name, is_used in used.items() if not is_used}
+
+    @property
     def chooses_zones(self) -> bool:
         return self.fix_zones is None and self.flat_fee is None
 

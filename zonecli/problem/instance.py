@@ -120,6 +120,20 @@ class Instance:
     def has_areas(self) -> bool:
         return all(station.area is not None for station in self.stations)
 
+    @property
+    def days(self) -> list[str] | None:
+        """The date of each scenario, where the source gives them."""
+        days = self.source.get("days")
+        return list(map(str, days)) if isinstance(days, list) and len(days) == self.scenarios else None
+
+    @cached_property
+    def layout_hash(self) -> str:
+        """Tells apart two cities whose stations have the same ids."""
+        places = sorted(
+            (station.id, round(station.lat, 4) + 0.0, round(station.lon, 4) + 0.0) for station in self.stations
+        )
+        return hashlib.sha256(json.dumps(places).encode()).hexdigest()[:16]
+
     @cached_property
     def hash(self) -> str:
         """Changes with anything that can change a plan, and not with names or the file's layout."""
@@ -135,4 +149,6 @@ class Instance:
     def with_scenarios(self, first: int, stop: int) -> "Instance":
         """The same stations and cars, with the scenarios `first` to `stop - 1` only."""
         kept = self.customers.take((self.customers.scenario >= first) & (self.customers.scenario < stop))
-        return replace(self, customers=replace(kept, scenario=kept.scenario - first), scenarios=stop - first)
+        source = {**self.source, "days": self.days[first:stop]} if self.days else self.source
+        customers = replace(kept, scenario=kept.scenario - first)
+        return replace(self, customers=customers, scenarios=stop - first, source=source)

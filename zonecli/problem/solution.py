@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import AfterValidator, ConfigDict, Field, model_validator
 
 from zonecli import limits
-from zonecli.errors import InputError, quoted
+from zonecli.errors import InputError, notices, quoted
 from zonecli.files.json_file import free_form_fault, read_model, write_json
 from zonecli.files.schema import Amount, Schema
 from zonecli.files.text import PathLike
@@ -90,6 +90,9 @@ class StoredPlan(Schema):
     fees: list[list[Amount]]
     best_flat_fee: FlatFee | None = None  # on the demand that the plan was fitted to
     instance_hash: str | None = None
+    layout_hash: str | None = None
+    currency: str | None = None
+    fitted_days: list[str] | None = Field(None, repr=False)
     settings: Annotated[dict[str, Any], AfterValidator(_writable)] = Field(default_factory=dict)
 
     @model_validator(mode="after")
@@ -110,6 +113,22 @@ class StoredPlan(Schema):
     @property
     def ride_bonus(self) -> float:
         return self.settings.get("ride_bonus", 0.0)
+
+    def has_seen(self, instance: Instance) -> bool:
+        """Whether it was fitted to any of this demand, as far as the files can tell."""
+        return self.instance_hash == instance.hash or not set(self.fitted_days or ()).isdisjoint(instance.days or ())
+
+    def check_against(self, instance: Instance) -> None:
+        """Refuse, or warn of, an instance that has the plan's station ids but is not what the plan is for."""
+        if self.currency not in (None, instance.currency):
+            raise InputError(
+                f"{instance.label}: it is in {instance.currency}, but the plan's fees are in {self.currency}."
+            )
+        self.plan_for(instance)
+        if self.layout_hash not in (None, instance.layout_hash):
+            notices.warning("%s: its stations are not where they were when the plan was made.", instance.label)
+        if strays := {fee for row in self.fees for fee in row} - set(instance.fees):
+            notices.warning("%s: the plan's fee of %g is not on its menu.", instance.label, min(strays))
 
     def plan_for(self, instance: Instance) -> Plan:
         """The plan on an instance with the same stations, in whatever order it lists them."""

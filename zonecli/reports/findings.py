@@ -75,6 +75,22 @@ def verdict(solution: Solution, instance: Instance) -> str:
     return "The uplift is in-sample: test it on unseen scenarios with --holdout 0.3."
 
 
+def why_it_stopped(solution: Solution) -> str:
+    if solution.settings.get("flat_fee") is not None:
+        return "No zones were chosen: this is one flat fee."
+    if solution.status == "optimal" and solution.settings.get("fix_zones") is not None:
+        return "These fees are proven optimal for the given zones."
+    return WHY_IT_STOPPED[solution.status]
+
+
+def menu_too_short(solution: Solution, instance: Instance) -> str | None:
+    """An analyst's menu is a choice, unlike the paper's, and may be what decides the answer."""
+    flat = solution.best_flat_fee
+    if instance.source.get("kind") != "trips" or flat is None or not instance.fees[0] < flat.fee == instance.fees[-1]:
+        return None
+    return "The best flat fee is the highest on the menu, so higher fees may earn more. `import trips` takes --fees."
+
+
 def overlap(solution: Solution) -> str | None:
     if not solution.overlapping_zones:
         return None

@@ -26,6 +26,7 @@ MODEL_ASSUMPTION = (
 
 def save_report(solution: Solution, instance: Instance, path: PathLike) -> None:
     check_output(path, [instance.file])
+    solution.check_against(instance)
     plan = solution.plan_for(instance)
     shapes = zone_shapes(instance, plan, solution.zone_labels)
     environment = jinja2.Environment(
@@ -36,10 +37,13 @@ def save_report(solution: Solution, instance: Instance, path: PathLike) -> None:
         solution=solution,
         instance=instance,
         map=_map(solution, instance, plan, shapes),
-        caveats=[*shapes.caveats, *filter(None, [findings.overlap(solution)])],
+        caveats=[
+            *shapes.caveats,
+            *filter(None, [findings.overlap(solution), findings.menu_too_short(solution, instance)]),
+        ],
         assumptions=[*findings.assumptions(instance), MODEL_ASSUMPTION],
         files=_files_read(instance),
-        why_it_stopped=findings.WHY_IT_STOPPED[solution.status],
+        why_it_stopped=findings.why_it_stopped(solution),
         fee_range=(plan.fees.min(), np.ptp(plan.fees) or 1),
         version=__version__,
         **_results(solution, instance),
@@ -79,6 +83,11 @@ def _results(solution: Solution, instance: Instance) -> dict[str, Any]:
 def _on_other_demand(solution: Solution, instance: Instance, in_sample: list[findings.Finding]) -> dict[str, Any]:
     basis = f"{wording.counted(instance.scenarios, 'scenario')} of {instance.name}"
     uplift = uplift_over_flat_fee(solution, instance)
+    if uplift and solution.has_seen(instance):
+        figure = findings.of_uplift("", uplift, instance.currency).figure
+        finding = findings.Finding("In-sample uplift over the best flat fee", figure, f"on {basis}")
+        verdict = "The uplift is in-sample: the plan was fitted to some or all of these days, so they do not test it."
+        return {"verdict": verdict, "findings": [finding], "basis": f"{basis} (in-sample)"}
     if uplift is None:
         return {"verdict": findings.IF_NO_SHARED_DAYS, "findings": [], "basis": basis}
     finding = findings.of_uplift("Held-out uplift over the best flat fee", uplift, instance.currency)

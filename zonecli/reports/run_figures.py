@@ -117,12 +117,13 @@ def profit(runs: pl.DataFrame) -> Figure:
         for place, group in enumerate(groups):
             for rank, (vehicles, value, solved) in enumerate(group["vehicles", "profit", "solved"].iter_rows()):
                 bar = axes.bar(place + (rank - (len(group) - 1) / 2) * width, value, width, **bar_style(rank))
-                axes.bar_label(bar, [f"{vehicles}{'*' * (not solved)}"], fontsize=7)
+                axes.bar_label(bar, [f"{vehicles}{'*' * (not solved)}\ncars"], fontsize=7)
         axes.set_xticks(range(len(groups)), [str(group["customers"][0]) for group in groups])
         axes.set(title=f"{part['stations'][0]} stations, {part['zones'][0]} zones", xlim=(-0.6, len(groups) - 0.4))
+        axes.margins(y=0.14)
         axes.set(xlabel="Customers (count)", ylabel=f"Mean profit ({views.currency(runs)})")
-    unproven = "; * not solved to the target gap" * (not all(part["solved"].all() for part in parts))
-    figure.suptitle(f"Profit of the best plan (above each bar: the fleet{unproven})")
+    unproven = " (* not solved to the target gap)" * (not all(part["solved"].all() for part in parts))
+    figure.suptitle(f"Profit of the best plan, by customers and fleet{unproven}")
     return figure
 
 

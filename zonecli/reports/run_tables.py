@@ -11,7 +11,7 @@ from zonecli.reports.run_views import SOLVED
 from zonecli.reports.text_table import TextTable
 from zonecli.reports.wording import fee_text, money, percent, seconds_text
 
-METHODS_A_TABLE = 5
+METHODS_A_TABLE = 6
 UNSOLVED = "*"
 UNPROVEN_NOTE = f"{UNSOLVED} The best plan found; it was not solved to the target gap."
 

@@ -39,9 +39,11 @@ def trip_seconds(reading: Reading, rows: pl.DataFrame, order: DateOrder | None, 
 def _until_end(reading: Reading, rows: pl.DataFrame, order: DateOrder | None) -> pl.Series:
     end, _ = parse_times(reading.table, rows["end"], order)
     elapsed = end["clock"] - rows["clock"] - (end["offset"] - rows["offset"]).fill_null(0)
-    if "date" in rows:  # both times were given the start's date, so a trip over midnight comes out negative
+    if (
+        "date" in rows and "end_date" not in rows
+    ):  # both times were given the start's date, so a trip over midnight comes out negative
         day = 86_400 * MICROSECONDS
-        elapsed = elapsed + day * (elapsed < -day // 2).cast(pl.Int64)
+        elapsed = elapsed + day * (elapsed < 0).cast(pl.Int64)
     return elapsed / MICROSECONDS
 
 
@@ -53,15 +55,16 @@ def _stated(reading: Reading, rows: pl.DataFrame, order: DateOrder | None, optio
     if column.dtype == pl.Datetime:
         column = column.dt.strftime("%H:%M:%S")
     numbers = parse_numbers(reading.table, column.alias(header), "amount", options.decimal)
-    spelled = _with_units(column) if numbers.null_count() > column.null_count() else None
-    if numbers.null_count() == len(numbers):
-        return numbers if spelled is None else spelled
     unit = options.duration_unit or _unit_in_header(header)
+    spelled = _with_units(column, unit) if numbers.null_count() > column.null_count() else None
+    unitless = numbers.is_not_null() if spelled is None else numbers.is_not_null() | column.str.contains(r"^\d+:\d\d$")
+    if not unitless.any():
+        return numbers if spelled is None else spelled
     if unit is None and "end" not in rows:
-        first = numbers.is_not_null().arg_true()[0]
+        first = unitless.arg_true()[0]
         raise InputError(
             f"{reading.table.path}, {reading.table.place(rows['row'][first])}: the duration {quoted(column[first])} in "
-            f"{quoted(header)} has no unit. Settle it with --duration-unit seconds or --duration-unit minutes."
+            f"{quoted(header)} has no unit. Settle it with --duration-unit seconds, minutes or hours."
         )
     unit = unit or _unit_by_end_times(numbers.head(SAMPLE), _until_end(reading, rows.head(SAMPLE), order))
     if unit is None:
@@ -81,15 +84,14 @@ def _unit_by_end_times(numbers: pl.Series, seconds: pl.Series) -> str | None:
     return next(fitting, None)
 
 
-def _with_units(column: pl.Series) -> pl.Series:
-    """From `0:14:30`, `14 min` or `1h 5m 30s`."""
+def _with_units(column: pl.Series, unit: str | None) -> pl.Series:
+    """From `0:14:30`, `14 min` or `1h 5m 30s`; and from `14:30` where the unit of its first part is known."""
     text = pl.first().str.to_lowercase().str.replace(r"^(\d+):(\d\d):(\d\d(?:\.\d+)?)$", "${1}h ${2}m ${3}s")
-    parts = [
-        text.str.extract(rf"(\d+(?:[.,]\d+)?) ?(?:{pattern})(?:[^a-z]|$)")
-        .str.replace(",", ".")
-        .cast(pl.Float64, strict=False)
-        * SECONDS_IN[unit]
-        for unit, pattern in UNIT_WORDS.items()
-    ]
-    readable = pl.any_horizontal(part.is_not_null() for part in parts) & ~text.str.contains(r"^-|\d ?d(ays?)?\b")
-    return column.to_frame().select(pl.when(readable).then(pl.sum_horizontal(parts))).to_series()
+    text = text.str.replace(r"^(\d+) ?h ?(\d\d)$", "${1}h ${2}m")
+    if two_parts := {"hours": "${1}h ${2}m", "minutes": "${1}m ${2}s"}.get(unit or ""):
+        text = text.str.replace(r"^(\d+):(\d\d)$", two_parts)
+    units = ("hours", "minutes", "seconds")
+    pattern = "".join(rf"(?:(?<{name}>\d+(?:[.,]\d+)?) ?(?:{UNIT_WORDS[name]}) ?)?" for name in units)
+    found = column.to_frame().select(text.str.extract_groups(f"^{pattern}$").struct.unnest())
+    parts = [pl.col(name).str.replace(",", ".").cast(pl.Float64, strict=False) * SECONDS_IN[name] for name in units]
+    return found.select(pl.when(pl.coalesce(parts).is_not_null()).then(pl.sum_horizontal(parts))).to_series()

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import polars as pl
 
 from zonecli import limits
 from zonecli.errors import InputError, notices
@@ -18,6 +19,7 @@ from zonecli.sources.operator.road_distances import read_distances
 from zonecli.sources.operator.stations import StationList, read_stations
 from zonecli.sources.operator.trips import TripLog, read_trips
 
+PLAUSIBLY_SERVED = 0.85
 ROAD_KM_A_KM = 1.34  # as between the study's stations
 
 
@@ -45,6 +47,7 @@ def import_trips(stations: PathLike, trips: PathLike, **options: Any) -> Instanc
     if blanks := int(np.isnan(max_fee).sum()):
         notices.warning("%s: %d trips have a blank max_fee, and are taken never to rent.", trips, blanks)
     cars = _fleet(known, log, settings)
+    _warn_if_unlike_the_log(cars, log, settings)
     return Instance(
         name=settings.name or Path(trips).stem,
         fees=settings.fees,
@@ -84,6 +87,20 @@ def _fleet(known: StationList, log: TripLog, options: ImportOptions) -> list[int
     return [max(0, station.vehicles) for station in known.stations]
 
 
+def _warn_if_unlike_the_log(cars: list[int], log: TripLog, options: ImportOptions) -> None:
+    """Every logged trip took place, so a model that cannot serve them fits fees to a shortage that never was."""
+    queues = pl.DataFrame({"station": log.origin, "day": log.scenario}).group_by("station", "day").len()
+    share = np.minimum(queues["len"].to_numpy(), np.array(cars)[queues["station"].to_numpy()]).sum() / len(log.origin)
+    if share < PLAUSIBLY_SERVED:
+        notices.warning(
+            "With one trip a car, these cars could serve only %.0f%% of the logged trips. That favours high fees: "
+            "try a shorter --window or more --vehicles.",
+            100 * share,
+        )
+    if log.max_fee is None and options.current_fee >= options.fees[-1]:
+        notices.warning("Everyone accepts every fee up to --current-fee, so the highest will win. Add some to --fees.")
+
+
 def _road_km(known: StationList, log: TripLog) -> np.ndarray:
     position = np.array([(station.lat, station.lon) for station in known.stations])
     if len(position) ** 2 < len(log.origin):
@@ -104,7 +121,8 @@ def _assumptions(options: ImportOptions, log: TripLog, cars: int) -> list[str]:
         willingness = (
             f"Willingness to pay is an assumption, not data: everyone in the log accepted a fee of "
             f"{options.current_fee:g} {money}, and each further 1 {money} loses "
-            f"{options.fee_sensitivity * 100:g}% of those who are left."
+            f"{options.fee_sensitivity * 100:g}% of those who are left. "
+            "Each customer's limit is one random draw; --seed gives another."
         )
     else:
         willingness = "Willingness to pay comes from the log's max_fee column."

@@ -17,7 +17,7 @@ from zonecli.sources.operator.reading import Reading, by_role
 from zonecli.sources.operator.roles import DISTANCE_ROLES
 from zonecli.sources.operator.stations import StationList
 
-KM_A_MILE = 1.609344
+KM_IN = {"kilometres": 1.0, "metres": 0.001, "miles": 1.609344, "feet": 0.0003048}
 METRES_ABOVE_RATIO = 100  # no road is a hundred times as long as the straight line
 
 
@@ -69,6 +69,8 @@ def _pairs(table: Table, known: StationList, options: ImportOptions) -> tuple[pl
 def _km_a_unit(matrix: np.ndarray, known: StationList, reading: Reading) -> float:
     lat, lon = np.array([(station.lat, station.lon) for station in known.stations[:100]]).T
     in_metres = matrix[:100, :100].sum() > METRES_ABOVE_RATIO * great_circle_matrix(lat, lon).sum() > 0
-    in_miles = plain(reading.columns.get("distance", "")).endswith(("miles", "mi"))
-    reading.notes.append(f"distances are in {'metres' if in_metres else 'miles' if in_miles else 'kilometres'}")
-    return 0.001 if in_metres else KM_A_MILE if in_miles else 1.0
+    header = plain(reading.columns.get("distance", ""))
+    named = "miles" if header.endswith(("miles", "mi")) else "feet" if header.endswith(("feet", "ft")) else None
+    unit = named or ("metres" if in_metres else "kilometres")
+    reading.notes.append(f"distances are in {unit}")
+    return KM_IN[unit]

@@ -78,7 +78,8 @@ TRIP_ROLES = (
         ),
         required=False,
     ),
-    Role("date", ("date", "start date", "trip date", "day"), required=False),
+    Role("date", ("date", *_combined(LEAVING, ("date",)), "trip date", "day"), required=False),
+    Role("end_date", _combined(ARRIVING, ("date",)), required=False),
     Role("max_fee", ("max fee", "willingness to pay", "wtp"), required=False),
 )
 DISTANCE_ROLES = (

@@ -69,7 +69,7 @@ def read_stations(options: ImportOptions) -> StationList:
         readings.append(_read_status(options.status, ids, vehicles, options))
     fields = zip(located.select("id", "latitude", "longitude", "name", "area").iter_rows(), vehicles, strict=True)
     stations = [Station(i, lat, lon, count, name, area) for (i, lat, lon, name, area), count in fields]
-    _warn_of_odd_coordinates(path, located["latitude"].to_numpy(), located["longitude"].to_numpy(), columns)
+    _warn_of_odd_coordinates(path, located, columns)
     return StationList(stations, {key: keys[key].to_list() for key in ("id", "short_name", "name")}, readings)
 
 
@@ -149,7 +149,8 @@ def _warn_of_lookalikes(path: str, ids: StationIds, spellings: list[str]) -> Non
         notices.warning("%s: %s and %s stay two stations. Other files must spell them exactly so.", path, first, second)
 
 
-def _warn_of_odd_coordinates(path: str, lat: np.ndarray, lon: np.ndarray, columns: dict[str, str]) -> None:
+def _warn_of_odd_coordinates(path: str, located: pl.DataFrame, columns: dict[str, str]) -> None:
+    lat, lon = located["latitude"].to_numpy(), located["longitude"].to_numpy()
     middle_lat, middle_lon = float(np.median(lat)), float(np.median(lon))
     # Swapped, Europe lands in East Africa, Arabia or the sea off them, and the Americas in Antarctica.
     europe_swapped = -11 < middle_lat < 31 and 36 < middle_lon < 71
@@ -159,7 +160,7 @@ def _warn_of_odd_coordinates(path: str, lat: np.ndarray, lon: np.ndarray, column
     away = great_circle(lat, lon, np.array(middle_lat), np.array(middle_lon))
     if far := int(np.count_nonzero(away > ONE_CITY_KM)):
         notices.warning(
-            "%s: the stations seem to span several cities: %d lie more than %d km from their middle, up to %.0f km. "
+            "%s: the stations seem to span several cities: %d lie over %d km from their middle, up to %.0f km (%s). "
             "Zones are meant for one city at a time.",
-            *(path, far, ONE_CITY_KM, away.max()),
+            *(path, far, ONE_CITY_KM, away.max(), quoted(located["id"][int(away.argmax())])),
         )

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
+from itertools import pairwise
 
 import numpy as np
 import polars as pl
@@ -21,8 +22,9 @@ from zonecli.sources.operator.roles import TRIP_ROLES
 from zonecli.sources.operator.stations import StationList
 
 MINUTE = 60 * MICROSECONDS
-TIME_OF_DAY = r"^\d{1,2}:\d\d"
+TIME_OF_DAY = r"^\d{1,2}:\d\d[^/]{0,12}$"
 EPOCH_WEEKDAY = 3
+LONG_GAP_DAYS = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +44,7 @@ def read_trips(path: str, known: StationList, options: ImportOptions) -> TripLog
     table = read_table(path, TRIP_ROLES, encoding=options.encoding)
     chosen = {role: name for role, name in options.columns.items() if role in {r.name for r in TRIP_ROLES}}
     columns = assign_columns(table, TRIP_ROLES, chosen, can_choose=True)
-    rows = _with_dates(by_role(table, columns), columns)
+    rows = _with_dates(path, by_role(table, columns), columns)
     times, order = _start_times(table, rows, options.date_order)
     rows = rows.hstack(times)
     blank = pl.all_horizontal(pl.col("origin", "destination", "start").is_null())
@@ -58,7 +60,7 @@ def read_trips(path: str, known: StationList, options: ImportOptions) -> TripLog
     rows = reading.drop(rows, _reasons(rows, len(known.stations), options))
     rows = rows.select("row", "leaves", "arrives", "seconds", "^fee$", local=_local_clock(path, rows, options))
     rows, days = _in_windows(reading, rows, options)
-    return TripLog(
+    log = TripLog(
         origin=rows["leaves"].to_numpy(),
         destination=rows["arrives"].to_numpy(),
         minutes=rows["seconds"].to_numpy() / 60,
@@ -67,17 +69,22 @@ def read_trips(path: str, known: StationList, options: ImportOptions) -> TripLog
         days=[date.fromordinal(EPOCH + day) for day in days],
         reading=reading,
     )
+    _describe_days(log, options)
+    return log
 
 
-def _with_dates(rows: pl.DataFrame, columns: dict[str, str]) -> pl.DataFrame:
+def _with_dates(path: str, rows: pl.DataFrame, columns: dict[str, str]) -> pl.DataFrame:
     """Where the date has a column of its own, put it before each bare time of day."""
-    bare = [role for role in ("start", "end") if role in rows and rows[role].dtype == pl.String]
-    bare = [role for role in bare if rows[role].head(100).str.contains(TIME_OF_DAY).any()]
-    if "date" not in rows or not bare:
-        columns.pop("date", None)
-        return rows.drop("date", strict=False)
-    day = pl.col("date").cast(pl.String).str.replace(r"[ T]00:00:00.*", "")
-    return rows.with_columns(pl.concat_str(day, pl.col(role), separator=" ").alias(role) for role in bare)
+    used = set()
+    for role, date_role in (("start", "date"), ("end", "end_date" if "end_date" in rows else "date")):
+        if role in rows and rows[role].dtype == pl.String and rows[role].head(100).str.contains(TIME_OF_DAY).any():
+            if date_role not in rows:
+                raise InputError(f'{path}: "{columns[role]}" has times with no date. Name it with --column date=NAME.')
+            day = pl.col(date_role).cast(pl.String).str.replace(r"[ T]00:00:00.*", "")
+            rows = rows.with_columns(pl.concat_str(day, pl.col(role), separator=" ").alias(role))
+            used.add(date_role)
+    unused = [role for role in ("date", "end_date") if role not in used and columns.pop(role, "")]
+    return rows.drop(unused)
 
 
 def _start_times(table: Table, rows: pl.DataFrame, order: DateOrder | None) -> tuple[pl.DataFrame, DateOrder | None]:
@@ -119,8 +126,10 @@ def _local_clock(path: str, rows: pl.DataFrame, options: ImportOptions) -> pl.Ex
         if window_minutes(options.window)[1] < MINUTES_A_DAY and (rows["offset"] == 0).any():
             notices.warning("%s has times in UTC, and --window was applied to them as written. See --timezone.", path)
         return clock
-    if 0 < rows["offset"].null_count() < len(rows):
-        notices.warning("%s: %d times have no offset, and were taken for UTC.", path, rows["offset"].null_count())
+    if bare := rows["offset"].null_count():
+        notices.warning(
+            "%s: %d times have no offset, and were taken for UTC. If they are local, drop --timezone.", path, bare
+        )
     # Clocks change on a quarter hour, so each of those is converted once.
     utc = clock - offset.fill_null(0)
     quarters = rows.select((utc // (15 * MINUTE)).unique()).to_series()
@@ -155,3 +164,16 @@ def _in_windows(reading: Reading, rows: pl.DataFrame, options: ImportOptions) ->
     if rows["local"][0] > rows["local"][-1]:
         rows = rows.reverse()
     return rows if rows["local"].is_sorted() else rows.sort("local", maintain_order=True), days
+
+
+def _describe_days(log: TripLog, options: ImportOptions) -> None:
+    """A stray date or a half-logged night would quietly count as a whole scenario."""
+    days, reading = log.days, log.reading
+    empty = len(days) - int(np.count_nonzero(np.bincount(log.scenario)))
+    reading.notes.append(f"days run from {days[0]} to {days[-1]}" + f", {empty} with an empty window" * (empty > 0))
+    for earlier, later in pairwise(days):
+        if (later - earlier).days > LONG_GAP_DAYS:
+            notices.warning("%s: no trip lies between %s and %s. Is a date wrong?", reading.table.path, earlier, later)
+            break
+    if sum(window_minutes(options.window)) > MINUTES_A_DAY:
+        notices.warning("The window crosses midnight, so the log may hold only part of its first and last nights.")
