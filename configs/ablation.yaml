@@ -2,8 +2,8 @@
 name: ablation
 instances:
   generate:
-    stations: 8
-    sizes: [{customers: 50, vehicles: 12}, {customers: 100, vehicles: 30}]
+    - {stations: 5, customers: 24, vehicles: 8}        # small enough for the paper's Benders to close
+    - {stations: 12, customers: 300, vehicles: 100}    # large enough for the ingredients of bd to matter
 zones: [3]
 gap: 0.005
 time_limit: 60

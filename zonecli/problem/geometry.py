@@ -1,8 +1,12 @@
 """Whether the zones' convex hulls keep apart."""
 
+from itertools import combinations
+
 import numpy as np
 
 from zonecli.problem.instance import Instance
+
+INTERIORS_MEET = "T********"
 
 
 def _gnomonic(lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
@@ -20,6 +24,5 @@ def overlapping_hulls(instance: Instance, zone: np.ndarray) -> list[tuple[int, i
     import shapely
 
     points = _gnomonic(instance.lat, instance.lon)
-    hulls = np.array([shapely.multipoints(points[zone == k]).convex_hull for k in range(zone.max() + 1)])
-    interiors_meet = shapely.relate_pattern(hulls[:, None], hulls, "T********")
-    return [(int(a), int(b)) for a, b in np.argwhere(np.triu(interiors_meet, 1))]
+    hulls = [shapely.multipoints(points[zone == k]).convex_hull for k in range(zone.max() + 1)]
+    return [(a, b) for a, b in combinations(range(len(hulls)), 2) if hulls[a].relate_pattern(hulls[b], INTERIORS_MEET)]
