@@ -17,7 +17,6 @@ from zonecli.reports.wording import percent, seconds_text
 
 SCRATCH = tempfile.TemporaryDirectory(prefix="zonecli-bench-")
 FOLDER = Path(SCRATCH.name)
-CONFIGS = Path(__file__).parents[2] / "configs"
 MILP_SECONDS = 10
 
 
@@ -52,18 +51,6 @@ def growth():
         )
     headers = [*map(str.capitalize, base), "Requests", "Generator sets", "exact (s)", f"milp in {MILP_SECONDS} s"]
     return TextTable("growth", "Time to prove the optimum, by size", headers, rows, 0)
-
-
-def benders():
-    rows = []
-    for name in ("paper-small", "paper-large"):
-        runs = zonecli.compare(
-            CONFIGS / f"{name}.yaml", FOLDER / name, jobs=2, methods=["bd"], time_limit=120, figures=[]
-        ).runs
-        solved = f"{(runs['gap'] <= 0.005).sum()}/{len(runs)}"
-        rows.append([name, solved, seconds_text(runs["seconds"].mean()), seconds_text(runs["seconds"].max())])
-    headers = ["Grid", "Within 0.5%", "Mean (s)", "Slowest (s)"]
-    return TextTable("benders", "bd on the paper's 54 sizes, one thread a run, with 120 s", headers, rows)
 
 
 def k_medoids(distance, zones, restarts=10):
@@ -209,4 +196,4 @@ def trip_log(rows=2_000_000):
     return TextTable("trip-log", f"A log of {rows:,} trips, all kept and written; whole processes", headers, table)
 
 
-BENCHMARKS = {function.__name__: function for function in (growth, overheads, linear, trip_log, benders, large)}
+BENCHMARKS = {function.__name__: function for function in (growth, overheads, linear, trip_log, large)}
