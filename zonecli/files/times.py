@@ -18,6 +18,8 @@ EPOCH = date(1970, 1, 1).toordinal()
 EXCEL_EPOCH_DAYS = 25_569
 
 ISO = re.compile(r"\d{4}-\d\d-\d\d([T ])\d\d:\d\d:\d\d(\.\d+)?(Z|[+-]\d\d:\d\d)?")
+SLASHES = re.compile(r"\d\d?/\d\d?/(\d\d|\d{4}) \d\d?:\d\d(:\d\d)?")
+DAY_AND_MONTH: dict[DateOrder, str] = {"month-first": "%m/%d", "day-first": "%d/%m"}
 YEAR_FIRST = re.compile(r"(\d{4})[-/. ]+(\d\d?)[-/. ]+(\d\d?)\.?|(\d{4})(\d\d)(\d\d)")
 YEAR_LAST = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)[-/.] ?(\d{4}|\d\d)\.?")
 MONTH_NAMES = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
@@ -44,6 +46,8 @@ def parse_times(table: Table, column: pl.Series, order: DateOrder | None) -> tup
         clock = column.dt.replace_time_zone(None).dt.epoch("us")
         return _times(clock, clock - column.dt.epoch("us") if column.dtype.time_zone else None), order
     column = column.cast(pl.String)
+    if uniform := _plain_slashes(column, order):
+        return uniform
     times = _plain_iso(column)
     left = (times["clock"].is_null() & column.is_not_null()).arg_true()
     if left.is_empty():
@@ -58,6 +62,27 @@ def _times(clock: pl.Series, offset: pl.Series | int | None) -> pl.DataFrame:
     return clock.alias("clock").to_frame().with_columns(offset=pl.lit(offset, pl.Int64))
 
 
+def _by_pattern(column: pl.Series, text: pl.Expr, pattern: str) -> pl.Series:
+    """Null before 1990, where this reader and the careful one differ about two-digit years."""
+    clock = text.str.to_datetime(pattern, time_unit="us", strict=False, cache=False).dt.epoch("us")
+    parsed = column.to_frame().lazy().select(clock=clock).select(pl.when(pl.first() > 20 * 365 * DAY).then(pl.first()))
+    return parsed.collect(engine="streaming").to_series()
+
+
+def _plain_slashes(column: pl.Series, order: DateOrder | None) -> tuple[pl.DataFrame, DateOrder] | None:
+    """The quick way for dates with slashes: every cell fits one pattern, and it is clear which."""
+    like = SLASHES.fullmatch(column.first() or "") if len(column) else None  # type: ignore[arg-type]
+    if not like:
+        return None
+    rest = ("/%Y" if len(like[1]) == 4 else "/%y") + " %H:%M" + (":%S" if like[2] else "")
+    for candidate in [order] if order else DAY_AND_MONTH:
+        clock = _by_pattern(column, pl.first(), DAY_AND_MONTH[candidate] + rest)
+        if clock.null_count() == column.null_count():
+            proven = order or ((clock // DAY).unique().cast(pl.Date).dt.day() > 12).any()
+            return (_times(clock, None), candidate) if proven else None
+    return None
+
+
 def _plain_iso(column: pl.Series) -> pl.DataFrame:
     """The quick way for the usual log: the cells that are spelled like the first, if that is ISO."""
     like = ISO.fullmatch(column.head(1000).drop_nulls().first() or "")  # type: ignore[arg-type]
@@ -66,10 +91,7 @@ def _plain_iso(column: pl.Series) -> pl.DataFrame:
     zone = like[3] or ""
     text = pl.when(pl.first().str.ends_with(zone)).then(pl.first().str.strip_suffix(zone)) if zone else pl.first()
     pattern = f"%Y-%m-%d{like[1]}%H:%M:%S" + ("%.f" if like[2] else "")
-    parsed = text.str.to_datetime(pattern, time_unit="us", strict=False, cache=False).dt.epoch("us")
-    # Two-digit years would pass for the first century here.
-    clock = column.to_frame().lazy().select(parsed.alias("clock")).collect(engine="streaming").to_series()
-    clock = pl.select(pl.when(clock > -70 * 365 * DAY).then(clock)).to_series()
+    clock = _by_pattern(column, text, pattern)
     minutes = 0 if len(zone) < 2 else int(zone[0] + "1") * (int(zone[1:3]) * 60 + int(zone[4:]))
     return _times(clock, minutes * 60 * MICROSECONDS if zone else None)
 

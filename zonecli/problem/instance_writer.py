@@ -2,15 +2,16 @@
 
 import io
 import json
-from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
+from functools import partial
 
 from zonecli.files.output import atomic_file
 from zonecli.files.text import PathLike
 from zonecli.problem.instance import Instance
 from zonecli.problem.instance_reader import INSTANCE_FORMAT
 
-CUSTOMERS_AT_ONCE = 250_000
+CUSTOMERS_AT_ONCE = 100_000
 
 
 def save_instance(instance: Instance, path: PathLike) -> None:
@@ -27,9 +28,11 @@ def save_instance(instance: Instance, path: PathLike) -> None:
     parts.append('"stations": [\n' + ",\n".join(map(_dumps, stations)) + "\n]")
     if instance.distance is not None:
         parts.append('"distance": [\n' + ",\n".join(_dumps(row.tolist()) for row in instance.distance) + "\n]")
-    with atomic_file(path) as file:
+    batches = range(0, len(instance.customers), CUSTOMERS_AT_ONCE)
+    # The next batch is formatted while this one goes to disk.
+    with atomic_file(path) as file, ThreadPoolExecutor(2) as pool:
         file.write(("{\n" + ",\n".join(parts) + ',\n"customers": [\n').encode())
-        for index, lines in enumerate(_customer_lines(instance)):
+        for index, lines in enumerate(pool.map(partial(_customer_lines, instance), batches)):
             file.write(b",\n" * (index > 0))
             file.write(lines)
         file.write(b"\n]\n}\n")
@@ -39,21 +42,20 @@ def _dumps(value: object) -> str:
     return json.dumps(value, ensure_ascii=False, allow_nan=False)
 
 
-def _customer_lines(instance: Instance) -> Iterator[memoryview]:
+def _customer_lines(instance: Instance, first: int) -> memoryview:
     import polars as pl
 
     ids, customers = pl.Series(instance.ids, dtype=pl.String), instance.customers
-    for first in range(0, len(customers), CUSTOMERS_AT_ONCE):
-        rows = slice(first, first + CUSTOMERS_AT_ONCE)
-        columns = {
-            "origin": ids.gather(customers.origin[rows]),
-            "destination": ids.gather(customers.destination[rows]),
-            "fare": pl.Series(customers.fare[rows]),
-            "cost": pl.Series(customers.cost[rows]),
-            "max_fee": pl.Series(customers.max_fee[rows], nan_to_null=True),
-        }
-        if instance.scenarios > 1:
-            columns["scenario"] = pl.Series(customers.scenario[rows])
-        buffer = io.BytesIO()
-        pl.DataFrame(columns).write_ndjson(buffer)
-        yield memoryview(buffer.getvalue().replace(b"\n", b",\n"))[:-2]
+    rows = slice(first, first + CUSTOMERS_AT_ONCE)
+    columns = {
+        "origin": ids.gather(customers.origin[rows]),
+        "destination": ids.gather(customers.destination[rows]),
+        "fare": pl.Series(customers.fare[rows]),
+        "cost": pl.Series(customers.cost[rows]),
+        "max_fee": pl.Series(customers.max_fee[rows], nan_to_null=True),
+    }
+    if instance.scenarios > 1:
+        columns["scenario"] = pl.Series(customers.scenario[rows])
+    buffer = io.BytesIO()
+    pl.DataFrame(columns).write_ndjson(buffer)
+    return memoryview(buffer.getvalue().replace(b"\n", b",\n"))[:-2]

@@ -14,7 +14,8 @@ def station_places(columns: list[pl.Series], known: StationList, match_on: str |
 
     A file uses one kind of key throughout: the id, the short name or the name, whichever fits most cells.
     """
-    counts = pl.concat([column.alias("id").value_counts() for column in columns]).drop_nulls()
+    tallies = pl.collect_all([column.alias("id").to_frame().lazy().group_by("id").len() for column in columns])
+    counts = pl.concat(tallies).drop_nulls()
     cells = dict(counts.group_by("id").sum().sort("id").iter_rows())
     readings = {}
     for key in [match_on] if match_on else known.keys:
@@ -33,4 +34,5 @@ def station_places(columns: list[pl.Series], known: StationList, match_on: str |
             )
     if best != "id":
         notices.info("%s: its stations were matched on their %s.", path, best)
-    return [column.replace_strict(places, default=UNKNOWN_STATION, return_dtype=pl.Int32) for column in columns]
+    frame = pl.DataFrame({str(number): column for number, column in enumerate(columns)})
+    return frame.select(pl.all().replace_strict(places, default=UNKNOWN_STATION, return_dtype=pl.Int32)).get_columns()
