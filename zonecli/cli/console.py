@@ -1,4 +1,4 @@
-"""Results go to standard output; progress and notices go to standard error."""
+"""The two streams: `say` prints results, and `notify` everything that should stay out of a pipe."""
 
 import json
 import logging

@@ -1,6 +1,6 @@
 """An instance boiled down to what can change the profit, as flat arrays for the methods.
 
-A queue is one station in one scenario. One with a car for every request is *ample*: it earns a plain
+The requests at a station in a scenario form a queue. With a car for each it is *ample*: it earns a plain
 sum, which is folded into its station pairs. Only *scarce* queues keep their requests.
 
 Money is counted in whole `unit`s and held in doubles, whose sums are then exact in any order.

@@ -38,7 +38,7 @@ class Evaluation:
 
 
 def replay(instance: Instance, plan: Plan, ride_bonus: float = 0.0) -> Evaluation:
-    """Let the customers arrive in order and meet the plan's fees."""
+    """Serve each queue in order, while its cars last."""
     customers, start = instance.queues.customers, instance.queues.start
     menu = np.union1d(instance.fees, plan.fees)
     level = np.searchsorted(menu, plan.fees)[plan.zone[customers.origin], plan.zone[customers.destination]]

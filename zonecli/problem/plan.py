@@ -8,7 +8,7 @@ import numpy as np
 @dataclass(frozen=True, eq=False)
 class Plan:
     zone: np.ndarray  # the zone of each station
-    fees: np.ndarray  # fees[a, b] applies from zone a to zone b
+    fees: np.ndarray  # [origin zone, destination zone]
     generators: tuple[int, ...] | None = None  # None when the zones were given
 
     @property

@@ -51,8 +51,7 @@ def weighted_fees(blocks: Blocks, pairs: list[Pair], weights: np.ndarray) -> Exp
 def add_compact_allocation(blocks: Blocks, market: Market, money: float) -> Expression:
     """Allocation with no variable for a car. Returns the profit.
 
-    The first requests of a queue, as many as it has cars, rent whenever they accept. Each later one
-    has a binary for "a car is left".
+    With c cars, the first c requests are sure to find one. Only the later ones need a binary that says so.
     """
     pairs, pair_fee, top = market_pairs(market), blocks.model.pair_fee, market.top.tolist()
     cars_of: dict[int, int] = {}

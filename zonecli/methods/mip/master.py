@@ -53,7 +53,7 @@ def _nearest(blocks: Blocks, generators: np.ndarray) -> np.ndarray:
 
 
 def _add_selectors(blocks: Blocks, shortlist: np.ndarray, bounds: list[float], profit: Expression) -> None:
-    """The paper's second valid inequality in its convex-hull form: one set is selected, with its bound."""
+    """One set is selected, and caps the profit at its bound: section 5.1.2's P_G rows without the big M."""
     joins = blocks.model.joins
     selected = blocks.variables("selected", range(len(shortlist)))
     sets_allowing: dict[tuple[int, int], list[int]] = {index: [] for index in joins}
