@@ -48,6 +48,7 @@ def assign_columns(
 ) -> dict[str, str]:
     """The column for each role that has one. `chosen` settles a role; an empty choice switches it off."""
     faults = Faults(table.path)
+    chosen = {role.name: chosen[role.name] for role in roles if role.name in chosen}  # the rest are for other files
     columns: dict[str, str] = {}
     listing = ", ".join(map(quoted, table.names[:30]))
     for role in roles:

@@ -12,9 +12,13 @@ CONNECT_SECONDS = 10
 POLL_SECONDS = 0.02
 
 
+def import_dask() -> Any:
+    return import_extra("distributed", "cluster", "--scheduler")
+
+
 @contextmanager
 def connect(address: str) -> Iterator[Any]:
-    distributed = import_extra("distributed", "cluster", "--scheduler")
+    distributed = import_dask()
     try:
         client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:

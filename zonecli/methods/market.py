@@ -51,7 +51,7 @@ def build_market(instance: Instance, ride_bonus: float = 0.0) -> Market:
     top = np.searchsorted(instance.fees, requests.max_fee, side="right") - 1
     true_margin = requests.fare - requests.cost + ride_bonus
     # A fee that nobody accepts is never earned, so its size must not cost the others their precision.
-    true_fees = np.array(instance.fees)[np.minimum(np.arange(levels + -levels % LANES), top.max(initial=0))]
+    true_fees = np.array(instance.fees)[np.minimum(np.arange(lanes_for(levels)), top.max(initial=0))]
     reach = np.abs(true_margin) + np.maximum(abs(true_fees[0]), np.abs(true_fees[top]))
     steps = np.unique(true_fees)
     stakes = np.abs(true_margin) + (np.diff(steps).min() if len(steps) > 1 else abs(steps[0]))
@@ -98,11 +98,20 @@ def build_market(instance: Instance, ride_bonus: float = 0.0) -> Market:
 
 def simple_bound(market: Market) -> float:
     """Each pair takes its own best fee, and each scarce queue gives its cars to its best rides."""
-    best_ride = np.maximum(market.margin + market.fees[market.top], 0)
+    best_ride = best_rides(market)
     queue = queue_of_request(market)
     order = np.lexsort((-best_ride, queue))
     has_car = np.arange(len(order)) - market.queue_start[queue] < market.queue_cars[queue]
     return float(market.ample_profit.max(axis=1).sum() + best_ride[order][has_car].sum())
+
+
+def best_rides(market: Market) -> np.ndarray:
+    """The most that each request of a scarce queue can add: its ride at its highest fee, or nothing."""
+    return np.maximum(market.margin + market.fees[market.top], 0)
+
+
+def lanes_for(levels: int) -> int:
+    return levels + -levels % LANES
 
 
 def queue_of_request(market: Market) -> np.ndarray:

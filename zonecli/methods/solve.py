@@ -8,10 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from zonecli.errors import InputError, import_extra, notices
+from zonecli.errors import InputError, notices
 from zonecli.files.output import check_output
 from zonecli.files.schema import overlay, validate
 from zonecli.methods import workload
+from zonecli.methods.cluster import import_dask
 from zonecli.methods.job import Job, Measure, Progress
 from zonecli.methods.market import simple_bound
 from zonecli.methods.mip.paper_bounds import upper_bound
@@ -138,7 +139,7 @@ def prepare(instance: Instance, settings: Settings) -> None:
     if settings.method != "auto":
         _module(settings.method)
     if settings.scheduler:
-        import_extra("distributed", "cluster", "--scheduler")
+        import_dask()
     if settings.uses_solver:
         from zonecli.methods.mip.solvers import usable_solver
 

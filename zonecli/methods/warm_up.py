@@ -8,7 +8,7 @@ from numba.core import event
 from zonecli.errors import notices
 from zonecli.methods.engine import Engine
 from zonecli.methods.kernels.data import EXACT
-from zonecli.methods.market import LANES, build_market
+from zonecli.methods.market import build_market, lanes_for
 from zonecli.problem.instance import Customers, Instance, Station
 
 
@@ -26,7 +26,7 @@ class _SaysCompiling(event.Listener):
 
 def warm_up(instance: Instance) -> None:
     """Load or compile every kernel on a two-station stand-in, so that no clock has to count it."""
-    _warm_up(len(instance.fees) + -len(instance.fees) % LANES)
+    _warm_up(lanes_for(len(instance.fees)))
 
 
 @functools.cache

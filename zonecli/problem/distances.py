@@ -42,3 +42,9 @@ def nearness_ranks(distance: np.ndarray, ties: Ties) -> np.ndarray:
         places[:, 1:] = np.cumsum(farther | (ties == "first"), axis=1)
         np.put_along_axis(ranks[first : first + ROWS_AT_ONCE], order, places, axis=1)
     return ranks
+
+
+def is_nearest(ranks: np.ndarray, generators: np.ndarray | tuple[int, ...]) -> np.ndarray:
+    """[station, slot]: whether the station may join that generator. A tied station may join several."""
+    to_generators = ranks[:, generators]
+    return to_generators == to_generators.min(axis=1, keepdims=True)

@@ -6,12 +6,13 @@ import numpy as np
 import pyomo.environ as pyo
 
 from zonecli.methods.job import Job
-from zonecli.methods.market import queue_of_request
+from zonecli.methods.market import best_rides, queue_of_request
 from zonecli.methods.mip import size
 from zonecli.methods.mip.allocation import market_pairs, weighted_fees
 from zonecli.methods.mip.blocks import Blocks, Expression, add_tessellation, add_two_step_link, add_zone_fees
 from zonecli.methods.mip.program import Program, new_blocks
 from zonecli.methods.mip.queue_cuts import QueueCut
+from zonecli.problem.distances import is_nearest
 
 
 def build_master(job: Job, cuts: list[QueueCut], shortlist: np.ndarray | None, bounds: np.ndarray | None) -> Program:
@@ -20,7 +21,7 @@ def build_master(job: Job, cuts: list[QueueCut], shortlist: np.ndarray | None, b
     allowed = np.full(blocks.ranks.shape, shortlist is None)
     sets = [] if shortlist is None else list(shortlist)
     for generators in sets:
-        allowed[:, generators] |= _nearest(blocks, generators)
+        allowed[:, generators] |= is_nearest(blocks.ranks, generators)
     needed = size.compact_size(job, int(allowed.diagonal().sum()), allowed.sum() / len(allowed))
     size.refuse_if_too_big(job, needed.plus(size.Size(len(sets), len(sets) * len(allowed))))
     pairs = market_pairs(market)
@@ -29,8 +30,7 @@ def build_master(job: Job, cuts: list[QueueCut], shortlist: np.ndarray | None, b
     add_zone_fees(blocks, sorted(together))
     add_two_step_link(blocks, pairs)
 
-    best_rides = np.maximum(market.margin + market.fees[market.top], 0)
-    most = np.bincount(queue_of_request(market), best_rides) * money
+    most = np.bincount(queue_of_request(market), best_rides(market)) * money
     queue_profit = blocks.variables("queue_profit", range(len(most)), pyo.Reals)
     for queue, variable in queue_profit.items():
         variable.setub(float(most[queue]))
@@ -47,18 +47,13 @@ def build_master(job: Job, cuts: list[QueueCut], shortlist: np.ndarray | None, b
     return Program(job, blocks, profit)
 
 
-def _nearest(blocks: Blocks, generators: np.ndarray) -> np.ndarray:
-    ranks = blocks.ranks[:, generators]
-    return ranks == ranks.min(axis=1, keepdims=True)
-
-
 def _add_selectors(blocks: Blocks, shortlist: np.ndarray, bounds: list[float], profit: Expression) -> None:
     """One set is selected, and caps the profit at its bound: section 5.1.2's P_G rows without the big M."""
     joins = blocks.model.joins
     selected = blocks.variables("selected", range(len(shortlist)))
     sets_allowing: dict[tuple[int, int], list[int]] = {index: [] for index in joins}
     for number, generators in enumerate(shortlist):
-        for station, slot in np.argwhere(_nearest(blocks, generators)).tolist():
+        for station, slot in np.argwhere(is_nearest(blocks.ranks, generators)).tolist():
             sets_allowing[station, int(generators[slot])].append(number)
 
     @blocks.rows([()])

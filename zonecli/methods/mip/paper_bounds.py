@@ -7,6 +7,7 @@ from itertools import product
 import numpy as np
 
 from zonecli.methods.settings import PaperSettings
+from zonecli.problem.distances import is_nearest
 from zonecli.problem.instance import Instance
 
 MOST_TIE_BREAKS = 4096
@@ -48,8 +49,7 @@ class GeneratorBounds:
 
     def __call__(self, generators: tuple[int, ...]) -> float:
         """The largest over the ways to break ties, since the master may pick any of them."""
-        ranks = self.ranks[:, generators]
-        nearest = ranks == ranks.min(axis=1, keepdims=True)
+        nearest = is_nearest(self.ranks, generators)
         zone, tied = nearest.argmax(axis=1), np.flatnonzero(nearest.sum(axis=1) > 1)
         options = [np.flatnonzero(nearest[station]) for station in tied]
         if math.prod(map(len, options)) > MOST_TIE_BREAKS:

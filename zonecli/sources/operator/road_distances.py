@@ -56,8 +56,7 @@ def _pairs(table: Table, known: StationList, options: ImportOptions) -> tuple[pl
     ids = [StationIds(keys) for keys in known.keys.values()]
     headed_by_stations = sum(any(kind.candidates(name) for kind in ids) for name in table.names[1:])
     if headed_by_stations < max(1, (len(table.names) - 1) / 2):
-        chosen = {role: name for role, name in options.columns.items() if role in {r.name for r in DISTANCE_ROLES}}
-        columns = assign_columns(table, DISTANCE_ROLES, chosen, can_choose=True)
+        columns = assign_columns(table, DISTANCE_ROLES, options.columns, can_choose=True)
         return by_role(table, columns), columns
     square = table.text(table.names)
     square.columns = ["from", *(f" {name}" for name in table.names[1:])]

@@ -43,7 +43,7 @@ def read_stations(options: ImportOptions) -> StationList:
         raise InputError(
             f"{path}: this is a station_status feed. Give it as --status, and station_information as --stations."
         )
-    chosen = {role: name for role, name in options.columns.items() if role in {r.name for r in STATION_ROLES}}
+    chosen = dict(options.columns)
     if options.status:
         chosen["vehicles"] = ""
     columns = assign_columns(table, STATION_ROLES, chosen, can_choose=True)

@@ -42,8 +42,7 @@ class TripLog:
 
 def read_trips(path: str, known: StationList, options: ImportOptions) -> TripLog:
     table = read_table(path, TRIP_ROLES, encoding=options.encoding)
-    chosen = {role: name for role, name in options.columns.items() if role in {r.name for r in TRIP_ROLES}}
-    columns = assign_columns(table, TRIP_ROLES, chosen, can_choose=True)
+    columns = assign_columns(table, TRIP_ROLES, options.columns, can_choose=True)
     rows = _with_dates(path, by_role(table, columns), columns)
     times, order = _start_times(table, rows, options.date_order)
     rows = rows.hstack(times)
