@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import pytest
 
-from zonecli.methods.job import Job
+from zonecli.formats.instance_reader import instance_from_dict
 from zonecli.methods.mip.solvers import SOLVERS
-from zonecli.methods.settings import Settings
-from zonecli.problem.instance_reader import instance_from_dict
+from zonecli.solving.job import Job
+from zonecli.solving.settings import Settings
 
 ROOT = Path(__file__).parents[1]
 ZONECLI = [sys.executable, "-m", "zonecli"]

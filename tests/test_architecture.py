@@ -8,10 +8,13 @@ BASE = {"errors", "limits", "version"}
 MAY_IMPORT = {
     "files": BASE,
     "problem": BASE | {"files"},
-    "sources": BASE | {"files", "problem"},
-    "methods": BASE | {"files", "problem"},
-    "reports": BASE | {"files", "problem"},
-    "experiments": BASE | {"files", "problem", "sources", "methods", "reports"},
+    "formats": BASE | {"files", "problem"},
+    "sources": BASE | {"files", "problem", "formats"},
+    "solving": BASE | {"files", "problem", "formats", "methods"},
+    "methods": BASE | {"files", "problem", "solving"},
+    "advice": BASE | {"files", "problem", "formats", "solving"},
+    "reports": BASE | {"files", "problem", "formats", "advice"},
+    "experiments": BASE | {"files", "problem", "formats", "sources", "solving", "methods", "reports"},
 }
 
 

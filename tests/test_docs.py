@@ -33,8 +33,6 @@ def test_the_commands_run(cli, page):
 def test_links_and_named_source_files_exist(page):
     text = page.read_text("utf-8")
     paths = [page.parent / link for link in re.findall(r"\]\((?!https?:|#)([^)#]+)", text)]
-    paths += [
-        ROOT / "zonecli" / name
-        for name in re.findall(r"`((?:methods|problem|sources|reports|files)/[\w/]+\.py)`", text)
-    ]
+    packages = "|".join(folder.name for folder in (ROOT / "zonecli").iterdir() if folder.is_dir())
+    paths += [ROOT / "zonecli" / name for name in re.findall(rf"`((?:{packages})/[\w/]+\.py)`", text)]
     assert [str(path) for path in paths if not path.exists()] == []

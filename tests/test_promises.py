@@ -64,21 +64,24 @@ def command(words):
     return found
 
 
+def flags_of(words):
+    return {flag for parameter in command(words).params for flag in parameter.opts if flag.startswith("-")}
+
+
 @pytest.mark.parametrize("words", COMMANDS)
 def test_commands_keep_their_flags_and_show_an_example(cli, words):
-    flags = {flag for parameter in command(words).params for flag in parameter.opts if flag.startswith("-")}
-    assert flags == set(COMMANDS[words].split())
+    assert flags_of(words) >= set(COMMANDS[words].split())
     assert f"Example:\n    zonecli {words}" in cli(*words.split(), "--help").out
 
 
 @pytest.mark.parametrize("words", COMMANDS)
 def test_every_flag_is_in_the_manual(words):
     manual = "".join(page.read_text("utf-8") for page in ROOT.glob("docs/*.md"))
-    assert [flag for flag in COMMANDS[words].split() if flag not in manual] == []
+    assert [flag for flag in flags_of(words) if flag not in manual] == []
 
 
 def test_python_names_keep_their_arguments():
-    assert set(zonecli.__all__) == {*CALLS, *OTHER_NAMES.split()}
+    assert set(zonecli.__all__) >= {*CALLS, *OTHER_NAMES.split()}
     assert all(hasattr(zonecli, name) for name in zonecli.__all__)
     for name, arguments in CALLS.items():
         assert list(inspect.signature(getattr(zonecli, name)).parameters)[: len(arguments.split())] == arguments.split()

@@ -12,17 +12,18 @@ from zonecli.version import __version__
 if TYPE_CHECKING:
     from zonecli.experiments.compare import compare
     from zonecli.experiments.outputs import Comparison
-    from zonecli.methods.job import Measure, Progress
-    from zonecli.methods.settings import Settings
-    from zonecli.methods.solve import solve
+    from zonecli.formats.instance_reader import instance_from_dict, load_instance
+    from zonecli.formats.instance_writer import save_instance
+    from zonecli.formats.solution_reader import load_solution
     from zonecli.problem.evaluator import Evaluation, replay
     from zonecli.problem.instance import Instance
-    from zonecli.problem.instance_reader import instance_from_dict, load_instance
-    from zonecli.problem.instance_writer import save_instance
     from zonecli.problem.plan import Plan
-    from zonecli.problem.solution import Solution, evaluate, load_solution
+    from zonecli.problem.solution import Solution, evaluate
     from zonecli.reports.page import save_report
     from zonecli.reports.zone_map import save_map
+    from zonecli.solving.job import Measure, Progress
+    from zonecli.solving.settings import Settings
+    from zonecli.solving.solve import solve
     from zonecli.sources.generator import generate
     from zonecli.sources.operator.importer import import_trips
     from zonecli.sources.study import import_study
@@ -61,24 +62,24 @@ _HOMES = {
     "Comparison": "experiments.outputs",
     "Evaluation": "problem.evaluator",
     "Instance": "problem.instance",
-    "Measure": "methods.job",
+    "Measure": "solving.job",
     "Plan": "problem.plan",
-    "Progress": "methods.job",
-    "Settings": "methods.settings",
+    "Progress": "solving.job",
+    "Settings": "solving.settings",
     "Solution": "problem.solution",
     "compare": "experiments.compare",
     "evaluate": "problem.solution",
     "generate": "sources.generator",
     "import_study": "sources.study",
     "import_trips": "sources.operator.importer",
-    "instance_from_dict": "problem.instance_reader",
-    "load_instance": "problem.instance_reader",
-    "load_solution": "problem.solution",
+    "instance_from_dict": "formats.instance_reader",
+    "load_instance": "formats.instance_reader",
+    "load_solution": "formats.solution_reader",
     "replay": "problem.evaluator",
-    "save_instance": "problem.instance_writer",
+    "save_instance": "formats.instance_writer",
     "save_map": "reports.zone_map",
     "save_report": "reports.page",
-    "solve": "methods.solve",
+    "solve": "solving.solve",
 }
 
 

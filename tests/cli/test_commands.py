@@ -10,7 +10,7 @@ import pytest
 
 import zonecli
 from tests.support import ROOT, ZONECLI, in_process, line_instance, write
-from zonecli.methods import solve as solving
+from zonecli.solving import solve as solving
 
 
 def test_json_is_alone_on_standard_output(city):

@@ -10,7 +10,7 @@ import pytest
 
 import zonecli
 from tests.support import need_module, wait_until, write
-from zonecli.methods import split_search
+from zonecli.methods.zoning import cluster_walk
 
 
 def free_port():
@@ -72,8 +72,8 @@ def test_a_grid_gives_the_local_results(cluster):
     assert set(remote["status"]) == {"optimal"}
 
 
-def test_a_split_search_gives_the_local_plan(cluster, monkeypatch):
-    monkeypatch.setattr(split_search, "REMOTE_SLICE_SECONDS", 0.05)
+def test_a_cluster_walk_gives_the_local_plan(cluster, monkeypatch):
+    monkeypatch.setattr(cluster_walk, "REMOTE_SLICE_SECONDS", 0.05)
     instance = zonecli.generate(stations=60, customers=400, vehicles=200)
     remote, local = (zonecli.solve(instance, 4, method="exact", time_limit=600, scheduler=at) for at in (cluster, None))
     assert (remote.status, remote.objective, remote.zones, remote.fees) == (

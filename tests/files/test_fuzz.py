@@ -14,7 +14,7 @@ from tests import brute_force
 from tests.sources.test_operator import STATIONS, log
 from tests.support import ROOT, write
 from zonecli.experiments.config import read_experiment
-from zonecli.problem.partition import given_partition
+from zonecli.formats.given_zones import given_partition
 from zonecli.sources.generator import read_recipes
 
 fuzz = settings(suppress_health_check=list(HealthCheck), max_examples=2 * settings().max_examples)

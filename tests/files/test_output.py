@@ -8,7 +8,7 @@ import pytest
 import zonecli
 from tests.support import write
 from zonecli.files.output import atomic_file
-from zonecli.methods import solve as solving
+from zonecli.solving import solve as solving
 
 
 def failing(code):

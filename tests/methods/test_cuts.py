@@ -11,15 +11,15 @@ from hypothesis import strategies as st
 import zonecli
 from tests import brute_force
 from tests.support import job_for, line_instance
-from zonecli.methods.engine import Engine
 from zonecli.methods.mip.extensive import paper_program
 from zonecli.methods.mip.paper_benders import PaperBenders
 from zonecli.methods.mip.paper_bounds import GeneratorBounds, relaxation_period, too_far
 from zonecli.methods.mip.queue_cuts import cuts_from, tight_cuts
 from zonecli.methods.mip.relaxation import AllocationRelaxation
 from zonecli.methods.mip.solvers import highs
-from zonecli.methods.settings import PaperSettings
+from zonecli.methods.zoning.engine import Engine
 from zonecli.problem.distances import nearness_ranks
+from zonecli.solving.settings import PaperSettings
 
 SEEDS = st.integers(0, 10**6)
 FEW = settings(max_examples=settings().max_examples // 4)

@@ -11,7 +11,7 @@ import zonecli
 from tests import brute_force
 from tests.support import line_instance, write
 from zonecli.methods import exact
-from zonecli.methods.combinations import short_tour, unrank, unrank_many
+from zonecli.methods.zoning.combinations import short_tour, unrank, unrank_many
 
 
 @pytest.fixture(scope="module")

@@ -9,9 +9,10 @@ def command(solution_file: SolutionFile, instance_file: InstanceFile, as_json: A
     """Replay a stored plan on any instance with the same stations."""
     from zonecli.cli.console import print_json, say
     from zonecli.cli.solution_view import service_line
+    from zonecli.formats.instance_reader import load_instance
+    from zonecli.formats.solution_reader import load_plan
     from zonecli.problem.holdout import uplift_over_flat_fee
-    from zonecli.problem.instance_reader import load_instance
-    from zonecli.problem.solution import evaluate, load_plan
+    from zonecli.problem.solution import evaluate
     from zonecli.reports import findings
     from zonecli.reports.wording import counted, money
 

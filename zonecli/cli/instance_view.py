@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from zonecli.cli.console import say
+from zonecli.formats.instance_writer import save_instance
 from zonecli.problem.instance import Instance
-from zonecli.problem.instance_writer import save_instance
 from zonecli.reports.wording import counted
 
 

@@ -16,8 +16,8 @@ def command(
     """Write a plan's report as one HTML page."""
     from zonecli.cli.console import say
     from zonecli.files.output import check_output
-    from zonecli.problem.instance_reader import load_instance
-    from zonecli.problem.solution import load_solution
+    from zonecli.formats.instance_reader import load_instance
+    from zonecli.formats.solution_reader import load_solution
     from zonecli.reports.page import save_report
 
     check_output(output, [solution_file, instance_file])

@@ -18,7 +18,7 @@ from zonecli.cli.options import (
     pairs,
 )
 from zonecli.errors import INTERRUPTED, NoPlanError
-from zonecli.methods.names import MethodName, SolverName
+from zonecli.solving.registry import MethodName, SolverName
 
 EXAMPLE = "zonecli solve city.json --zones 4 --method bd -o plan.json --map zones.png"
 
@@ -67,10 +67,10 @@ def command(
     from zonecli.cli.solution_view import print_solution
     from zonecli.files.output import check_output
     from zonecli.files.schema import overlay, validate
-    from zonecli.methods.settings import Settings
-    from zonecli.methods.solve import solve
-    from zonecli.problem.instance_reader import load_instance
+    from zonecli.formats.instance_reader import load_instance
     from zonecli.reports.findings import menu_too_short, overlap
+    from zonecli.solving.settings import Settings
+    from zonecli.solving.solve import solve
 
     flags = given(
         zones=zones, method=method, solver=solver, time_limit=time_limit, gap=gap, threads=threads, ties=ties,

@@ -10,8 +10,8 @@ from pydantic import AfterValidator, BeforeValidator, Field
 from zonecli.files.schema import OneOrMore, PathText, Schema, validate
 from zonecli.files.text import PathLike
 from zonecli.files.yaml_file import read_yaml
-from zonecli.methods.names import MethodName, SolverName
-from zonecli.methods.settings import DEFAULT_ZONES, FlatFeeChoice, SharedSettings, ZoneCount
+from zonecli.solving.registry import MethodName, SolverName
+from zonecli.solving.settings import DEFAULT_ZONES, FlatFeeChoice, SharedSettings, ZoneCount
 from zonecli.sources.recipe import RecipeGrid
 
 

@@ -12,9 +12,9 @@ from zonecli.errors import notices
 from zonecli.experiments.grid import Run
 from zonecli.experiments.processes import Worker
 from zonecli.experiments.record import RunResult
-from zonecli.methods.cluster import Tasks, connect
-from zonecli.methods.job import available_cores
-from zonecli.methods.names import uses_kernels
+from zonecli.solving.cluster import Tasks, connect
+from zonecli.solving.job import available_cores
+from zonecli.solving.registry import uses_kernels
 
 MEMORY_SHARE = 0.9
 Results = Generator[tuple[Run, RunResult], None, None]

@@ -15,13 +15,13 @@ from zonecli.errors import InputError
 from zonecli.experiments.config import Experiment, Variant
 from zonecli.files.schema import overlay, validate
 from zonecli.files.text import read_bytes
-from zonecli.methods.names import uses_solver
-from zonecli.methods.settings import Settings, SharedSettings
-from zonecli.methods.solve import zone_count
+from zonecli.formats.given_zones import given_partition
+from zonecli.formats.instance_reader import load_instance
 from zonecli.problem.holdout import split
 from zonecli.problem.instance import Instance
-from zonecli.problem.instance_reader import load_instance
-from zonecli.problem.partition import given_partition
+from zonecli.solving.registry import uses_solver
+from zonecli.solving.settings import Settings, SharedSettings
+from zonecli.solving.solve import zone_count
 from zonecli.sources.generator import beside, draw
 
 OVERRUN_SHARE, OVERRUN_SECONDS = 0.2, 10.0

@@ -11,10 +11,10 @@ import psutil
 from pydantic import Field
 
 from zonecli.files.schema import Schema
-from zonecli.methods.job import available_cores
-from zonecli.methods.settings import Settings
 from zonecli.problem.instance import Instance
 from zonecli.problem.solution import Solution, Status
+from zonecli.solving.job import available_cores
+from zonecli.solving.settings import Settings
 from zonecli.version import __version__
 
 RUN_FORMAT = "zonecli-run/1"

@@ -12,10 +12,10 @@ from typing import Any, BinaryIO
 from zonecli.errors import InputError, NoPlanError, ZonecliError, notices
 from zonecli.experiments.processes import kill_children
 from zonecli.experiments.record import RunResult, package_versions
-from zonecli.methods.settings import Settings
-from zonecli.methods.solve import prepare, solve
-from zonecli.methods.supervisor import method_still_running
 from zonecli.problem.instance import Instance
+from zonecli.solving.settings import Settings
+from zonecli.solving.solve import prepare, solve
+from zonecli.solving.supervisor import method_still_running
 
 
 def send(stream: BinaryIO, message: object) -> None:

@@ -7,12 +7,12 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from zonecli.methods import workload
-from zonecli.methods.engine import Engine, Found
-from zonecli.methods.job import Job
-from zonecli.methods.kernels.data import NOTHING
-from zonecli.methods.market import aligned_zeros
 from zonecli.methods.search import first_incumbent
+from zonecli.methods.zoning import workload
+from zonecli.methods.zoning.engine import Engine, Found
+from zonecli.methods.zoning.kernels.data import NOTHING
+from zonecli.problem.market import aligned_zeros
+from zonecli.solving.job import Job
 
 SLICE_SECONDS = 0.02
 TIE_COST = 20  # roughly how much longer the walk would take if every distance were tied
@@ -76,7 +76,7 @@ def run(job: Job) -> None:
             return
         slices = Slices(job, engine, _floor(job, start))
         if job.settings.scheduler:
-            from zonecli.methods.split_search import walk_on_cluster
+            from zonecli.methods.zoning.cluster_walk import walk_on_cluster
 
             walk_on_cluster(slices, job.settings.scheduler)
         else:

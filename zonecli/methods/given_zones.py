@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from zonecli.methods.engine import Engine
-from zonecli.methods.job import Job
-from zonecli.methods.kernels.data import EXACT, FEE_BY_FEE, NOTHING, build_network
+from zonecli.methods.zoning.engine import Engine
+from zonecli.methods.zoning.kernels.data import EXACT, FEE_BY_FEE, NOTHING, build_network
+from zonecli.solving.job import Job
 
 
 def price_given_zones(job: Job, zone: np.ndarray) -> None:

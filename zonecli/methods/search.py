@@ -4,10 +4,10 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from zonecli.methods import workload
-from zonecli.methods.engine import Engine, Found
-from zonecli.methods.job import Job
-from zonecli.methods.kernels.data import EXACT, FEE_BY_FEE, GREEDY
+from zonecli.methods.zoning import workload
+from zonecli.methods.zoning.engine import Engine, Found
+from zonecli.methods.zoning.kernels.data import EXACT, FEE_BY_FEE, GREEDY
+from zonecli.solving.job import Job
 
 ROUND = 8  # descents between looks at the results; fixed, so the threads have no say in the plan
 ELITE = 8

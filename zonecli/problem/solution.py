@@ -8,7 +8,7 @@ from pydantic import AfterValidator, ConfigDict, Field, model_validator
 
 from zonecli import limits
 from zonecli.errors import InputError, notices, quoted
-from zonecli.files.json_file import free_form_fault, read_model, write_json
+from zonecli.files.json_file import free_form_fault, write_json
 from zonecli.files.schema import Amount, Schema
 from zonecli.files.text import PathLike
 from zonecli.problem.evaluator import Evaluation, replay
@@ -193,15 +193,6 @@ class Solution(StoredPlan):
 
     def save(self, path: PathLike) -> None:
         write_json(path, self.to_dict())
-
-
-def load_solution(path: PathLike) -> Solution:
-    return read_model(Solution, path, SOLUTION_FORMAT)
-
-
-def load_plan(path: PathLike) -> StoredPlan:
-    """Only the zones and fees of a solution file, so that a plan written by hand can be replayed."""
-    return read_model(StoredPlan, path, SOLUTION_FORMAT)
 
 
 def evaluate(solution: StoredPlan, instance: Instance) -> Evaluation:

@@ -7,9 +7,9 @@ from itertools import pairwise
 import numpy as np
 import pyomo.environ as pyo
 
-from zonecli.methods.market import Market
 from zonecli.methods.mip.blocks import Blocks, Expression, Pair
 from zonecli.problem.instance import Instance
+from zonecli.problem.market import Market
 
 
 @dataclass(frozen=True)

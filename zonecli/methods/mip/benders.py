@@ -5,14 +5,14 @@ import math
 import numpy as np
 
 from zonecli.errors import InputError
-from zonecli.methods import workload
-from zonecli.methods.combinations import unrank_many
-from zonecli.methods.engine import UNLIMITED, Engine
-from zonecli.methods.job import SOLVER_TOLERANCE, Job
-from zonecli.methods.kernels.data import EXACT, GREEDY
 from zonecli.methods.mip.master import build_master
 from zonecli.methods.mip.program import Program
 from zonecli.methods.mip.queue_cuts import QueueCut, cuts_from, queue_profits, tight_cuts
+from zonecli.methods.zoning import workload
+from zonecli.methods.zoning.combinations import unrank_many
+from zonecli.methods.zoning.engine import UNLIMITED, Engine
+from zonecli.methods.zoning.kernels.data import EXACT, GREEDY
+from zonecli.solving.job import SOLVER_TOLERANCE, Job
 
 MOST_LISTED = 10_000_000
 TUNING_STEPS = 300

@@ -2,11 +2,11 @@
 
 import pyomo.environ as pyo
 
-from zonecli.methods.job import Job
 from zonecli.methods.mip import size
 from zonecli.methods.mip.allocation import add_compact_allocation, add_paper_allocation, market_pairs
 from zonecli.methods.mip.blocks import add_paper_link, add_tessellation, add_two_step_link, add_zone_fees
 from zonecli.methods.mip.program import Program, new_blocks
+from zonecli.solving.job import Job
 
 
 def run(job: Job) -> None:

@@ -5,14 +5,14 @@ from itertools import product
 import numpy as np
 import pyomo.environ as pyo
 
-from zonecli.methods.job import Job
-from zonecli.methods.market import best_rides, queue_of_request
 from zonecli.methods.mip import size
 from zonecli.methods.mip.allocation import market_pairs, weighted_fees
 from zonecli.methods.mip.blocks import Blocks, Expression, add_tessellation, add_two_step_link, add_zone_fees
 from zonecli.methods.mip.program import Program, new_blocks
 from zonecli.methods.mip.queue_cuts import QueueCut
 from zonecli.problem.distances import is_nearest
+from zonecli.problem.market import best_rides, queue_of_request
+from zonecli.solving.job import Job
 
 
 def build_master(job: Job, cuts: list[QueueCut], shortlist: np.ndarray | None, bounds: np.ndarray | None) -> Program:

@@ -6,7 +6,6 @@ import numpy as np
 import pyomo.environ as pyo
 
 from zonecli.errors import InputError
-from zonecli.methods.job import Job
 from zonecli.methods.mip import size
 from zonecli.methods.mip.allocation import paper_queues
 from zonecli.methods.mip.blocks import Blocks, Expression, add_paper_link, add_tessellation, add_zone_fees
@@ -16,6 +15,7 @@ from zonecli.methods.mip.program import Program, new_blocks
 from zonecli.methods.mip.relaxation import AllocationRelaxation
 from zonecli.methods.mip.solvers import SOLVERS
 from zonecli.problem.plan import Plan
+from zonecli.solving.job import Job
 
 
 def run(job: Job) -> None:

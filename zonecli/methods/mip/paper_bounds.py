@@ -6,9 +6,9 @@ from itertools import product
 
 import numpy as np
 
-from zonecli.methods.settings import PaperSettings
 from zonecli.problem.distances import is_nearest
 from zonecli.problem.instance import Instance
+from zonecli.solving.settings import PaperSettings
 
 MOST_TIE_BREAKS = 4096
 

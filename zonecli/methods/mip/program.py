@@ -10,13 +10,13 @@ import pyomo.environ as pyo
 
 from zonecli.errors import InputError, SolverError
 from zonecli.files.output import atomic_file, explained
-from zonecli.methods.job import SOLVER_TOLERANCE, Job
 from zonecli.methods.mip.blocks import Blocks, Expression
 from zonecli.methods.mip.matrix import Matrix, Row
 from zonecli.methods.mip.solvers import SOLVERS
 from zonecli.methods.mip.solvers.contract import LazyCuts, Outcome, Request
 from zonecli.problem.distances import nearness_ranks
 from zonecli.problem.plan import Plan
+from zonecli.solving.job import SOLVER_TOLERANCE, Job
 
 WIDEST_SPAN = 1e5  # between the typical ride and the largest; past it, the small ones vanish in a solver's tolerances
 

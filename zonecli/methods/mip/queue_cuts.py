@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from zonecli.methods.engine import Engine
-from zonecli.methods.market import Market, queue_of_request
+from zonecli.methods.zoning.engine import Engine
 from zonecli.problem.instance import count_ahead
+from zonecli.problem.market import Market, queue_of_request
 
 FIRST_PENALTY, GROWTH, MOST_RAISES = 0.02, 1.5, 40
 

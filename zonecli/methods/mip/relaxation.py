@@ -6,11 +6,11 @@ import numpy as np
 import pyomo.environ as pyo
 
 from zonecli.errors import SolverError
-from zonecli.methods.job import SOLVER_TOLERANCE, Job
 from zonecli.methods.mip.allocation import add_paper_allocation
 from zonecli.methods.mip.matrix import Matrix
 from zonecli.methods.mip.program import new_blocks
 from zonecli.methods.mip.solvers import highs
+from zonecli.solving.job import SOLVER_TOLERANCE, Job
 
 
 class AllocationRelaxation:

@@ -9,7 +9,7 @@ import numpy as np
 import psutil
 
 from zonecli.errors import InputError
-from zonecli.methods.job import Job
+from zonecli.solving.job import Job
 
 # Measured for Pyomo, the matrix and the solver's copy together.
 ROW_BYTES, ENTRY_BYTES = 2_000, 120

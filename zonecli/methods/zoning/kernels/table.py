@@ -8,11 +8,11 @@ whose cells are left out. Its pairs then keep their own best fees, which no zone
 
 import numpy as np
 
-from zonecli.methods.kernels import simd
-from zonecli.methods.kernels.data import Network, State, Weights
-from zonecli.methods.kernels.jit import helper, index_of, inlined, unsigned
-from zonecli.methods.kernels.simd import BLOCK, load_block, load_lanes, neighbour_maxima
-from zonecli.methods.market import LANES
+from zonecli.methods.zoning.kernels import simd
+from zonecli.methods.zoning.kernels.data import Network, State, Weights
+from zonecli.methods.zoning.kernels.jit import helper, index_of, inlined, unsigned
+from zonecli.methods.zoning.kernels.simd import BLOCK, load_block, load_lanes, neighbour_maxima
+from zonecli.problem.market import LANES
 
 FARTHEST = np.iinfo(np.int16).max
 

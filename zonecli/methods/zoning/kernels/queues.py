@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from zonecli.methods.kernels.data import MOST_QUEUE_STATES, NOTHING, State
-from zonecli.methods.kernels.jit import helper, index_of, inlined, signed, unsigned
-from zonecli.methods.market import Market
+from zonecli.methods.zoning.kernels.data import MOST_QUEUE_STATES, NOTHING, State
+from zonecli.methods.zoning.kernels.jit import helper, index_of, inlined, signed, unsigned
+from zonecli.problem.market import Market
 
 
 @inlined

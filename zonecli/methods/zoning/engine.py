@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from zonecli.methods.bounds import Tuner, cells_of, own_cells
-from zonecli.methods.combinations import short_tour, unrank
-from zonecli.methods.kernels import tuning, walks
-from zonecli.methods.kernels.data import (
+from zonecli.methods.zoning.bounds import Tuner, cells_of, own_cells
+from zonecli.methods.zoning.combinations import short_tour, unrank
+from zonecli.methods.zoning.kernels import tuning, walks
+from zonecli.methods.zoning.kernels.data import (
     BOUND_ONLY,
     EXACT,
     NOTHING,
@@ -23,9 +23,9 @@ from zonecli.methods.kernels.data import (
     build_network,
     new_scratch,
 )
-from zonecli.methods.market import Market, aligned_zeros
 from zonecli.problem.distances import Ties, nearness_ranks
 from zonecli.problem.instance import Instance
+from zonecli.problem.market import Market, aligned_zeros
 from zonecli.problem.plan import Plan
 
 UNLIMITED = 2**62

@@ -2,7 +2,7 @@
 
 import math
 
-from zonecli.methods.market import Market
+from zonecli.problem.market import Market
 
 SET_SECONDS = 60e-9
 MOVE_SECONDS = 10e-9

@@ -8,8 +8,8 @@ from functools import partial
 
 from zonecli.files.output import atomic_file
 from zonecli.files.text import PathLike
+from zonecli.formats.instance_reader import INSTANCE_FORMAT
 from zonecli.problem.instance import Instance
-from zonecli.problem.instance_reader import INSTANCE_FORMAT
 
 CUSTOMERS_AT_ONCE = 100_000
 

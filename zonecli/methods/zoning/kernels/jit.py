@@ -19,7 +19,7 @@ OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 signed, unsigned, index_of = (cast(Callable[[Any], int], kind) for kind in (np.int64, np.uint64, np.uint32))
 
 _FOLDER = Path(__file__).parent
-_SOURCES = [*sorted(_FOLDER.glob("*.py")), _FOLDER.parent / "market.py"]
+_SOURCES = [*sorted(_FOLDER.glob("*.py")), _FOLDER.parents[2] / "problem" / "market.py"]
 SOURCE_DIGEST = hashlib.sha256(b"".join(path.read_bytes() for path in _SOURCES)).hexdigest()[:10]
 
 

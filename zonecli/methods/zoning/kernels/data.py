@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from zonecli import limits
-from zonecli.methods.kernels.simd import BLOCK
-from zonecli.methods.market import LANES, Market, aligned_zeros
+from zonecli.methods.zoning.kernels.simd import BLOCK
+from zonecli.problem.market import LANES, Market, aligned_zeros
 
 # A queue whose dynamic programme has more states than this keeps its first, untuned weights.
 MOST_QUEUE_STATES = 2_000_000

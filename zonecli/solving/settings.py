@@ -6,8 +6,8 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from zonecli import limits
 from zonecli.files.schema import Amount, PathText, Price, Schema, Seed
-from zonecli.methods.names import MethodName, SolverName, uses_solver
 from zonecli.problem.distances import Ties
+from zonecli.solving.registry import MethodName, SolverName, uses_solver
 
 ZoneCount = Annotated[int, Field(ge=1, le=limits.ZONES)]
 Seconds = Annotated[float, Field(gt=0, le=limits.SECONDS)]

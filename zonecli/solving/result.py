@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from zonecli.errors import NoPlanError
-from zonecli.methods.job import Job
 from zonecli.problem.evaluator import Evaluation, relative_gap, relative_uplift, replay
 from zonecli.problem.geometry import overlapping_hulls
 from zonecli.problem.instance import Instance
 from zonecli.problem.plan import Plan
 from zonecli.problem.solution import FlatFee, Solution, Statistics, TracePoint, Zone
+from zonecli.solving.job import Job
 from zonecli.version import __version__
 
 

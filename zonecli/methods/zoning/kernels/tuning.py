@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from zonecli.methods.kernels import simd
-from zonecli.methods.kernels.data import NOTHING, Scratch
-from zonecli.methods.kernels.jit import helper, inlined, kernel, signed, unsigned
-from zonecli.methods.kernels.queues import best_responses, queue_ceiling, tunable
-from zonecli.methods.kernels.references import reference
-from zonecli.methods.market import LANES, Market
+from zonecli.methods.zoning.kernels import simd
+from zonecli.methods.zoning.kernels.data import NOTHING, Scratch
+from zonecli.methods.zoning.kernels.jit import helper, inlined, kernel, signed, unsigned
+from zonecli.methods.zoning.kernels.queues import best_responses, queue_ceiling, tunable
+from zonecli.methods.zoning.kernels.references import reference
+from zonecli.problem.market import LANES, Market
 
 
 @kernel

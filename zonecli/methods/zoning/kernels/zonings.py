@@ -1,11 +1,11 @@
 """From a set of generators to its best plan: settle the ties, then price the rows."""
 
-from zonecli.methods.kernels import simd
-from zonecli.methods.kernels.data import Network, Scratch, Weights
-from zonecli.methods.kernels.jit import helper, index_of, inlined, pasted, signed
-from zonecli.methods.kernels.pricing import price_row
-from zonecli.methods.kernels.table import move, row_regret, zoning_bound
-from zonecli.methods.market import Market
+from zonecli.methods.zoning.kernels import simd
+from zonecli.methods.zoning.kernels.data import Network, Scratch, Weights
+from zonecli.methods.zoning.kernels.jit import helper, index_of, inlined, pasted, signed
+from zonecli.methods.zoning.kernels.pricing import price_row
+from zonecli.methods.zoning.kernels.table import move, row_regret, zoning_bound
+from zonecli.problem.market import Market
 
 TIE_NODE_WORK = 30
 

@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from zonecli.methods.job import Job, Progress, Stopped
+from zonecli.solving.job import Job, Progress, Stopped
 
 TICK_SECONDS = 0.1
 GRACE_SECONDS = 0.6

@@ -7,11 +7,11 @@ are never negative, so a partial row that has already given up too much cannot b
 
 import numpy as np
 
-from zonecli.methods.kernels import simd
-from zonecli.methods.kernels.data import EXACT, GREEDY, NOTHING, Scratch, State, Weights
-from zonecli.methods.kernels.jit import helper, index_of, inlined, signed, unsigned
-from zonecli.methods.kernels.queues import queue_ceiling, queue_slack, tunable
-from zonecli.methods.market import LANES, Market
+from zonecli.methods.zoning.kernels import simd
+from zonecli.methods.zoning.kernels.data import EXACT, GREEDY, NOTHING, Scratch, State, Weights
+from zonecli.methods.zoning.kernels.jit import helper, index_of, inlined, signed, unsigned
+from zonecli.methods.zoning.kernels.queues import queue_ceiling, queue_slack, tunable
+from zonecli.problem.market import LANES, Market
 
 FIRST_NODES = 400  # the branching allowed before the weights are retuned to this very row
 RETUNING_STEPS = 12

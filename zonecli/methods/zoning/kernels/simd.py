@@ -12,7 +12,7 @@ from llvmlite import ir
 from numba.core import types
 from numba.extending import intrinsic, models, register_model
 
-from zonecli.methods.market import LANES
+from zonecli.problem.market import LANES
 
 BLOCK = 64  # stations compared at once
 

@@ -10,7 +10,7 @@ from zonecli import limits
 from zonecli.errors import Faults, quoted, suggestion
 from zonecli.files.json_file import MOST_MARKS, check_format, free_form_fault, read_json
 from zonecli.files.text import PathLike
-from zonecli.problem.columns import MISSING, check_keys, numbers, records, text, wrong_value
+from zonecli.formats.json_columns import MISSING, check_keys, numbers, records, text, wrong_value
 from zonecli.problem.instance import Customers, Instance, Station
 
 INSTANCE_FORMAT = "zonecli-instance/1"

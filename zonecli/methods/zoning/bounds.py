@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from zonecli.methods.kernels import tuning
-from zonecli.methods.kernels.data import Scratch, Weights
-from zonecli.methods.market import Market, aligned_zeros, queue_of_request
+from zonecli.methods.zoning.kernels import tuning
+from zonecli.methods.zoning.kernels.data import Scratch, Weights
+from zonecli.problem.market import Market, aligned_zeros, queue_of_request
 
 TABLE_RANGE = 2.0**30  # all regrets together fit a 32-bit lane
 ZONINGS_A_STEP = 4

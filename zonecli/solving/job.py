@@ -13,12 +13,12 @@ from functools import cached_property
 import numpy as np
 
 from zonecli.errors import InputError, SolverError
-from zonecli.methods.market import Market, build_market
-from zonecli.methods.settings import Settings
 from zonecli.problem.evaluator import DECIMALS, relative_gap, replay
 from zonecli.problem.instance import Instance
+from zonecli.problem.market import Market, build_market
 from zonecli.problem.plan import Plan
 from zonecli.problem.solution import Status
+from zonecli.solving.settings import Settings
 
 ABSOLUTE_TOLERANCE = 1e-6
 RELATIVE_TOLERANCE = 1e-9

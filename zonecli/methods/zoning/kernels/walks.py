@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from zonecli.methods.kernels import simd
-from zonecli.methods.kernels.data import BOUND_ONLY, NOTHING, Network, Scratch, Weights
-from zonecli.methods.kernels.jit import helper, inlined, kernel, pasted, signed, unsigned
-from zonecli.methods.kernels.references import reference
-from zonecli.methods.kernels.table import keep_generators, place_generator, reset_table, zoning_bound
-from zonecli.methods.kernels.zonings import settle, target
-from zonecli.methods.market import Market
+from zonecli.methods.zoning.kernels import simd
+from zonecli.methods.zoning.kernels.data import BOUND_ONLY, NOTHING, Network, Scratch, Weights
+from zonecli.methods.zoning.kernels.jit import helper, inlined, kernel, pasted, signed, unsigned
+from zonecli.methods.zoning.kernels.references import reference
+from zonecli.methods.zoning.kernels.table import keep_generators, place_generator, reset_table, zoning_bound
+from zonecli.methods.zoning.kernels.zonings import settle, target
+from zonecli.problem.market import Market
 
 
 @helper

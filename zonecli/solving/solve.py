@@ -11,21 +11,22 @@ import numpy as np
 from zonecli.errors import InputError, notices
 from zonecli.files.output import check_output
 from zonecli.files.schema import overlay, validate
-from zonecli.methods import workload
-from zonecli.methods.cluster import import_dask
-from zonecli.methods.job import Job, Measure, Progress
-from zonecli.methods.market import simple_bound
+from zonecli.formats.given_zones import given_partition
 from zonecli.methods.mip.paper_bounds import upper_bound
-from zonecli.methods.names import is_papers, uses_kernels
-from zonecli.methods.result import solution_of
-from zonecli.methods.settings import DEFAULT_ZONES, Settings
-from zonecli.methods.supervisor import ctrl_c_stops, supervise
+from zonecli.methods.zoning import workload
 from zonecli.problem.evaluator import best_flat_fee
 from zonecli.problem.holdout import held_out_results, split
 from zonecli.problem.instance import Instance
-from zonecli.problem.partition import Partition, given_partition, has_usable_areas
+from zonecli.problem.market import simple_bound
+from zonecli.problem.partition import Partition, has_usable_areas
 from zonecli.problem.plan import Plan
 from zonecli.problem.solution import Solution
+from zonecli.solving.cluster import import_dask
+from zonecli.solving.job import Job, Measure, Progress
+from zonecli.solving.registry import is_papers, uses_kernels
+from zonecli.solving.result import solution_of
+from zonecli.solving.settings import DEFAULT_ZONES, Settings
+from zonecli.solving.supervisor import ctrl_c_stops, supervise
 
 # Each module has `run(job)`. They are imported on use: numba and Pyomo take most of a second.
 METHODS = {
@@ -145,7 +146,7 @@ def prepare(instance: Instance, settings: Settings) -> None:
 
         usable_solver(settings.solver)
     if uses_kernels(settings.method) and settings.flat_fee is None:
-        from zonecli.methods.warm_up import warm_up
+        from zonecli.methods.zoning.warm_up import warm_up
 
         warm_up(instance)
 

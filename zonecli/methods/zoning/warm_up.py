@@ -6,10 +6,10 @@ import numpy as np
 from numba.core import event
 
 from zonecli.errors import notices
-from zonecli.methods.engine import Engine
-from zonecli.methods.kernels.data import EXACT
-from zonecli.methods.market import build_market, lanes_for
+from zonecli.methods.zoning.engine import Engine
+from zonecli.methods.zoning.kernels.data import EXACT
 from zonecli.problem.instance import Customers, Instance, Station
+from zonecli.problem.market import build_market, lanes_for
 
 
 class _SaysCompiling(event.Listener):

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from zonecli.methods.cluster import Tasks, connect
-from zonecli.methods.engine import Engine, Found
 from zonecli.methods.exact import Slices, next_size
-from zonecli.methods.kernels.data import Network, Weights
-from zonecli.methods.market import Market, aligned_zeros
+from zonecli.methods.zoning.engine import Engine, Found
+from zonecli.methods.zoning.kernels.data import Network, Weights
+from zonecli.problem.market import Market, aligned_zeros
+from zonecli.solving.cluster import Tasks, connect
 
 REMOTE_SLICE_SECONDS = 0.5
 TASKS_A_THREAD = 2  # one runs while the next is on its way

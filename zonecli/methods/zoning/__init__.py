@@ -1,0 +1,1 @@
+"""The bounds and kernels that choose zones and fees without a solver."""

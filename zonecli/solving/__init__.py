@@ -1,0 +1,1 @@
+"""What runs a method: the settings, the registry of methods, the job and its supervisor."""
