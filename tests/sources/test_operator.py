@@ -1,5 +1,6 @@
 import json
 import re
+from dataclasses import replace
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -284,3 +285,25 @@ def test_a_duration_is_never_read_in_part(cell, words):
 def test_what_may_mislead_gets_a_notice(caplog, trips, options, words):
     imported(trips=trips, **options)
     assert words in caplog.text
+
+
+def test_warnings_travel_with_the_instance_even_when_notices_are_off(caplog, tmp_path):
+    caplog.set_level("ERROR", "zonecli")
+    stations = tmp_path / write("stations.csv", STATIONS.encode("cp1252"))
+    instance = zonecli.import_trips(stations, write("trips.csv", log()), vehicles=9, fees=[0, 100, 200])
+    zonecli.save_instance(instance, "city.json")
+    encoding, response = zonecli.load_instance("city.json").source["warnings"]
+    assert encoding.startswith("stations.csv is not UTF-8")
+    assert "to 100 EUR, loses 100% of the riders" in response
+    assert imported(vehicles=9).source["warnings"] == []
+
+
+def test_the_seed_changes_only_the_drawn_limits():
+    first, *others = (imported(vehicles=5, current_fee=1, fee_sensitivity=0.2, seed=seed) for seed in range(5))
+    assert first.source["fee_response"] == {"assumed": True, "current_fee": 1, "sensitivity": 0.2}
+    for other in others:
+        assert other.hash != first.hash
+        assert replace(other, customers=replace(other.customers, max_fee=first.customers.max_fee)).hash == first.hash
+        assert {**other.source, "options": None} == {**first.source, "options": None}
+    own = imported(trips=log(last="duration_min,max_fee", cell=lambda _, m: f"{m},1"))
+    assert own.source["fee_response"]["assumed"] is False

@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import BinaryIO
 
 from zonecli import limits
-from zonecli.errors import InputError, notices
+from zonecli.errors import InputError
+from zonecli.files.text_notices import warn
 
 PathLike = str | os.PathLike[str]
 
@@ -99,10 +100,10 @@ def _decode_legacy(data: bytes, path: PathLike) -> str:
     text = data.decode(errors="replace")
     strays = text.count("\ufffd")
     if len(data) - len(text) > strays:  # more of it is UTF-8 than is not
-        notices.warning("%s has %d bytes that are not UTF-8. They show as \ufffd.", path, strays)
+        warn(f"{path} has {strays} bytes that are not UTF-8. They show as \ufffd.")
         return text
     cure = "If names look wrong, save it as UTF-8 (`import trips` also takes --encoding)."
-    notices.warning("%s is not UTF-8, so it was read as Windows-1252. %s", path, cure)
+    warn(f"{path} is not UTF-8, so it was read as Windows-1252. {cure}")
     return data.decode("cp1252", errors="replace")
 
 

@@ -8,8 +8,9 @@ from typing import Literal
 
 import polars as pl
 
-from zonecli.errors import InputError, notices, quoted
+from zonecli.errors import InputError, quoted
 from zonecli.files.table import Table
+from zonecli.files.text_notices import warn
 
 DateOrder = Literal["day-first", "month-first"]
 MICROSECONDS = 1_000_000
@@ -176,7 +177,7 @@ def _warn_of_other_order(table: Table, spellings: list[str], order: DateOrder | 
     month = 3 if order == "day-first" else 1
     dates = filter(None, (YEAR_LAST.fullmatch(_bare(spelling)) for spelling in spellings))
     if other := next((found for found in dates if order and found[2] != "." and int(found[month]) > 12), None):
-        notices.warning("%s: dates such as %s cannot be %s, and were read the other way.", table.path, other[0], order)
+        warn(f"{table.path}: dates such as {other[0]} cannot be {order}, and were read the other way.")
 
 
 def _day_number(spelling: str, order: DateOrder | None) -> int | None:

@@ -8,10 +8,12 @@ import numpy as np
 import polars as pl
 
 from zonecli import limits
-from zonecli.errors import InputError, notices
+from zonecli.errors import InputError
 from zonecli.files.schema import validate
 from zonecli.files.text import PathLike
+from zonecli.files.text_notices import keeping_warnings, warn
 from zonecli.problem.distances import great_circle, great_circle_matrix
+from zonecli.problem.fee_response import absurd_response
 from zonecli.problem.instance import Customers, Instance
 from zonecli.sources.fleet import spread_vehicles
 from zonecli.sources.operator.options import ImportOptions
@@ -29,6 +31,15 @@ def import_trips(stations: PathLike, trips: PathLike, **options: Any) -> Instanc
     The instance's `source` says what was taken for what, which rows were left out, and what is assumed.
     """
     settings = validate(ImportOptions, {"stations": stations, "trips": trips, **options})
+    with keeping_warnings() as warnings:
+        instance = _instance(settings)
+    for path in settings.files:  # an instance is passed on, so it names files without their folders
+        warnings = [warning.replace(path, Path(path).name) for warning in warnings]
+    return replace(instance, source={**instance.source, "warnings": warnings})
+
+
+def _instance(settings: ImportOptions) -> Instance:
+    trips = str(settings.trips)
     known = read_stations(settings)
     _refuse_unknown_fleet(known, settings)
     log = read_trips(str(settings.trips), known, settings)
@@ -45,9 +56,13 @@ def import_trips(stations: PathLike, trips: PathLike, **options: Any) -> Instanc
         )
     max_fee = _drawn_max_fees(len(fare), settings) if log.max_fee is None else log.max_fee
     if blanks := int(np.isnan(max_fee).sum()):
-        notices.warning("%s: %d trips have a blank max_fee, and are taken never to rent.", trips, blanks)
+        warn(f"{trips}: {blanks} trips have a blank max_fee, and are taken never to rent.")
     cars = _fleet(known, log, settings)
     _warn_if_unlike_the_log(cars, log, settings)
+    assumed = log.max_fee is None
+    response = (settings.current_fee, settings.fee_sensitivity)
+    if assumed and (absurd := absurd_response(settings.fees, *response, settings.currency, float(np.median(fare)))):
+        warn(absurd)
     return Instance(
         name=settings.name or Path(trips).stem,
         fees=settings.fees,
@@ -59,6 +74,11 @@ def import_trips(stations: PathLike, trips: PathLike, **options: Any) -> Instanc
         source={
             "kind": "trips",
             "assumptions": _assumptions(settings, log, sum(cars)),
+            "fee_response": {
+                "assumed": assumed,
+                "current_fee": settings.current_fee,
+                "sensitivity": settings.fee_sensitivity,
+            },
             "files": [reading.to_dict() for reading in readings],
             "days": [day.isoformat() for day in log.days],
             "options": settings.model_dump(mode="json", exclude={"stations", "trips", "status", "distances"}),
@@ -80,9 +100,9 @@ def _fleet(known: StationList, log: TripLog, options: ImportOptions) -> list[int
     if options.vehicles is not None:
         return spread_vehicles(options.vehicles, np.bincount(log.origin, minlength=len(known.stations))).tolist()
     if unknown := len(known.stations) - len(known.known_vehicles):
-        notices.warning(
-            "%s: the number of cars is unknown at %d of the %d stations, which get none. See --vehicles.",
-            *(options.status or options.stations, unknown, len(known.stations)),
+        warn(
+            f"{options.status or options.stations}: the number of cars is unknown at {unknown} of the "
+            f"{len(known.stations)} stations, which get none. See --vehicles."
         )
     return [max(0, station.vehicles) for station in known.stations]
 
@@ -92,13 +112,12 @@ def _warn_if_unlike_the_log(cars: list[int], log: TripLog, options: ImportOption
     queues = pl.DataFrame({"station": log.origin, "day": log.scenario}).group_by("station", "day").len()
     share = np.minimum(queues["len"].to_numpy(), np.array(cars)[queues["station"].to_numpy()]).sum() / len(log.origin)
     if share < PLAUSIBLY_SERVED:
-        notices.warning(
-            "With one trip a car, these cars could serve only %.0f%% of the logged trips. That favours high fees: "
-            "try a shorter --window or more --vehicles.",
-            100 * share,
+        warn(
+            f"With one trip a car, these cars could serve only {100 * share:.0f}% of the logged trips. That "
+            "favours high fees: try a shorter --window or more --vehicles."
         )
     if log.max_fee is None and options.current_fee >= options.fees[-1]:
-        notices.warning("Everyone accepts every fee up to --current-fee, so the highest will win. Add some to --fees.")
+        warn("Everyone accepts every fee up to --current-fee, so the highest will win. Add some to --fees.")
 
 
 def _road_km(known: StationList, log: TripLog) -> np.ndarray:

@@ -7,9 +7,10 @@ import numpy as np
 import polars as pl
 
 from zonecli import limits
-from zonecli.errors import InputError, notices, quoted
+from zonecli.errors import InputError, quoted
 from zonecli.files.columns import assign_columns
 from zonecli.files.numbers import parse_numbers
+from zonecli.files.text_notices import warn
 from zonecli.problem.distances import great_circle
 from zonecli.problem.instance import Station
 from zonecli.problem.station_ids import StationIds
@@ -146,7 +147,7 @@ def _swap(columns: dict[str, str]) -> str:
 def _warn_of_lookalikes(path: str, ids: StationIds, spellings: list[str]) -> None:
     for places in ids.lookalikes()[:3]:
         first, second = (quoted(spellings[place]) for place in places[:2])
-        notices.warning("%s: %s and %s stay two stations. Other files must spell them exactly so.", path, first, second)
+        warn(f"{path}: {first} and {second} stay two stations. Other files must spell them exactly so.")
 
 
 def _warn_of_odd_coordinates(path: str, located: pl.DataFrame, columns: dict[str, str]) -> None:
@@ -156,11 +157,11 @@ def _warn_of_odd_coordinates(path: str, located: pl.DataFrame, columns: dict[str
     europe_swapped = -11 < middle_lat < 31 and 36 < middle_lon < 71
     if europe_swapped or not -56 < middle_lat < 79:
         where = f"latitude {middle_lat:.1f}, longitude {middle_lon:.1f}"
-        notices.warning("%s: the coordinates look swapped (%s). If they are, %s.", path, where, _swap(columns))
+        warn(f"{path}: the coordinates look swapped ({where}). If they are, {_swap(columns)}.")
     away = great_circle(lat, lon, np.array(middle_lat), np.array(middle_lon))
     if far := int(np.count_nonzero(away > ONE_CITY_KM)):
-        notices.warning(
-            "%s: the stations seem to span several cities: %d lie over %d km from their middle, up to %.0f km (%s). "
-            "Zones are meant for one city at a time.",
-            *(path, far, ONE_CITY_KM, away.max(), quoted(located["id"][int(away.argmax())])),
+        warn(
+            f"{path}: the stations seem to span several cities: {far} lie over {ONE_CITY_KM} km from their middle,"
+            f" up to {away.max():.0f} km ({quoted(located['id'][int(away.argmax())])}). Zones are meant for one "
+            "city at a time."
         )

@@ -8,11 +8,12 @@ import numpy as np
 import polars as pl
 
 from zonecli import limits
-from zonecli.errors import InputError, notices
+from zonecli.errors import InputError
 from zonecli.files.columns import assign_columns
 from zonecli.files.numbers import parse_numbers
 from zonecli.files.table import Table
 from zonecli.files.table_reader import read_table
+from zonecli.files.text_notices import warn
 from zonecli.files.times import DAY, EPOCH, MICROSECONDS, DateOrder, DayOrMonth, parse_times
 from zonecli.sources.operator.durations import trip_seconds
 from zonecli.sources.operator.matching import SEVERAL_STATIONS, UNKNOWN_STATION, station_places
@@ -123,12 +124,10 @@ def _local_clock(path: str, rows: pl.DataFrame, options: ImportOptions) -> pl.Ex
     clock, offset = pl.col("clock"), pl.col("offset")
     if options.timezone is None:
         if window_minutes(options.window)[1] < MINUTES_A_DAY and (rows["offset"] == 0).any():
-            notices.warning("%s has times in UTC, and --window was applied to them as written. See --timezone.", path)
+            warn(f"{path} has times in UTC, and --window was applied to them as written. See --timezone.")
         return clock
     if bare := rows["offset"].null_count():
-        notices.warning(
-            "%s: %d times have no offset, and were taken for UTC. If they are local, drop --timezone.", path, bare
-        )
+        warn(f"{path}: {bare} times have no offset, and were taken for UTC. If they are local, drop --timezone.")
     # Clocks change on a quarter hour, so each of those is converted once.
     utc = clock - offset.fill_null(0)
     quarters = rows.select((utc // (15 * MINUTE)).unique()).to_series()
@@ -172,7 +171,7 @@ def _describe_days(log: TripLog, options: ImportOptions) -> None:
     reading.notes.append(f"days run from {days[0]} to {days[-1]}" + f", {empty} with an empty window" * (empty > 0))
     for earlier, later in pairwise(days):
         if (later - earlier).days > LONG_GAP_DAYS:
-            notices.warning("%s: no trip lies between %s and %s. Is a date wrong?", reading.table.path, earlier, later)
+            warn(f"{reading.table.path}: no trip lies between {earlier} and {later}. Is a date wrong?")
             break
     if sum(window_minutes(options.window)) > MINUTES_A_DAY:
-        notices.warning("The window crosses midnight, so the log may hold only part of its first and last nights.")
+        warn("The window crosses midnight, so the log may hold only part of its first and last nights.")
