@@ -82,6 +82,72 @@ def optimum(data, zones, ties="free", bonus=0):
     return max(best_fees(data, zone, bonus) for zone in {zone for _, zone in tessellations(data, zones, ties)})
 
 
+def tiny_rules(data, zones, seed):
+    """Random rules for an instance: each kind about every other time, so alone and mixed, and often impossible."""
+    draw, ids = random.Random(f"rules {seed}"), [station["id"] for station in data["stations"]]
+    rules = {"tariff": draw.choice(["pair", "destination", "origin"])}
+    if draw.random() < 0.4:
+        rules["min_stations"] = draw.randint(1, max(1, len(ids) // zones))
+    if draw.random() < 0.4:
+        rules["max_stations"] = -(-len(ids) // zones) + draw.randint(0, 1)
+    for kind in ("together", "apart"):
+        if draw.random() < 0.4 and len(ids) > 2:
+            rules[kind] = [draw.sample(ids, draw.choice([2, 2, 2, 3])) for _ in range(draw.randint(1, 2))]
+    return rules
+
+
+def zones_obey(data, zone, rules):
+    of = {station["id"]: zone[i] for i, station in enumerate(data["stations"])}
+    sizes = [list(zone).count(k) for k in set(zone)]
+    return (
+        rules.get("min_stations", 1) <= min(sizes)
+        and max(sizes) <= rules.get("max_stations", len(zone))
+        and all(len({of[station] for station in group}) == 1 for group in rules.get("together", ()))
+        and all(len({of[station] for station in group}) == len(group) for group in rules.get("apart", ()))
+    )
+
+
+def fee_tables(data, zones, tariff):
+    rows = list(product(data["fees"], repeat=zones))
+    if tariff == "destination":
+        return [[row] * zones for row in rows]
+    if tariff == "origin":
+        return [[(fee,) * zones for fee in row] for row in rows]
+    return product(rows, repeat=zones)
+
+
+def fees_obey(data, zone, fees, constraints):
+    """A constraint is ({(origin, destination): weight}, at least, at most)."""
+    of = {station["id"]: zone[i] for i, station in enumerate(data["stations"])}
+    return all(
+        least <= sum(weight * fees[of[origin]][of[end]] for (origin, end), weight in terms.items()) <= most
+        for terms, least, most in constraints
+    )
+
+
+def optimum_under(data, zones, rules, ties="free", bonus=0, constraints=()):
+    """The optimum under rules and constraints, or None if no plan meets them."""
+    tariff, values = rules.get("tariff", "pair"), []
+    for zone in {zone for _, zone in tessellations(data, zones, ties) if zones_obey(data, zone, rules)}:
+        if tariff == "pair" and not constraints:
+            values.append(best_fees(data, zone, bonus))
+            continue
+        tables = (fees for fees in fee_tables(data, zones, tariff) if fees_obey(data, zone, fees, constraints))
+        values += [earnings(data, zone, fees, bonus) for fees in tables]
+    return max(values, default=None)
+
+
+def assert_obeys(data, solution, rules, constraints=()):
+    ids, fees = [station["id"] for station in data["stations"]], solution.fees
+    zone = tuple(next(k for k, z in enumerate(solution.zones) if station in z.stations) for station in ids)
+    assert zones_obey(data, zone, rules)
+    assert fees_obey(data, zone, fees, constraints)
+    if rules.get("tariff") == "destination":
+        assert all(row == fees[0] for row in fees)
+    if rules.get("tariff") == "origin":
+        assert all(len(set(row)) == 1 for row in fees)
+
+
 def assert_true_plan(data, solution, ties="free", bonus=0):
     """The solution is a tessellation, its fees are on the menu, and it earns what it says."""
     ids = [station["id"] for station in data["stations"]]

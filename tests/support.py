@@ -14,6 +14,7 @@ import pytest
 from zonecli.formats.instance_reader import instance_from_dict
 from zonecli.methods.mip.solvers import SOLVERS
 from zonecli.solving.job import Job
+from zonecli.solving.request import problem_of
 from zonecli.solving.settings import Settings
 
 ROOT = Path(__file__).parents[1]
@@ -60,7 +61,8 @@ def wait_until(condition, seconds=300):
 
 
 def job_for(data, zones, **settings):
-    return Job(instance_from_dict(data), Settings(zones=zones, **settings), zones)
+    chosen = Settings(zones=zones, **settings)
+    return Job(problem_of(instance_from_dict(data), chosen), chosen)
 
 
 def line_instance(positions, customers=(), fees=(0, 1), cars=1):

@@ -10,7 +10,7 @@ MAY_IMPORT = {
     "problem": BASE | {"files"},
     "formats": BASE | {"files", "problem"},
     "sources": BASE | {"files", "problem", "formats"},
-    "solving": BASE | {"files", "problem", "formats", "methods"},
+    "solving": BASE | {"files", "problem", "formats"},
     "methods": BASE | {"files", "problem", "solving"},
     "advice": BASE | {"files", "problem", "formats", "solving"},
     "reports": BASE | {"files", "problem", "formats", "advice"},

@@ -1,29 +1,36 @@
 """Choose carsharing zones and drop-off fees together, for the most profit.
 
-The names below are the public interface. Each is imported on first use, which keeps `--help` quick.
+    city = zonecli.generate(stations=20, customers=400)    # or load_instance, import_trips, instance_from_frames
+    solution = zonecli.solve(city, zones=4)
+    solution.profit, solution.zones_frame(), solution.fees_frame()
+
+The names in `__all__` are the public interface. Each is imported on first use, which keeps `--help` quick.
 """
 
 import importlib
 from typing import TYPE_CHECKING
 
-from zonecli.errors import CrossCheckError, InputError, NoPlanError, SolverError, ZonecliError
+from zonecli.errors import CrossCheckError, InputError, InvalidPlanError, NoPlanError, SolverError, ZonecliError
 from zonecli.version import __version__
 
 if TYPE_CHECKING:
     from zonecli.experiments.compare import compare
     from zonecli.experiments.outputs import Comparison
+    from zonecli.formats.frames import instance_from_frames
     from zonecli.formats.instance_reader import instance_from_dict, load_instance
     from zonecli.formats.instance_writer import save_instance
-    from zonecli.formats.solution_reader import load_solution
+    from zonecli.formats.solution_reader import load_plan, load_solution
     from zonecli.problem.evaluator import Evaluation, replay
     from zonecli.problem.instance import Instance
     from zonecli.problem.plan import Plan
+    from zonecli.problem.problem import Problem
+    from zonecli.problem.rules import FeeConstraint, Rules
     from zonecli.problem.solution import Solution, evaluate
     from zonecli.reports.page import save_report
     from zonecli.reports.zone_map import save_map
-    from zonecli.solving.job import Measure, Progress
+    from zonecli.solving.job import Job, Measure, Progress
     from zonecli.solving.settings import Settings
-    from zonecli.solving.solve import solve
+    from zonecli.solving.solve import build_model, solve
     from zonecli.sources.generator import generate
     from zonecli.sources.operator.importer import import_trips
     from zonecli.sources.study import import_study
@@ -32,24 +39,32 @@ __all__ = [
     "Comparison",
     "CrossCheckError",
     "Evaluation",
+    "FeeConstraint",
     "InputError",
     "Instance",
+    "InvalidPlanError",
+    "Job",
     "Measure",
     "NoPlanError",
     "Plan",
+    "Problem",
     "Progress",
+    "Rules",
     "Settings",
     "Solution",
     "SolverError",
     "ZonecliError",
     "__version__",
+    "build_model",
     "compare",
     "evaluate",
     "generate",
     "import_study",
     "import_trips",
     "instance_from_dict",
+    "instance_from_frames",
     "load_instance",
+    "load_plan",
     "load_solution",
     "replay",
     "save_instance",
@@ -61,19 +76,26 @@ __all__ = [
 _HOMES = {
     "Comparison": "experiments.outputs",
     "Evaluation": "problem.evaluator",
+    "FeeConstraint": "problem.rules",
     "Instance": "problem.instance",
+    "Job": "solving.job",
     "Measure": "solving.job",
     "Plan": "problem.plan",
+    "Problem": "problem.problem",
     "Progress": "solving.job",
+    "Rules": "problem.rules",
     "Settings": "solving.settings",
     "Solution": "problem.solution",
+    "build_model": "solving.solve",
     "compare": "experiments.compare",
     "evaluate": "problem.solution",
     "generate": "sources.generator",
     "import_study": "sources.study",
     "import_trips": "sources.operator.importer",
     "instance_from_dict": "formats.instance_reader",
+    "instance_from_frames": "formats.frames",
     "load_instance": "formats.instance_reader",
+    "load_plan": "formats.solution_reader",
     "load_solution": "formats.solution_reader",
     "replay": "problem.evaluator",
     "save_instance": "formats.instance_writer",
@@ -87,3 +109,8 @@ def __getattr__(name: str) -> object:
     if name not in _HOMES:
         raise AttributeError(f"module 'zonecli' has no attribute {name!r}")
     return getattr(importlib.import_module(f"zonecli.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    """So that a notebook completes the names that have not been imported yet."""
+    return list(__all__)

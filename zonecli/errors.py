@@ -24,20 +24,35 @@ class NewerFormatError(InputError):
     """A file was written by a later release."""
 
 
+class InvalidPlanError(InputError):
+    """A plan is not valid for a problem. The message has a line for each fault."""
+
+
 class CrossCheckError(ZonecliError):
     """One run's plan beats another's bound on the same problem, so one of the two is wrong."""
 
 
 class SolverError(ZonecliError):
-    """A solver failed, or gave an answer that cannot be trusted."""
+    """A solver failed, or it or a method gave an answer that cannot be trusted."""
 
 
 class NoPlanError(ZonecliError):
-    """A method was stopped before it had any plan. Its bound still holds."""
+    """There is no plan: none meets the rules, or the method was stopped before it had one.
+
+    Attributes:
+        bound: No plan earns more. It is minus infinity where it is proven that no plan meets the rules.
+        seconds: The time used.
+        interrupted: Whether Ctrl-C stopped the method.
+    """
 
     def __init__(self, message: str, bound: float, seconds: float, interrupted: bool) -> None:
         super().__init__(message, bound, seconds, interrupted)
         self.bound, self.seconds, self.interrupted = bound, seconds, interrupted
+
+    @property
+    def infeasible(self) -> bool:
+        """Whether it is proven that no plan meets the rules."""
+        return self.bound == float("-inf")
 
     def __str__(self) -> str:
         return str(self.args[0])
@@ -52,15 +67,19 @@ class Faults:
         self._shown: list[str] = []
 
     def add(self, place: str, cause: str) -> None:
+        """Note a fault. `place` is a line or a key, and may be empty."""
         self.count += 1
         if len(self._shown) < MOST_FAULTS_SHOWN:
             where = ", ".join(part for part in (self.file, place) if part)
             self._shown.append(f"{where}: {cause}" if where else cause)
 
-    def raise_any(self) -> None:
-        if self.count:
-            hidden = self.count - len(self._shown)
-            raise InputError("\n".join(self._shown + [f"... and {hidden:,} more."] * (hidden > 0)))
+    def raise_any(self, kind: type[InputError] = InputError) -> None:
+        """Raise one error with a line for each fault, if there are any."""
+        lines = list(self._shown)
+        if self.count > len(lines):
+            lines.append(f"... and {self.count - len(lines):,} more.")
+        if lines:
+            raise kind("\n".join(lines))
 
 
 def quoted(value: object) -> str:
@@ -82,6 +101,7 @@ def suggestion(word: str, known: Iterable[str]) -> str:
 
 
 def install_hint(extra: str) -> str:
+    """How to get one of the package's extras."""
     return f'run pip install ".[{extra}]" in the zonecli folder'
 
 

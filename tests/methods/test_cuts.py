@@ -80,7 +80,7 @@ def test_the_papers_master_and_cuts_keep_every_plan(seed, requested_only, reform
 def test_queue_cuts_hold_for_all_fees_and_are_tight_at_their_candidate(seed):
     data = brute_force.tiny_instance(seed, stations=3, fees=3, customers=16)
     job, random = job_for(data, 2), np.random.default_rng(seed)
-    market, engine = job.market, Engine.of(job.instance, job.market, 2, "free", job.halt)
+    market, engine = job.market, Engine.of(job.problem, job.halt)
     engine.tune(random, steps=30)
     queues, candidate = np.arange(len(market.queue_cars)), random.integers(3, size=len(market.top))
 
@@ -107,7 +107,7 @@ def test_the_bound_of_a_generator_set_holds_and_is_exact_with_ample_cars(seed, z
     for generators, zone in brute_force.tessellations(data, zones):
         best[generators] = max(best.get(generators, -np.inf), brute_force.best_fees(data, zone))
     job = job_for(data, zones)
-    engine = Engine.of(job.instance, job.market, zones, "free", job.halt)
+    engine = Engine.of(job.problem, job.halt)
     engine.tune(np.random.default_rng(seed), steps=30)
     bounds = engine.bounds(engine.place_on_tour[np.array(list(best))]) * job.market.unit
     assert (bounds >= np.array(list(best.values())) - 1e-7).all()
@@ -115,13 +115,13 @@ def test_the_bound_of_a_generator_set_holds_and_is_exact_with_ample_cars(seed, z
 
     for station in data["stations"]:
         station["vehicles"] = 99
-    job = job_for(data, zones)
-    bounds = Engine.of(job.instance, job.market, zones, "first", job.halt).all_bounds() * job.market.unit
+    job = job_for(data, zones, ties="first")
+    bounds = Engine.of(job.problem, job.halt).all_bounds() * job.market.unit
     assert bounds.max() == pytest.approx(brute_force.optimum(data, zones, "first"), abs=1e-5)
 
 
 def ranks_of(data):
-    return nearness_ranks(np.array(data["distance"], float), "free")
+    return nearness_ranks(np.array(data["distance"], float))
 
 
 def generator_bound(data, generators):

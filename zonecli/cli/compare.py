@@ -10,10 +10,10 @@ from typer.core import TyperCommand
 
 from zonecli.cli.options import Gap, Scheduler, Threads, TimeLimit, given, option
 from zonecli.errors import InputError, ZonecliError
-from zonecli.solving.registry import MethodName, SolverName
+from zonecli.solving.registry import SolverName
 
 EXAMPLE = "zonecli compare city.json --zones 3 4 --method bd exact --time-limit 20 -o results/city"
-CHOICES = {"--method": typing.get_args(MethodName), "--solver": typing.get_args(SolverName)}
+CHOICES = {"--method": typing.get_args(str), "--solver": typing.get_args(SolverName)}
 
 
 class TakesLists(TyperCommand):

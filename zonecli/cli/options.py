@@ -1,15 +1,22 @@
 """The arguments that several commands share, and small helpers for reading flags."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import typer
 
 from zonecli.errors import InputError, quoted
+from zonecli.solving.registry import METHODS
 
 
-def option(help_text: str, *names: str, metavar: str | None = None) -> Any:
-    return typer.Option(*names, help=help_text, metavar=metavar, show_default=False)
+def option(help_text: str, *names: str, metavar: str | None = None, **more: Any) -> Any:
+    """A flag whose help states its default in words."""
+    return typer.Option(*names, help=help_text, metavar=metavar, show_default=False, **more)
+
+
+def method_names(incomplete: str) -> list[str]:
+    """For the shell's completion."""
+    return [name for name in METHODS if name.startswith(incomplete)]
 
 
 InstanceFile = Annotated[Path, typer.Argument(metavar="INSTANCE", help="An instance file.")]
@@ -19,6 +26,13 @@ TimeLimit = Annotated[float | None, option("Seconds for building and solving. De
 Gap = Annotated[float | None, option("Stop at this relative gap; 0.005 is 0.5%. Default: 0.", metavar="SHARE")]
 Threads = Annotated[int | None, option("Threads for one solve. Default: all cores.", metavar="N")]
 Scheduler = Annotated[str | None, option("Use the Dask cluster with this scheduler.", metavar="ADDRESS")]
+RulesFile = Annotated[
+    Path | None, option("The tariff, zone sizes, and stations together or apart.", "--rules", metavar="FILE.yaml")
+]
+TariffShape = Annotated[
+    Literal["pair", "destination", "origin"] | None,
+    option("One fee for each pair of zones (the default), each destination zone, or each origin zone.", "--tariff"),
+]
 Fees = Annotated[str | None, option("The menu of drop-off fees. Default: -1,0,1,2,3.", metavar="A,B,...")]
 
 

@@ -9,16 +9,19 @@ from zonecli.cli.options import (
     AsJson,
     Gap,
     InstanceFile,
+    RulesFile,
     Scheduler,
+    TariffShape,
     Threads,
     TimeLimit,
     given,
+    method_names,
     nested_settings,
     option,
     pairs,
 )
 from zonecli.errors import INTERRUPTED, NoPlanError
-from zonecli.solving.registry import MethodName, SolverName
+from zonecli.solving.registry import METHODS, SolverName
 
 EXAMPLE = "zonecli solve city.json --zones 4 --method bd -o plan.json --map zones.png"
 
@@ -26,15 +29,28 @@ EXAMPLE = "zonecli solve city.json --zones 4 --method bd -o plan.json --map zone
 def command(
     instance_file: InstanceFile,
     zones: Annotated[int | None, option("How many zones. Default: 3.", metavar="S")] = None,
-    method: Annotated[MethodName | None, option("Default: auto, which picks exact or search.")] = None,
+    method: Annotated[
+        str | None,
+        option(
+            f"{', '.join(METHODS)}, or your own module:function. Default: auto (exact or search).",
+            metavar="NAME",
+            autocompletion=method_names,
+        ),
+    ] = None,
     solver: Annotated[SolverName | None, option("For the bd and milp methods. Default: highs.")] = None,
     time_limit: TimeLimit = None,
     gap: Gap = None,
     threads: Threads = None,
     ties: Annotated[
-        Literal["free", "first"] | None,
-        option("A station with two nearest generators joins the better (free, the default) or the first."),
+        Literal["auto", "free", "first"] | None,
+        option(
+            "A station with two nearest generators joins the better (free) or the first. "
+            "Default: auto, which is free except between generators at one spot."
+        ),
     ] = None,
+    rules: RulesFile = None,
+    tariff: TariffShape = None,
+    start: Annotated[Path | None, option("A valid plan to start from. The result is no worse.", metavar="PLAN")] = None,
     fix_zones: Annotated[
         str | None, option("Choose fees only, for the stations' areas or a station,zone table.", metavar="area|FILE")
     ] = None,
@@ -53,7 +69,7 @@ def command(
     ] = None,
     switches: Annotated[
         list[str] | None,
-        option("Any other setting, such as bd.zoning_cuts=false. Repeatable.", "--set", metavar="NAME=VALUE"),
+        option("Any other setting, such as bd.zoning_cuts=true. Repeatable.", "--set", metavar="NAME=VALUE"),
     ] = None,
     write_model: Annotated[Path | None, option("Also write the Pyomo model.", metavar="FILE.lp|mps")] = None,
     scheduler: Scheduler = None,
@@ -65,9 +81,10 @@ def command(
     from zonecli.cli.console import notify, print_json
     from zonecli.cli.progress import solve_progress
     from zonecli.cli.solution_view import print_solution
-    from zonecli.files.output import check_output
+    from zonecli.files.output import check_output, mention_json
     from zonecli.files.schema import overlay, validate
     from zonecli.formats.instance_reader import load_instance
+    from zonecli.formats.rules_file import load_rules
     from zonecli.reports.findings import menu_too_short, overlap
     from zonecli.solving.settings import Settings
     from zonecli.solving.solve import solve
@@ -77,17 +94,22 @@ def command(
         fix_zones=fix_zones, flat_fee=flat_fee, holdout=holdout, ride_bonus=ride_bonus, seed=seed,
         solver_options=pairs("--solver-option", solver_option), write_model=write_model, scheduler=scheduler,
     )  # fmt: skip
-    settings = validate(Settings, overlay(nested_settings(switches), flags))
+    chosen = {"rules": load_rules(rules).model_dump()} if rules else {}
+    chosen = overlay(overlay(chosen, nested_settings(switches)), flags | given(rules=given(tariff=tariff)))
+    settings = validate(Settings, chosen)
     if idle := sorted(settings.model_fields_set & settings.ignored):
         notify(f"The method {settings.method} has no use for: {', '.join(idle)}.", style="yellow")
     taken: list[str | Path | None] = [
         instance_file,
+        rules,
         settings.fix_zones if isinstance(settings.fix_zones, str) else None,
     ]
     for path in (settings.write_model, output):
         if path:
             check_output(path, taken)
             taken.append(path)
+    if output:
+        mention_json(output, "`zonecli export` writes tables for a spreadsheet, and --map draws the zones.")
     if map_file:
         from zonecli.reports.zone_map import check_map_path, save_map
 
@@ -95,19 +117,12 @@ def command(
     instance = load_instance(instance_file)
     try:
         with solve_progress(settings.time_limit) as on_progress:
-            solution = solve(instance, settings=settings, on_progress=on_progress)
+            solution = solve(instance, settings=settings, start=start, on_progress=on_progress)
     except NoPlanError as error:
         if as_json:
-            facts = {
-                "instance": instance.name,
-                "method": settings.method,
-                "solver": settings.solver,
-                "status": "failed",
-            }
-            print_json(
-                facts
-                | {"reason": str(error), "objective": None, "bound": error.bound, "gap": None, "seconds": error.seconds}
-            )
+            request = {"instance": instance.name, "method": settings.method, "solver": settings.solver}
+            result = {"objective": None, "bound": None if error.infeasible else error.bound, "gap": None}
+            print_json(request | {"status": "failed", "reason": str(error)} | result | {"seconds": error.seconds})
         raise
 
     try:

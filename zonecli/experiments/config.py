@@ -10,8 +10,9 @@ from pydantic import AfterValidator, BeforeValidator, Field
 from zonecli.files.schema import OneOrMore, PathText, Schema, validate
 from zonecli.files.text import PathLike
 from zonecli.files.yaml_file import read_yaml
-from zonecli.solving.registry import MethodName, SolverName
-from zonecli.solving.settings import DEFAULT_ZONES, FlatFeeChoice, SharedSettings, ZoneCount
+from zonecli.problem.problem import DEFAULT_ZONES
+from zonecli.solving.registry import SolverName
+from zonecli.solving.settings import FlatFeeChoice, MethodName, SharedSettings, ZoneCount
 from zonecli.sources.recipe import RecipeGrid
 
 

@@ -14,7 +14,6 @@ from zonecli.experiments.processes import Worker
 from zonecli.experiments.record import RunResult
 from zonecli.solving.cluster import Tasks, connect
 from zonecli.solving.job import available_cores
-from zonecli.solving.registry import uses_kernels
 
 MEMORY_SHARE = 0.9
 Results = Generator[tuple[Run, RunResult], None, None]
@@ -44,7 +43,7 @@ def run_locally(runs: list[Run], jobs: int, memory_limit_gb: float | None, on_st
     pool = ThreadPoolExecutor(len(workers))
     try:
         # Compile before any run starts, so that no timing shares a core with the compiler.
-        for run in {len(run.instance.fees): run for run in runs if uses_kernels(run.settings.method)}.values():
+        for run in {len(run.instance.fees): run for run in runs if run.settings.declared.uses_kernels}.values():
             workers[0].prepare(replace(run, settings=run.settings.model_copy(update={"flat_fee": None})))
         for future in as_completed([pool.submit(carry_out, run) for run in runs]):
             yield future.result()

@@ -19,9 +19,10 @@ from zonecli.formats.given_zones import given_partition
 from zonecli.formats.instance_reader import load_instance
 from zonecli.problem.holdout import split
 from zonecli.problem.instance import Instance
-from zonecli.solving.registry import uses_solver
+from zonecli.solving.identity import distinguishing_settings
+from zonecli.solving.registry import method_named
+from zonecli.solving.request import problem_of, settle_method
 from zonecli.solving.settings import Settings, SharedSettings
-from zonecli.solving.solve import zone_count
 from zonecli.sources.generator import beside, draw
 
 OVERRUN_SHARE, OVERRUN_SECONDS = 0.2, 10.0
@@ -38,8 +39,7 @@ class Run:
     def key(self) -> str:
         """The same for the same problem and settings, whatever the names and the settings of other methods."""
         settings, method = self.settings, self.settings.method
-        # Leaving out defaults lets a later release add a setting without orphaning every stored run.
-        chosen = settings.model_dump(mode="json", exclude_defaults=True, exclude=settings.ignored)
+        chosen = distinguishing_settings(self.instance, settings)
         text = json.dumps([self.instance.hash, method, settings.time_limit, chosen], sort_keys=True)
         return hashlib.sha256(text.encode()).hexdigest()[:20]
 
@@ -118,7 +118,7 @@ def _variants(experiment: Experiment, source: str) -> Iterator[tuple[str, Settin
 
 
 def _solvers(variant: Variant, experiment: Experiment) -> tuple[str | None, ...]:
-    if not uses_solver(variant.method):
+    if not method_named(variant.method).uses_solver:
         return (None,)
     return (variant.solver,) if variant.solver else experiment.solvers
 
@@ -146,8 +146,7 @@ def _baseline_runs(instance: Instance, experiment: Experiment, folder: Path) -> 
 
 def _checked(instance: Instance, label: str, settings: Settings) -> Run:
     try:
-        partition = given_partition(instance, settings.fix_zones) if settings.fix_zones else None
-        zone_count(instance, settings, partition)
+        problem_of(instance, settle_method(settings))
         if settings.holdout and instance.scenarios < 2:
             split(instance, settings.holdout)
     except InputError as error:

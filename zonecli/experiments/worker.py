@@ -13,8 +13,9 @@ from zonecli.errors import InputError, NoPlanError, ZonecliError, notices
 from zonecli.experiments.processes import kill_children
 from zonecli.experiments.record import RunResult, package_versions
 from zonecli.problem.instance import Instance
+from zonecli.solving.running import prepare
 from zonecli.solving.settings import Settings
-from zonecli.solving.solve import prepare, solve
+from zonecli.solving.solve import solve
 from zonecli.solving.supervisor import method_still_running
 
 

@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from zonecli.errors import InputError
+from zonecli.errors import InputError, notices
 from zonecli.files.text import PathLike
 
 
@@ -22,6 +22,12 @@ def check_output(path: PathLike, inputs: Iterable[PathLike | None] = ()) -> None
                 raise InputError(f"{path}: writing it would overwrite {source}. Choose another name.")
         if not _is_device(path):
             _probe(Path(path).resolve().parent)
+
+
+def mention_json(path: PathLike, advice: str = "") -> None:
+    """Say so where JSON is about to be written under a name that promises something else, such as plan.csv."""
+    if Path(path).suffix.lower() not in ("", ".json"):
+        notices.warning("%s", f"{path} will hold JSON, whatever its name. {advice}".strip())
 
 
 def check_folder(path: PathLike) -> None:

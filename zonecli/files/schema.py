@@ -4,9 +4,17 @@ import os
 import re
 import typing
 from collections.abc import Mapping
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, ClassVar, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    SerializerFunctionWrapHandler,
+    ValidationError,
+    model_serializer,
+)
 
 from zonecli import limits
 from zonecli.errors import Faults, quoted, suggestion
@@ -31,6 +39,21 @@ class Schema(BaseModel):
     """Rejects unknown keys, infinities and not-a-number."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+
+class Extended(Schema):
+    """A schema that has gained fields since a release. Those are written only where they differ from their
+    defaults, so that a file of that release reads and writes back as it was."""
+
+    added_fields: ClassVar[tuple[str, ...]] = ()
+
+    @model_serializer(mode="wrap")
+    def _without_unused_additions(self, serialise: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        data = serialise(self)
+        for name in self.added_fields:
+            if getattr(self, name) == type(self).model_fields[name].default:
+                data.pop(name, None)
+        return data
 
 
 Model = TypeVar("Model", bound=BaseModel)

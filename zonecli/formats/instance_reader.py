@@ -1,16 +1,17 @@
 """Reads an instance file and says everything that is wrong with it."""
 
 from collections import Counter
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from zonecli import limits
-from zonecli.errors import Faults, quoted, suggestion
+from zonecli.errors import Faults, InputError, quoted, suggestion
 from zonecli.files.json_file import MOST_MARKS, check_format, free_form_fault, read_json
 from zonecli.files.text import PathLike
-from zonecli.formats.json_columns import MISSING, check_keys, numbers, records, text, wrong_value
+from zonecli.formats.json_columns import MISSING, check_keys, numbers, plain_data, records, text, wrong_value
 from zonecli.problem.instance import Customers, Instance, Station
 
 INSTANCE_FORMAT = "zonecli-instance/1"
@@ -29,8 +30,10 @@ def load_instance(path: PathLike) -> Instance:
 
 
 def instance_from_dict(data: dict[str, Any]) -> Instance:
-    """The instance that a file with this content would give."""
-    return _instance(data, Faults("instance"), None)
+    """The instance that a file with this content would give. numpy's numbers and arrays count as plain ones."""
+    if not isinstance(data, Mapping):
+        raise InputError(f"instance: expected a mapping, but got {type(data).__name__}.")
+    return _instance(plain_data(data), Faults("instance"), None)
 
 
 def _instance(data: dict[str, Any], faults: Faults, file: str | None) -> Instance:

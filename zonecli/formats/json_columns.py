@@ -1,14 +1,28 @@
 """Checks on whole columns of parsed JSON: fast when all is well, exact about the place when not."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
 import numpy as np
 
+from zonecli import limits
 from zonecli.errors import Faults, quoted, suggestion
 
 PlaceOf = Callable[[int], str]
 MISSING = object()
+
+
+def plain_data(value: Any, depth: int = 0) -> Any:
+    """What JSON would give: numpy's values as Python's, tuples and arrays as lists, and any mapping as a dict."""
+    if type(value) in (str, float, int) or depth > limits.NESTING:
+        return value
+    if isinstance(value, np.generic | np.ndarray):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {key: plain_data(item, depth + 1) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain_data(item, depth + 1) for item in value]
+    return value
 
 
 def check_keys(record: dict[str, Any], known: Collection[str], place: str, faults: Faults) -> None:

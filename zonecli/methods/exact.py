@@ -11,6 +11,7 @@ from zonecli.methods.search import first_incumbent
 from zonecli.methods.zoning import workload
 from zonecli.methods.zoning.engine import Engine, Found
 from zonecli.methods.zoning.kernels.data import NOTHING
+from zonecli.methods.zoning.warm_up import warm_up
 from zonecli.problem.market import aligned_zeros
 from zonecli.solving.job import Job
 
@@ -59,12 +60,15 @@ def next_size(count: int, seconds: float, wanted_seconds: float) -> int:
     return math.ceil(count * min(4, wanted_seconds / max(seconds, 1e-6)))
 
 
+prepare = warm_up
+
+
 def run(job: Job) -> None:
     market, random = job.market, np.random.default_rng(job.settings.seed)
     expected = workload.exact_seconds(market, job.zones)
     with ThreadPoolExecutor(job.threads) as pool:
         with job.building():
-            engine = Engine.of(job.instance, market, job.zones, job.settings.ties, job.halt)
+            engine = Engine.of(job.problem, job.halt)
             expected *= 1 + TIE_COST * engine.tied_share
             engine.tune(random, steps=_tuning_steps(expected, len(market.top)))
             job.tighten_in_units(engine.weights.total_best)

@@ -6,10 +6,15 @@ import numpy as np
 
 from zonecli.methods.zoning.engine import Engine
 from zonecli.methods.zoning.kernels.data import EXACT, FEE_BY_FEE, NOTHING, build_network
+from zonecli.methods.zoning.warm_up import warm_up
 from zonecli.solving.job import Job
 
+prepare = warm_up
 
-def price_given_zones(job: Job, zone: np.ndarray) -> None:
+
+def run(job: Job) -> None:
+    assert job.problem.given_zones is not None
+    zone = job.problem.given_zones.zone
     # Ranks that favour a station's own zone make one station of each zone generate exactly these zones.
     ranks = np.where(zone[:, None] == zone, np.int16(1), np.int16(2))
     np.fill_diagonal(ranks, 0)

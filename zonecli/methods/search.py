@@ -7,6 +7,8 @@ import numpy as np
 from zonecli.methods.zoning import workload
 from zonecli.methods.zoning.engine import Engine, Found
 from zonecli.methods.zoning.kernels.data import EXACT, FEE_BY_FEE, GREEDY
+from zonecli.methods.zoning.warm_up import warm_up
+from zonecli.problem.distances import nearness_ranks
 from zonecli.solving.job import Job
 
 ROUND = 8  # descents between looks at the results; fixed, so the threads have no say in the plan
@@ -68,12 +70,15 @@ class LocalSearch:
         return engine.place_on_tour[generators]
 
 
+prepare = warm_up
+
+
 def run(job: Job) -> None:
     market, random = job.market, np.random.default_rng(job.settings.seed)
     few_stations = len(job.instance.stations) <= SMALL_STATIONS
     small = few_stations and len(market.top) <= SMALL_REQUESTS
     with job.building():
-        engine = Engine.of(job.instance, market, job.zones, job.settings.ties if few_stations else "first", job.halt)
+        engine = Engine.of(job.problem, job.halt, None if few_stations else _without_ties(job.problem.ranks))
         if small:
             engine.tune(random, steps=120)
         else:
@@ -108,3 +113,8 @@ def first_incumbent(
 def _expect(engine: Engine, sets: np.ndarray) -> None:
     engine.tuner.expect(engine.cells(sets), rounds=6)
     engine.adopt_tuning(trimmed=False)
+
+
+def _without_ties(ranks: np.ndarray) -> np.ndarray:
+    """The same order of preference, with each free tie going to the earlier station."""
+    return nearness_ranks(ranks.astype(np.int16), np.arange(len(ranks)))

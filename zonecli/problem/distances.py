@@ -1,10 +1,11 @@
 """Distances between stations, and which generator each station prefers."""
 
+from collections import defaultdict
 from typing import Literal
 
 import numpy as np
 
-Ties = Literal["free", "first"]
+Ties = Literal["auto", "free", "first"]
 EARTH_RADIUS_KM = 6371.0088
 ROWS_AT_ONCE = 256
 
@@ -18,6 +19,7 @@ def great_circle(lat: np.ndarray, lon: np.ndarray, to_lat: np.ndarray, to_lon: n
 
 
 def great_circle_matrix(lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
+    """Kilometres between every two of the points, in pieces that keep the temporary arrays small."""
     matrix = np.empty((len(lat), len(lat)))
     for first in range(0, len(lat), ROWS_AT_ONCE):
         rows = slice(first, first + ROWS_AT_ONCE)
@@ -25,23 +27,47 @@ def great_circle_matrix(lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
     return matrix
 
 
-def nearness_ranks(distance: np.ndarray, ties: Ties) -> np.ndarray:
+def nearness_ranks(distance: np.ndarray, tie_order: np.ndarray | None = None) -> np.ndarray:
     """`ranks[i, j]`: the place of generator j in station i's order of preference.
 
-    A station ranks itself 0, ahead of any other at the same spot. Equal distances share a rank when
-    ties are free, and go by the station list otherwise. Every method decides zones from these whole
-    numbers, so none of them can see a tie where another does not.
+    A station ranks itself 0, ahead of any other at the same spot. At equal distances the generator with the lower
+    `tie_order` comes first, and if that is equal too, or not given, they share a rank. Every method decides zones
+    from these whole numbers, so none of them can see a tie where another does not.
     """
+    tie_order = np.zeros(len(distance), np.int64) if tie_order is None else tie_order
+    by_tie_order = np.argsort(tie_order, kind="stable")
     ranks = np.empty(distance.shape, np.int16)
     for first in range(0, len(distance), ROWS_AT_ONCE):
         rows = distance[first : first + ROWS_AT_ONCE].copy()
         np.fill_diagonal(rows[:, first:], -1)
-        order = np.argsort(rows, axis=1, kind="stable")
+        order = by_tie_order[np.argsort(rows[:, by_tie_order], axis=1, kind="stable")]
         places = np.zeros(rows.shape, np.int16)
         farther = np.diff(np.take_along_axis(rows, order, axis=1), axis=1) > 0
-        places[:, 1:] = np.cumsum(farther | (ties == "first"), axis=1)
+        places[:, 1:] = np.cumsum(farther | (np.diff(tie_order[order], axis=1) > 0), axis=1)
         np.put_along_axis(ranks[first : first + ROWS_AT_ONCE], order, places, axis=1)
     return ranks
+
+
+def twin_groups(lat: np.ndarray, lon: np.ndarray, distance: np.ndarray | None) -> list[list[int]]:
+    """The groups of stations at one spot, between which every other station is therefore tied.
+
+    Where the instance has its own distances, those must not tell them apart either.
+    """
+    at_spot: dict[tuple[float, float], list[int]] = defaultdict(list)
+    for station, spot in enumerate(zip(lat.tolist(), lon.tolist(), strict=True)):
+        at_spot[spot].append(station)
+    groups = [group for group in at_spot.values() if len(group) > 1]
+    if distance is None:
+        return groups
+    alike: dict[tuple[int, bytes], list[int]] = defaultdict(list)
+    for number, group in enumerate(groups):
+        # The rows of the group itself say nothing, unless the coordinates are placeholders that all stations share.
+        others = np.setdiff1d(np.arange(len(lat)), group)
+        for station in group:
+            column = distance[:, station].copy()
+            column[station] = 0
+            alike[number, (column[others] if len(others) else column).tobytes()].append(station)
+    return [group for group in alike.values() if len(group) > 1]
 
 
 def is_nearest(ranks: np.ndarray, generators: np.ndarray | tuple[int, ...]) -> np.ndarray:

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from zonecli.errors import InvalidPlanError
 from zonecli.problem.instance import Instance, count_ahead
 from zonecli.problem.plan import Plan
 
@@ -38,7 +39,12 @@ class Evaluation:
 
 
 def replay(instance: Instance, plan: Plan, ride_bonus: float = 0.0) -> Evaluation:
-    """Serve each queue in order, while its cars last."""
+    """What a bare plan earns on an instance: each queue is served in order, while its cars last.
+
+    Any zones and fees can be replayed. `Problem.evaluate` also checks that they are valid.
+    """
+    if faults := list(plan.shape_faults(len(instance.stations))):
+        raise InvalidPlanError("\n".join(f"{instance.label}: the plan does not fit: {fault}" for fault in faults))
     customers, start = instance.queues.customers, instance.queues.start
     menu = np.union1d(instance.fees, plan.fees)
     level = np.searchsorted(menu, plan.fees)[plan.zone[customers.origin], plan.zone[customers.destination]]
@@ -61,6 +67,13 @@ def best_flat_fee(instance: Instance) -> tuple[float, Evaluation]:
     """The most profitable single fee for all trips, the lowest among equals, and what it earns."""
     results = [(fee, replay(instance, Plan.flat(len(instance.stations), fee))) for fee in instance.fees]
     return max(results, key=lambda result: result[1].profit)
+
+
+def every_ride_bound(instance: Instance, ride_bonus: float) -> float:
+    """The paper's U: every request that can make a profit is served, at the highest fee that it accepts."""
+    requests = instance.customers.take(instance.customers.max_fee >= instance.fees[0])
+    highest = np.array(instance.fees)[np.searchsorted(instance.fees, requests.max_fee, side="right") - 1]
+    return float(np.maximum(requests.fare + highest - requests.cost + ride_bonus, 0).sum()) / instance.scenarios
 
 
 def relative_gap(objective: float, bound: float) -> float | None:

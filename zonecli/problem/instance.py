@@ -104,8 +104,8 @@ class Instance:
 
     def distances_to(self, generators: np.ndarray) -> np.ndarray:
         """Those columns of `distances`, without the cost of the others."""
-        if self.distance is not None:
-            return self.distance[:, generators]
+        if self.distance is not None or "distances" in vars(self):
+            return self.distances[:, generators]
         return great_circle(self.lat[:, None], self.lon[:, None], self.lat[generators], self.lon[generators])
 
     @cached_property

@@ -43,6 +43,10 @@ class Market(NamedTuple):
     top: np.ndarray  # the highest level accepted
     margin: np.ndarray  # what the ride earns before the fee
 
+    def bound_in_money(self, bound: float) -> float:
+        """From a bound in units. No plan lies between two grains, and each may have been rounded."""
+        return float(np.floor(bound / self.grain) * self.grain + self.rounding) * self.unit
+
 
 def build_market(instance: Instance, ride_bonus: float = 0.0) -> Market:
     stations, levels = len(instance.stations), len(instance.fees)

@@ -1,28 +1,76 @@
 """A plan as the methods and the evaluator see it: stations by their place in the list."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
+
+from zonecli.errors import InvalidPlanError
 
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    zone: np.ndarray  # the zone of each station
-    fees: np.ndarray  # [origin zone, destination zone]
-    generators: tuple[int, ...] | None = None  # None when the zones were given
+    """Zones and fees. Stations are places in the instance's station list, and zones count from 0.
+
+    Attributes:
+        zone: The zone of each station.
+        fees: The fee for each origin zone (row) and destination zone (column).
+        generators: The station that each zone is drawn around. None where the zones were given.
+    """
+
+    zone: np.ndarray
+    fees: np.ndarray
+    generators: tuple[int, ...] | None = None
+
+    def __post_init__(self) -> None:
+        # Lists are welcome, and so is any sequence of generators.
+        try:
+            object.__setattr__(self, "zone", np.asarray(self.zone))
+            object.__setattr__(self, "fees", np.asarray(self.fees, float))
+            if self.generators is not None:
+                object.__setattr__(self, "generators", tuple(np.asarray(self.generators).tolist()))
+        except (TypeError, ValueError) as error:
+            raise InvalidPlanError(f"A plan is a list of zones and a square table of fees ({error}).") from error
 
     @property
     def zones(self) -> int:
+        """How many zones there are."""
         return len(self.fees)
 
     @classmethod
     def flat(cls, stations: int, fee: float) -> "Plan":
+        """One zone, and so one fee for every trip."""
         return cls(np.zeros(stations, np.int64), np.array([[fee]], float))
 
+    def shape_faults(self, stations: int) -> Iterator[str]:
+        """Why this cannot even be replayed on an instance with so many stations, if it cannot."""
+        if self.fees.ndim != 2 or self.fees.shape[0] != self.fees.shape[1] or not self.fees.size:
+            yield f"the fees should be a square table, but their shape is {self.fees.shape}."
+            return
+        if not np.isfinite(self.fees).all():
+            yield "a fee is not a finite number."
+        if self.zone.shape != (stations,):
+            yield f"there should be a zone for each of the {stations} stations, but the shape is {self.zone.shape}."
+        elif not _are_below(self.zone, self.zones):
+            yield f"each station's zone should be a whole number from 0 to {self.zones - 1}."
+        if self.generators is not None:
+            places = np.array(self.generators)
+            if places.shape != (self.zones,) or not _are_below(places, stations) or len(set(places)) < self.zones:
+                yield f"the generators should be {self.zones} different places in the station list, counted from 0."
+
     def in_station_order(self) -> "Plan":
-        """The same plan, its zones numbered as their generators come in the station list."""
+        """A copy of the plan, its zones numbered as their generators come in the station list."""
         if self.generators is None:
-            return self
+            return replace(self, zone=self.zone.copy(), fees=self.fees.copy())
         order = np.argsort(self.generators)
-        fees = self.fees[np.ix_(order, order)]
-        return Plan(np.argsort(order)[self.zone], fees, tuple(sorted(self.generators)))
+        return self.renumbered(np.argsort(order))
+
+    def renumbered(self, new_number: np.ndarray) -> "Plan":
+        """The same plan, with zone k called `new_number[k]`."""
+        old = np.argsort(new_number)
+        generators = None if self.generators is None else tuple(self.generators[zone] for zone in old)
+        return Plan(new_number[self.zone], self.fees[np.ix_(old, old)], generators)
+
+
+def _are_below(numbers: np.ndarray, limit: int) -> bool:
+    return numbers.dtype.kind in "iu" and numbers.min() >= 0 and numbers.max() < limit

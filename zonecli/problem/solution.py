@@ -1,20 +1,23 @@
 """A solved plan and its file. The model's fields are the file's keys."""
 
 from collections import Counter
-from typing import Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import AfterValidator, ConfigDict, Field, model_validator
 
 from zonecli import limits
-from zonecli.errors import InputError, notices, quoted
+from zonecli.errors import InputError, InvalidPlanError, notices, quoted
 from zonecli.files.json_file import free_form_fault, write_json
-from zonecli.files.schema import Amount, Schema
+from zonecli.files.schema import Amount, Extended, Schema, validate
 from zonecli.files.text import PathLike
 from zonecli.problem.evaluator import Evaluation, replay
 from zonecli.problem.instance import Instance
 from zonecli.problem.plan import Plan
 from zonecli.problem.uplift import Uplift
+
+if TYPE_CHECKING:
+    import polars as pl
 
 SOLUTION_FORMAT = "zonecli-solution/1"
 Status = Literal["optimal", "gap_limit", "time_limit", "stalled", "interrupted"]
@@ -61,9 +64,14 @@ class Holdout(Schema):
     over_areas: Uplift | None = None
 
 
-class Statistics(Schema):
+class Statistics(Extended):
     """What a method did. A figure that does not apply to the method is null."""
 
+    added_fields = ("form", "own_objective", "own_bound", "tessellations")
+
+    form: str | None = None  # which of its forms a Benders method ran in
+    own_objective: float | None = None  # the best plan that the method found itself; null if it found none
+    own_bound: float | None = None  # likewise: neither counts what the method was seeded with
     build_seconds: float | None = None
     solve_seconds: float | None = None
     rounds: Count | None = None
@@ -73,6 +81,7 @@ class Statistics(Schema):
     constraints: Count | None = None
     generator_sets: Count | None = None
     priced: Count | None = None
+    tessellations: Count | None = None  # that a Benders method built a master for
 
 
 class TracePoint(Schema):
@@ -88,6 +97,7 @@ class StoredPlan(Schema):
 
     zones: list[Zone] = Field(min_length=1, max_length=limits.ZONES)
     fees: list[list[Amount]]
+    zone_names: list[str] | None = None  # of zones that were given
     best_flat_fee: FlatFee | None = None  # on the demand that the plan was fitted to
     instance_hash: str | None = None
     layout_hash: str | None = None
@@ -100,6 +110,8 @@ class StoredPlan(Schema):
         size = len(self.zones)
         if len(self.fees) != size or any(len(row) != size for row in self.fees):
             raise ValueError(f'"fees" should be {size} rows of {size} fees, one for each pair of zones.')
+        if self.zone_names is not None and len(self.zone_names) != size:
+            raise ValueError(f'"zone_names" should have {size} names, one a zone.')
         station, count = Counter(s for zone in self.zones for s in zone.stations).most_common(1)[0]
         if count > 1:
             raise ValueError(f"the station {quoted(station)} is listed more than once.")
@@ -114,16 +126,64 @@ class StoredPlan(Schema):
     def ride_bonus(self) -> float:
         return self.settings.get("ride_bonus", 0.0)
 
+    @property
+    def zone_labels(self) -> list[str]:
+        """What people call the zones: their given names, or 1, 2, 3."""
+        return self.zone_names or [str(number + 1) for number in range(len(self.zones))]
+
+    @classmethod
+    def of(cls, plan: "Plan | StoredPlan", instance: Instance) -> "StoredPlan":
+        """A bare plan with its stations by id. A stored one is returned as it is."""
+        if isinstance(plan, StoredPlan):
+            return plan
+        replay(instance, plan)  # refuses a plan that does not fit
+        if empty := sorted(set(range(plan.zones)) - set(plan.zone.tolist())):
+            raise InvalidPlanError(f"{instance.label}: the plan's zone {empty[0] + 1} has no stations.")
+        zones = [
+            {
+                "generator": instance.ids[plan.generators[number]] if plan.generators else None,
+                "stations": [instance.ids[station] for station in np.flatnonzero(plan.zone == number)],
+            }
+            for number in range(plan.zones)
+        ]
+        return validate(StoredPlan, {"zones": zones, "fees": plan.fees.tolist(), "currency": instance.currency})
+
+    def zones_frame(self) -> "pl.DataFrame":
+        """A polars frame with a row for each station: `station`, `zone` and `is_generator`."""
+        import polars as pl
+
+        rows = [
+            (station, label, station == zone.generator)
+            for label, zone in zip(self.zone_labels, self.zones, strict=True)
+            for station in zone.stations
+        ]
+        return pl.DataFrame(rows, schema=["station", "zone", "is_generator"], orient="row")
+
+    def fees_frame(self) -> "pl.DataFrame":
+        """A polars frame with a row for each pair of zones: `from`, `to` and `fee`."""
+        import polars as pl
+
+        rows = [
+            (origin, destination, fee)
+            for origin, row in zip(self.zone_labels, self.fees, strict=True)
+            for destination, fee in zip(self.zone_labels, row, strict=True)
+        ]
+        return pl.DataFrame(rows, schema=["from", "to", "fee"], orient="row")
+
     def has_seen(self, instance: Instance) -> bool:
         """Whether it was fitted to any of this demand, as far as the files can tell."""
         return self.instance_hash == instance.hash or not set(self.fitted_days or ()).isdisjoint(instance.days or ())
 
-    def check_against(self, instance: Instance) -> None:
-        """Refuse, or warn of, an instance that has the plan's station ids but is not what the plan is for."""
+    def check_currency(self, instance: Instance) -> None:
+        """Refuse an instance whose money is not that of the plan's fees."""
         if self.currency not in (None, instance.currency):
             raise InputError(
                 f"{instance.label}: it is in {instance.currency}, but the plan's fees are in {self.currency}."
             )
+
+    def check_against(self, instance: Instance) -> None:
+        """Refuse, or warn of, an instance that has the plan's station ids but is not what the plan is for."""
+        self.check_currency(instance)
         self.plan_for(instance)
         if self.layout_hash not in (None, instance.layout_hash):
             notices.warning("%s: its stations are not where they were when the plan was made.", instance.label)
@@ -167,7 +227,6 @@ class Solution(StoredPlan):
     served_by_fee: list[ServedAtFee] = Field(default_factory=list)
     in_sample_uplift: float | None = None
     holdout: Holdout | None = None
-    zone_names: list[str] | None = None  # of zones that were given
     overlapping_zones: list[tuple[Count, Count]] = Field(default_factory=list)
     statistics: Statistics = Field(default_factory=Statistics)
     trace: list[TracePoint] = Field(default_factory=list, repr=False)
@@ -177,14 +236,7 @@ class Solution(StoredPlan):
     def _speaks_of_its_own_zones(self) -> Self:
         if any(zone >= len(self.zones) for pair in self.overlapping_zones for zone in pair):
             raise ValueError('"overlapping_zones" names a zone that the plan does not have.')
-        if self.zone_names is not None and len(self.zone_names) != len(self.zones):
-            raise ValueError(f'"zone_names" should have {len(self.zones)} names, one a zone.')
         return self
-
-    @property
-    def zone_labels(self) -> list[str]:
-        """What people call the zones: their given names, or 1, 2, 3."""
-        return self.zone_names or [str(number + 1) for number in range(len(self.zones))]
 
     def to_dict(self) -> dict[str, Any]:
         data = self.model_dump(mode="json")
@@ -195,6 +247,11 @@ class Solution(StoredPlan):
         write_json(path, self.to_dict())
 
 
-def evaluate(solution: StoredPlan, instance: Instance) -> Evaluation:
-    """Replay a solution's plan on any instance with the same stations."""
+def evaluate(solution: StoredPlan | Plan, instance: Instance) -> Evaluation:
+    """What a solution, or a bare plan, earns on any instance with the same stations.
+
+    A solution finds its stations by id and brings its ride bonus. A bare plan goes by their order.
+    """
+    if isinstance(solution, Plan):
+        return replay(instance, solution)
     return replay(instance, solution.plan_for(instance), solution.ride_bonus)

@@ -1,18 +1,108 @@
-"""The methods and solvers by name. It imports nothing, so that `--help` can list them."""
+"""The methods and solvers by name, and what each method can do. It imports little, so that `--help` is quick."""
 
-from typing import Literal
+import importlib
+import re
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import Enum
+from pathlib import Path
+from typing import Any, Literal
 
-MethodName = Literal["auto", "exact", "search", "bd", "bd-paper", "bd-paper-novi", "milp", "milp-paper"]
+from zonecli.errors import InputError, quoted, suggestion
+
 SolverName = Literal["highs", "gurobi", "cbc", "scip"]
+OWN_METHOD = re.compile(r"[\w.]+:[\w.<>]+")  # module:function
 
 
-def uses_solver(method: str) -> bool:
-    return method.startswith(("bd", "milp"))
+class Feature(Enum):
+    """What a request may ask of a method. The value is what a refusal calls it."""
+
+    ZONE_RULES = "rules on the zones' sizes or stations"
+    TARIFFS = "a tariff by destination or origin"
+    CONSTRAINTS = "constraints on the fees"
+    MEASURE = "a measure of your own"
 
 
-def uses_kernels(method: str) -> bool:
-    return method in ("auto", "exact", "search", "bd")
+@dataclass(frozen=True)
+class Method:
+    """What a method declares about itself.
+
+    Attributes:
+        module: Under `zonecli.methods`, imported on use. It has `run(job)`; and `prepare(instance)` if it has
+            something to compile before the clock starts. None for a user's own function.
+        supports: Anything else is refused by name.
+        switches: The groups of settings that it reads.
+        uses_solver: It builds a Pyomo model, and its module has `build_model(job)`.
+        uses_kernels: It has kernels to compile.
+        seeded: It starts with a fallback plan, so that it has one however soon it is stopped.
+        from_the_paper: It is the paper's own, and starts with the paper's bound and not ours.
+    """
+
+    module: str | None
+    supports: frozenset[Feature] = frozenset()
+    switches: tuple[str, ...] = ()
+    uses_solver: bool = False
+    uses_kernels: bool = False
+    seeded: bool = True
+    from_the_paper: bool = False
 
 
-def is_papers(method: str) -> bool:
-    return "paper" in method
+_RULES = frozenset({Feature.ZONE_RULES, Feature.TARIFFS})
+_SIDE_ROWS = _RULES | {Feature.CONSTRAINTS}
+_PAPERS_BENDERS = Method(
+    "mip.paper_benders", frozenset({Feature.MEASURE}), ("paper",), uses_solver=True, seeded=False, from_the_paper=True
+)
+METHODS = {
+    "auto": Method("auto", _RULES, ("search",), uses_kernels=True),
+    "exact": Method("exact", _RULES, ("search",), uses_kernels=True),
+    "search": Method("search", _RULES, ("search",), uses_kernels=True),
+    "bd": Method("mip.benders", _SIDE_ROWS, ("bd",), uses_solver=True, uses_kernels=True),
+    "bd-paper": _PAPERS_BENDERS,
+    "bd-paper-novi": _PAPERS_BENDERS,
+    "milp": Method("mip.extensive", _SIDE_ROWS, uses_solver=True),
+    "milp-paper": Method("mip.extensive", uses_solver=True, seeded=False, from_the_paper=True),
+}
+# A user's method sees the whole problem, and each of its plans is checked, so nothing can be ignored in silence.
+# It gets no fallback plan: in a comparison it is credited only with what it found.
+_USERS_OWN = Method(None, frozenset(Feature), seeded=False)
+
+
+def method_named(name: str) -> Method:
+    """What the method declares. The name is a built-in one, or `module:function`."""
+    return METHODS.get(name, _USERS_OWN)
+
+
+def checked_name(name: str) -> str:
+    """The name, if it can be a method's. Raises ValueError, as a validator of settings should."""
+    if name not in METHODS and not OWN_METHOD.fullmatch(name):
+        raise ValueError(
+            f"{quoted(name)} is not one of {', '.join(METHODS)}, nor a module:function of your own."
+            + suggestion(name, METHODS)
+        )
+    return name
+
+
+def name_of(function: Callable[..., Any]) -> str:
+    """The `module:function` under which a user's callable is reported."""
+    named = function if hasattr(function, "__qualname__") else getattr(function, "func", type(function))
+    return f"{named.__module__}:{named.__qualname__}"
+
+
+def import_own_method(name: str, folder: Path | None = None) -> Callable[..., Any]:
+    """Import `module:function`, looking first in `folder`, by default the working folder. This runs its code."""
+    module_name, _, function_name = name.partition(":")
+    place = str((folder or Path()).resolve())
+    sys.path.insert(0, place)
+    importlib.invalidate_caches()
+    try:
+        found: Any = importlib.import_module(module_name)
+        for part in function_name.split("."):
+            found = getattr(found, part)
+    except Exception as error:  # the module is the user's, and may raise anything
+        raise InputError(f"The method {name} cannot be imported ({type(error).__name__}: {error}).") from error
+    finally:
+        sys.path.remove(place)
+    if not callable(found):
+        raise InputError(f"The method {name} should be a function, but its type is {type(found).__name__}.")
+    return found

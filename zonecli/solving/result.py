@@ -1,57 +1,60 @@
 """Turns a finished job into a solution."""
 
 import math
-from dataclasses import replace
-
-import numpy as np
 
 from zonecli.errors import NoPlanError
-from zonecli.problem.evaluator import Evaluation, relative_gap, relative_uplift, replay
+from zonecli.files.schema import validate
+from zonecli.problem.evaluator import Evaluation, relative_gap, relative_uplift
+from zonecli.problem.fallback import flat_where_unused
 from zonecli.problem.geometry import overlapping_hulls
-from zonecli.problem.instance import Instance
-from zonecli.problem.plan import Plan
-from zonecli.problem.solution import FlatFee, Solution, Statistics, TracePoint, Zone
+from zonecli.problem.solution import FlatFee, Solution, Statistics, StoredPlan, TracePoint
+from zonecli.solving.identity import effective_ties
 from zonecli.solving.job import Job
 from zonecli.version import __version__
 
 
-def solution_of(job: Job, flat: tuple[float, Evaluation], zone_names: list[str] | None) -> Solution:
+def solution_of(job: Job, flat_fee: float, flat_result: Evaluation) -> Solution:
+    """Close the job and describe its best plan, beside the best flat fee. Raises NoPlanError if it has none."""
     status, seconds, instance, settings = job.close(), job.seconds, job.instance, job.settings
     if job.plan is None:
-        why = {"interrupted": "was interrupted", "time_limit": "reached its time limit"}.get(status, "stopped")
-        message = f"{settings.method} {why} before it found a plan. No plan earns more than {job.bound:.2f}."
-        raise NoPlanError(message, job.bound, seconds, job.interrupted)
-    flat_fee, flat_result = flat
+        raise NoPlanError(_why_no_plan(job, status), job.bound, seconds, job.interrupted)
     own_fees = job.measure is not None or settings.flat_fee is not None
-    plan = job.plan if own_fees else _flat_where_unused(instance, job.plan, flat_fee)
-    result = replay(instance, plan, settings.ride_bonus)
+    plan = job.plan if own_fees else flat_where_unused(job.problem, job.plan, flat_fee)
+    result = job.problem.evaluate(plan)
     objective = job.objective if job.measure else result.objective
     bound = objective if status == "optimal" else job.bound
     build_seconds = min(seconds, job.build_seconds)
     trace = [*job.trace, (seconds, objective, bound)]
+    method = "exact" if settings.method == "auto" else settings.method  # stopped before it could choose
+    given_zones = job.problem.given_zones if settings.fix_zones is not None else None
+    as_run = {"method": method, "zones": job.zones, "threads": job.threads, "ties": effective_ties(instance, settings)}
+    statistics = job.statistics | {
+        "cuts": dict(job.cuts),
+        "build_seconds": build_seconds,
+        "solve_seconds": seconds - build_seconds,
+        "own_objective": job.own_objective if math.isfinite(job.own_objective) else None,
+        "own_bound": max(job.own_bound, objective) if math.isfinite(job.own_bound) else None,
+    }
     return Solution(
         instance=instance.name,
-        method=settings.method,
+        method=method,
         solver=settings.solver if settings.uses_solver else None,
         status=status,
         bound=bound,
         gap=relative_gap(objective, bound),
         seconds=seconds,
-        zones=_zones(instance, plan),
+        zones=StoredPlan.of(plan, instance).zones,
         fees=plan.fees.tolist(),
         **result.to_dict() | {"objective": objective},
         best_flat_fee=FlatFee(fee=flat_fee, profit=flat_result.profit, service_rate=flat_result.service_rate),
         in_sample_uplift=relative_uplift(result.profit, flat_result.profit),
-        zone_names=zone_names,
+        zone_names=given_zones.names if given_zones else None,
         overlapping_zones=overlapping_hulls(instance, plan.zone),
-        statistics=Statistics.model_validate(
-            job.statistics
-            | {"cuts": dict(job.cuts), "build_seconds": build_seconds, "solve_seconds": seconds - build_seconds}
-        ),
+        statistics=validate(Statistics, statistics),
         trace=[
             TracePoint(seconds=t, incumbent=None if low == -math.inf else low, bound=high) for t, low, high in trace
         ],
-        settings=settings.model_dump(mode="json") | {"zones": job.zones, "threads": job.threads},
+        settings=settings.model_dump(mode="json") | as_run,
         instance_hash=instance.hash,
         layout_hash=instance.layout_hash,
         currency=instance.currency,
@@ -60,20 +63,10 @@ def solution_of(job: Job, flat: tuple[float, Evaluation], zone_names: list[str] 
     )
 
 
-def _flat_where_unused(instance: Instance, plan: Plan, flat_fee: float) -> Plan:
-    """A fee that no request with a car at hand ever meets should not be an accident of the method."""
-    customers = instance.customers
-    met = (customers.max_fee >= instance.fees[0]) & (instance.vehicles[customers.origin] > 0)
-    used = np.zeros(plan.fees.shape, bool)
-    used[plan.zone[customers.origin[met]], plan.zone[customers.destination[met]]] = True
-    return replace(plan, fees=np.where(used, plan.fees, flat_fee))
-
-
-def _zones(instance: Instance, plan: Plan) -> list[Zone]:
-    return [
-        Zone(
-            generator=instance.ids[plan.generators[number]] if plan.generators else None,
-            stations=[instance.ids[station] for station in np.flatnonzero(plan.zone == number)],
-        )
-        for number in range(plan.zones)
-    ]
+def _why_no_plan(job: Job, status: str) -> str:
+    if job.bound == -math.inf:
+        broken = "the rules and constraints" if job.problem.constraints else "the rules"
+        return f"{job.instance.label}: no plan with {job.zones} zones meets {broken}. Loosen one, or change the zones."
+    why = {"interrupted": "was interrupted", "time_limit": "reached its time limit"}.get(status, "stopped")
+    what = "a plan that meets the rules" if job.problem.rules.restricts_zones or job.problem.constraints else "a plan"
+    return f"{job.settings.method} {why} before it found {what}. No plan earns more than {job.bound:.2f}."

@@ -2,18 +2,19 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from zonecli import limits
-from zonecli.files.schema import Amount, PathText, Price, Schema, Seed
+from zonecli.files.schema import Amount, Extended, PathText, Price, Schema, Seed
 from zonecli.problem.distances import Ties
-from zonecli.solving.registry import MethodName, SolverName, uses_solver
+from zonecli.problem.rules import FeeConstraint, Rules
+from zonecli.solving.registry import Method, SolverName, checked_name, method_named
 
 ZoneCount = Annotated[int, Field(ge=1, le=limits.ZONES)]
 Seconds = Annotated[float, Field(gt=0, le=limits.SECONDS)]
 Threads = Annotated[int, Field(ge=1, le=limits.THREADS)]
 FlatFeeChoice = Amount | Literal["best"]
-DEFAULT_ZONES = 3
+MethodName = Annotated[str, AfterValidator(checked_name)]
 
 
 def _option_text(value: Any) -> Any:
@@ -22,36 +23,56 @@ def _option_text(value: Any) -> Any:
 
 
 class SearchSettings(Schema):
+    """The switches of `search`."""
+
     patience: int = Field(2000, ge=1)  # descents in a row without a better plan before it stops
 
 
-class BendersSettings(Schema):
-    """The ingredients of `bd`. docs/methods.md explains each."""
+class BendersSettings(Extended):
+    """The ingredients of `bd`. docs/benders.md explains each."""
+
+    added_fields = ("mixed_cuts",)
 
     tuned_weights: bool = True
     queue_cuts: bool = True
+    mixed_cuts: bool = True
     selectors: bool = True
-    shortlist: Annotated[int, Field(ge=1)] | None = 10
+    zoning_cuts: bool = False
     round_seconds: Seconds | None = 2.0
-    zoning_cuts: bool = True
+    shortlist: Annotated[int, Field(ge=1)] | None = 10  # accepted for older configs: a master now has one tessellation
 
 
-class PaperSettings(Schema):
+class PaperSettings(Extended):
     """The ingredients of `bd-paper` and `bd-paper-novi`. Null leaves the choice to the method and solver."""
 
+    added_fields = ("generators_first",)
+
+    generators_first: bool | None = None
+    single_tree: bool | None = None
     reformulated_tessellation: bool = True
     farthest_inequalities: bool | None = None
     generator_inequalities: bool | None = None
     relaxation_cuts: bool = True
     requested_pairs_only: bool | None = None
-    single_tree: bool | None = None
     cut_frequency: float = Field(20, gt=0, le=1e9)
     cut_growth: float = Field(0.8, gt=0, le=1e9)
     zone_range: tuple[ZoneCount, ZoneCount] = (3, 5)
     customer_range: tuple[Annotated[int, Field(ge=0)], Annotated[int, Field(le=limits.CUSTOMERS)]] = (100, 800)
 
+    @property
+    def branches_on_generators(self) -> bool:
+        """It does unless told otherwise, or given a switch that only the paper's one master has a use for."""
+        return not self._switches_of_one_master if self.generators_first is None else self.generators_first
+
+    @property
+    def _switches_of_one_master(self) -> list[str]:
+        shared = {"generators_first", "generator_inequalities", "relaxation_cuts"}
+        return [name for name in self.model_dump(exclude_defaults=True) if name not in shared]
+
     @model_validator(mode="after")
-    def _ranges_ascend(self) -> Self:
+    def _consistent(self) -> Self:
+        if self.generators_first and self._switches_of_one_master:
+            raise ValueError(f"generators_first has no use for {', '.join(self._switches_of_one_master)}.")
         if self.zone_range[0] > self.zone_range[1] or self.customer_range[0] > self.customer_range[1]:
             raise ValueError("a range should give its lower end first.")
         return self
@@ -63,9 +84,11 @@ class SharedSettings(Schema):
     time_limit: Seconds = 60.0
     gap: float = Field(0.0, ge=0, le=1)
     threads: Threads | None = None  # null: every core
-    ties: Ties = "free"
+    ties: Ties = "auto"
     seed: Seed = 0
     ride_bonus: Price = 0.0
+    rules: Rules = Field(default_factory=Rules)
+    constraints: tuple[FeeConstraint, ...] = ()
     holdout: Annotated[float, Field(gt=0, lt=1)] | None = None
     solver_options: dict[str, Annotated[str, BeforeValidator(_option_text)]] = Field(default_factory=dict)
     search: SearchSettings = Field(default_factory=SearchSettings)
@@ -74,6 +97,8 @@ class SharedSettings(Schema):
 
 
 class Settings(SharedSettings):
+    """Every option of one solve, checked and frozen. `zonecli.solve` explains each."""
+
     zones: ZoneCount | None = None  # null: three, or as many as `fix_zones` has
     method: MethodName = "auto"
     solver: SolverName = "highs"
@@ -83,19 +108,27 @@ class Settings(SharedSettings):
     scheduler: str | None = None
 
     @property
+    def declared(self) -> Method:
+        """What the method declares about itself."""
+        return method_named(self.method)
+
+    @property
     def uses_solver(self) -> bool:
-        return uses_solver(self.method) and self.chooses_zones
+        """Whether a Pyomo model will be built and solved."""
+        return self.declared.uses_solver and self.chooses_zones
 
     @property
     def ignored(self) -> set[str]:
         """The settings that belong to other methods."""
-        solver = self.uses_solver
-        used = {"search": not solver, "solver": solver, "solver_options": solver}
-        used |= {"bd": self.method == "bd", "paper": self.method.startswith("bd-paper")}
-        return {name for name, is_used in used.items() if not is_used}
+        if self.declared.module is None:
+            return set()  # a user's own method may read any of them
+        used = set(self.declared.switches)
+        used |= {"solver", "solver_options"} if self.uses_solver else {"search"}
+        return {"search", "bd", "paper", "solver", "solver_options"} - used
 
     @property
     def chooses_zones(self) -> bool:
+        """Whether the zones are chosen, and not given."""
         return self.fix_zones is None and self.flat_fee is None
 
     @model_validator(mode="after")

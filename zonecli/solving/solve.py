@@ -1,201 +1,231 @@
-"""`zonecli.solve`: checks the request, picks the method and runs it."""
+"""`zonecli.solve` and `zonecli.build_model`."""
 
-import importlib
-import math
-from collections.abc import Callable
-from types import ModuleType
-from typing import Any
+from collections.abc import Mapping, Sequence
+from os import PathLike as OsPath
+from typing import Any, Literal
 
-import numpy as np
-
-from zonecli.errors import InputError, notices
+from zonecli.errors import InputError, InvalidPlanError, notices
 from zonecli.files.output import check_output
 from zonecli.files.schema import overlay, validate
-from zonecli.formats.given_zones import given_partition
-from zonecli.methods.mip.paper_bounds import upper_bound
-from zonecli.methods.zoning import workload
-from zonecli.problem.evaluator import best_flat_fee
+from zonecli.files.text import PathLike
+from zonecli.formats.rules_file import load_rules
+from zonecli.formats.solution_reader import load_plan
+from zonecli.problem.distances import Ties
 from zonecli.problem.holdout import held_out_results, split
 from zonecli.problem.instance import Instance
-from zonecli.problem.market import simple_bound
-from zonecli.problem.partition import Partition, has_usable_areas
+from zonecli.problem.partition import has_usable_areas
 from zonecli.problem.plan import Plan
-from zonecli.problem.solution import Solution
-from zonecli.solving.cluster import import_dask
-from zonecli.solving.job import Job, Measure, Progress
-from zonecli.solving.registry import is_papers, uses_kernels
-from zonecli.solving.result import solution_of
-from zonecli.solving.settings import DEFAULT_ZONES, Settings
-from zonecli.solving.supervisor import ctrl_c_stops, supervise
+from zonecli.problem.problem import Problem
+from zonecli.problem.rules import FeeConstraint, Rules, Tariff
+from zonecli.problem.solution import Solution, StoredPlan
+from zonecli.solving.job import Job, Measure
+from zonecli.solving.registry import SolverName, name_of
+from zonecli.solving.request import mention_twins, problem_of, settle_method
+from zonecli.solving.running import OnProgress, OwnMethod, method_module, prepare, run_job
+from zonecli.solving.settings import Settings
 
-# Each module has `run(job)`. They are imported on use: numba and Pyomo take most of a second.
-METHODS = {
-    "exact": "exact",
-    "search": "search",
-    "bd": "mip.benders",
-    "bd-paper": "mip.paper_benders",
-    "bd-paper-novi": "mip.paper_benders",
-    "milp": "mip.extensive",
-    "milp-paper": "mip.extensive",
-}
-AUTO_MARGIN = 0.7  # `auto` picks `exact` if the estimate fits this share of the time limit
 # Pricing the areas for a holdout gets what is left of the time limit, and at least this share of it.
-AREAS_SHARE, AREAS_GAP = 0.1, 0.002
-OnProgress = Callable[[Progress], None] | None
+AREAS_SHARE = 0.1
+AREAS_GAP = 0.002  # fees for the areas that may be further from the best than this would flatter the plan
+
+
+class _Default:
+    """Marks an option that was not given, which None cannot do: None is a value for several."""
+
+    def __repr__(self) -> str:
+        return "default"
+
+
+DEFAULT: Any = _Default()
 
 
 def solve(
-    instance: Instance,
+    instance: Instance | Problem,
     zones: int | None = None,
     *,
     settings: Settings | None = None,
     measure: Measure | None = None,
-    on_progress: OnProgress = None,
-    **changes: Any,
+    on_progress: OnProgress | None = None,
+    method: str | OwnMethod = DEFAULT,
+    solver: SolverName = DEFAULT,
+    time_limit: float = DEFAULT,
+    gap: float = DEFAULT,
+    rules: Rules | Mapping[str, Any] | PathLike | None = None,
+    tariff: Tariff = DEFAULT,
+    constraints: Sequence[FeeConstraint] = DEFAULT,
+    start: Plan | StoredPlan | PathLike | None = None,
+    fix_zones: PathLike | Mapping[str, str] | None = DEFAULT,
+    flat_fee: float | Literal["best"] | None = DEFAULT,
+    holdout: float | None = DEFAULT,
+    ride_bonus: float = DEFAULT,
+    ties: Ties = DEFAULT,
+    threads: int | None = DEFAULT,
+    seed: int = DEFAULT,
+    solver_options: Mapping[str, Any] = DEFAULT,
+    search: Mapping[str, Any] = DEFAULT,
+    bd: Mapping[str, Any] = DEFAULT,
+    paper: Mapping[str, Any] = DEFAULT,
+    write_model: PathLike | None = DEFAULT,
+    scheduler: str | None = DEFAULT,
+    **other: Any,
 ) -> Solution:
-    """Choose zones and fees. Any field of `Settings` may be given by name: `method="bd", time_limit=60`.
+    """Choose zones and fees, for the most profit.
 
-    Ctrl-C returns the best plan so far, with the status `interrupted`.
+    Args:
+        instance: The stations, cars and customers; or a `Problem`, which brings its zones, rules and ties.
+        zones: How many. The default is three, or as many as `fix_zones` has.
+        settings: Many options at once. Those given by name override it.
+        measure: A function of a plan to maximise in place of the profit, with `bd-paper`.
+        on_progress: Called with a `Progress` about ten times a second.
+        method: "auto" (the default), "exact", "search", "bd", "milp", "bd-paper", "bd-paper-novi" or "milp-paper".
+            Or your own: a function that takes a `Job`, or its "module:function".
+        solver: "highs" (the default), "gurobi", "cbc" or "scip", for the bd and milp methods.
+        time_limit: Seconds for building and solving, 60 by default. Imports and compilation are not counted.
+        gap: Stop once the bound is within this share of the plan. The default is 0.
+        rules: The tariff, zone sizes, and stations together or apart: `Rules`, a mapping, or a YAML file's path.
+        tariff: "pair" (the default), "destination" or "origin". It overrides the one in `rules`.
+        constraints: `FeeConstraint`s, for bd and milp.
+        start: A valid plan, solution or solution file. The result is never worse.
+        fix_zones: Choose fees only: for "area", a station,zone table's path, or a mapping from station id to zone.
+        flat_fee: No zones: this fee, or the "best", for all trips.
+        holdout: Keep back this last share of the scenarios, and report on it.
+        ride_bonus: A reward for each served ride, to trade profit for service.
+        ties: A station with two nearest generators joins the better ("free") or the earlier in the list ("first").
+            The default, "auto", is "free" except between generators at one spot, where the earlier wins.
+        threads: The default is every core.
+        seed: For the local search and the solver.
+        solver_options: Passed on under the solver's own names.
+        search, bd, paper: The methods' switches, such as `bd={"zoning_cuts": True}`.
+        write_model: Also write the Pyomo model to this .lp or .mps file.
+        scheduler: The address of a Dask scheduler to spread `exact` over.
+
+    Returns:
+        The best plan found, with its bound. After Ctrl-C its status is "interrupted".
+
+    Raises:
+        InputError: An option is wrong, or it is plain that no plan meets the rules.
+        NoPlanError: No plan meets the rules, or the method was stopped before it had one.
+        SolverError: A solver failed, or a method's plan or bound cannot be trusted.
     """
-    changes |= {} if zones is None else {"zones": zones}
-    settings = validate(Settings, overlay(settings.model_dump() if settings else {}, changes))
-    partition = given_partition(instance, settings.fix_zones) if settings.fix_zones is not None else None
-    if settings.holdout is None:
-        return _fit(instance, settings, partition, measure, on_progress)
-    fitted, held_out = split(instance, settings.holdout)
-    solution = _fit(fitted, settings, partition, measure, on_progress)
-    areas, changed = None, {"instance_hash": instance.hash}
-    if has_usable_areas(instance) and settings.fix_zones != "area" and solution.status != "interrupted":
-        seconds = max(settings.time_limit - solution.seconds, AREAS_SHARE * settings.time_limit)
-        by_area = Settings(fix_zones="area", time_limit=seconds, gap=AREAS_GAP / 2, ride_bonus=settings.ride_bonus)
-        areas = _fit(fitted, by_area, given_partition(instance, "area"), None, None)
+    options = {
+        "method": name_of(method) if callable(method) else method,
+        "solver": solver,
+        "time_limit": time_limit,
+        "gap": gap,
+        "rules": rules,
+        "tariff": tariff,
+        "constraints": constraints,
+        "fix_zones": fix_zones,
+        "flat_fee": flat_fee,
+        "holdout": holdout,
+        "ride_bonus": ride_bonus,
+        "ties": ties,
+        "threads": threads,
+        "seed": seed,
+        "solver_options": solver_options,
+        "search": search,
+        "bd": bd,
+        "paper": paper,
+        "write_model": write_model,
+        "scheduler": scheduler,
+    }
+    given = {name: value for name, value in options.items() if value is not DEFAULT} | other
+    instance, settings = _request(instance, zones, settings, given, measure)
+    if settings.write_model:
+        check_output(settings.write_model, [instance.file])
+    fitted, held_out = split(instance, settings.holdout) if settings.holdout else (instance, None)
+    problem = problem_of(fitted, settings)
+    mention_twins(problem)
+    first_plan = None if start is None else _valid_start(start, problem)
+    solution = run_job(Job(problem, settings, measure), first_plan, on_progress, method if callable(method) else None)
+    if held_out is None:
+        return solution
+    return _with_holdout(solution, settings, fitted, held_out).model_copy(update={"instance_hash": instance.hash})
+
+
+def build_model(instance: Instance | Problem, zones: int | None = None, *, method: str = "milp", **options: Any) -> Any:
+    """The Pyomo model that a method would hand to its solver, to look at or to solve in your own way.
+
+    For the Benders methods it is the master over all tessellations, before any round of cuts. The other options are
+    those of `solve`. The objective is the profit in the instance's money.
+    """
+    instance, settings = _request(instance, zones, None, {"method": method} | options, None)
+    if not settings.uses_solver:
+        raise InputError(f"The method {settings.method} builds no model. Use milp or bd, and no given zones.")
+    job = Job(problem_of(instance, settings), settings)
+    with job.untimed():
+        prepare(instance, settings)
+        return method_module(settings).build_model(job)
+
+
+def _request(
+    subject: Instance | Problem,
+    zones: int | None,
+    settings: Settings | None,
+    options: dict[str, Any],
+    measure: Measure | None,
+) -> tuple[Instance, Settings]:
+    """Lay the options over the settings and the problem, and settle the method."""
+    chosen = settings.model_dump() if settings else {}
+    instance = subject.instance if isinstance(subject, Problem) else subject
+    if not isinstance(instance, Instance):
+        raise InputError(f"Expected an instance, but got {type(instance).__name__}. zonecli.load_instance reads one.")
+    if isinstance(subject, Problem):
+        chosen |= _settings_of(subject)
+    rules, tariff = options.pop("rules", None), options.pop("tariff", None)
+    if isinstance(rules, str | OsPath):
+        rules = load_rules(rules)
+    if rules is not None:
+        options["rules"] = rules.model_dump() if isinstance(rules, Rules) else rules
+    if zones is not None:
+        options["zones"] = zones
+    chosen = overlay(chosen, options)
+    if tariff is not None:
+        chosen = overlay(chosen, {"rules": {"tariff": tariff}})
+    return instance, settle_method(validate(Settings, chosen), measure)
+
+
+def _settings_of(problem: Problem) -> dict[str, Any]:
+    facts: dict[str, Any] = {"zones": problem.zones, "ties": problem.ties, "ride_bonus": problem.ride_bonus}
+    if problem.menu != problem.instance.fees:
+        raise InputError("solve chooses from the instance's own fees, so it takes no problem with another menu.")
+    if given := problem.given_zones:
+        facts["fix_zones"] = dict(zip(problem.instance.ids, (given.names[zone] for zone in given.zone), strict=True))
+    return facts | {"rules": problem.rules.model_dump(), "constraints": problem.constraints}
+
+
+def _valid_start(start: Plan | StoredPlan | PathLike, problem: Problem) -> Plan:
+    name = f"{start}: the start" if isinstance(start, str | OsPath) else "The start"
+    if isinstance(start, str | OsPath):
+        start = load_plan(start)
+    if isinstance(start, StoredPlan):
+        start.check_currency(problem.instance)
+        start = start.plan_for(problem.instance)
+    try:
+        problem.check(start)
+    except InvalidPlanError as error:
+        raise InvalidPlanError(f"{name} is not a valid plan here:\n{error}") from error
+    return start
+
+
+def _with_holdout(solution: Solution, settings: Settings, fitted: Instance, held_out: Instance) -> Solution:
+    """Add what the plan earns on the held-out scenarios, against the flat fee and the stations' areas."""
+    assert settings.holdout is not None
+    areas, status = None, solution.status
+    if has_usable_areas(fitted) and settings.fix_zones != "area" and status != "interrupted":
+        by_area = Settings(
+            method="exact",
+            fix_zones="area",
+            rules=Rules(tariff=settings.rules.tariff),
+            time_limit=max(settings.time_limit - solution.seconds, AREAS_SHARE * settings.time_limit),
+            gap=AREAS_GAP / 2,
+            ride_bonus=settings.ride_bonus,
+        )
+        areas = run_job(Job(problem_of(fitted, by_area), by_area))
         if areas.status == "interrupted":
-            changed["status"] = "interrupted"
-        if areas.gap is None or areas.gap > AREAS_GAP:  # poor fees for the areas would flatter the plan
+            status = "interrupted"
+        if areas.gap is None or areas.gap > AREAS_GAP:
             notices.warning("The area zones were not priced in time, so the plan is not compared with them.")
             areas = None
     holdout = held_out_results(solution, areas, fitted.scenarios, held_out, settings.holdout)
-    return solution.model_copy(update={"holdout": holdout, **changed})
-
-
-def zone_count(instance: Instance, settings: Settings, partition: Partition | None) -> int:
-    """How many zones the plan will have. Refuses a number that cannot be met."""
-    stations = len(instance.stations)
-    given = len(partition.names) if partition else 1 if settings.flat_fee is not None else None
-    if given and settings.zones not in (None, given):
-        raise InputError(f"{instance.label}: {settings.zones} zones were asked for, but {given} are given.")
-    zones = given or settings.zones or DEFAULT_ZONES
-    if zones > stations:
-        has = f"{stations} station{'s' * (stations > 1)}"
-        raise InputError(f"{instance.label}: {zones} zones were asked for, but it has only {has}.")
-    return zones
-
-
-def _fit(
-    instance: Instance,
-    settings: Settings,
-    partition: Partition | None,
-    measure: Measure | None,
-    on_progress: OnProgress,
-) -> Solution:
-    if not settings.chooses_zones:
-        if settings.method not in ("auto", "exact"):
-            notices.warning("With the zones given only fees are chosen, which `exact` does, not %s.", settings.method)
-        settings = settings.model_copy(update={"method": "exact"})
-    if measure is not None:
-        settings = _for_measure(settings, measure)
-    if settings.write_model:
-        check_output(settings.write_model, [instance.file])
-    job = Job(instance, settings, zone_count(instance, settings, partition), measure)
-    with ctrl_c_stops(job):
-        with job.building():
-            flat = best_flat_fee(instance)
-            _set_out(job, partition, flat[0])
-        if settings.flat_fee is None:
-            supervise(job, lambda: _run(job, partition), on_progress)
-        if settings.write_model and "constraints" not in job.statistics:
-            notices.warning("%s was not written: the run was stopped first.", settings.write_model)
-        return solution_of(job, flat, partition.names if partition else None)
-
-
-def _set_out(job: Job, partition: Partition | None, flat_fee: float) -> None:
-    """Give the job what it must have however soon it is stopped, and settle its method."""
-    instance, settings = job.instance, job.settings
-    if settings.flat_fee is not None:
-        # Among equals the latest offer wins, and that should be the lowest fee.
-        for fee in instance.fees[::-1] if settings.flat_fee == "best" else [settings.flat_fee]:
-            job.offer(Plan.flat(len(instance.stations), fee))
-        job.tighten(job.objective)
-    elif is_papers(settings.method):  # they get no help from us, not even a plan to fall back on
-        job.tighten(job.measure.upper_bound if job.measure else upper_bound(instance, settings.ride_bonus))
-    else:
-        job.offer(_flat_plan(job, partition, flat_fee))
-        job.tighten_in_units(simple_bound(job.market))
-    if settings.method == "auto":
-        job.settings = settings.model_copy(update={"method": _choose(job)})
-
-
-def prepare(instance: Instance, settings: Settings) -> None:
-    """Import, compile and check what the method needs. No clock counts this."""
-    if settings.method != "auto":
-        _module(settings.method)
-    if settings.scheduler:
-        import_dask()
-    if settings.uses_solver:
-        from zonecli.methods.mip.solvers import usable_solver
-
-        usable_solver(settings.solver)
-    if uses_kernels(settings.method) and settings.flat_fee is None:
-        from zonecli.methods.zoning.warm_up import warm_up
-
-        warm_up(instance)
-
-
-def _module(method: str) -> ModuleType:
-    return importlib.import_module(f"zonecli.methods.{METHODS[method]}")
-
-
-def _run(job: Job, partition: Partition | None) -> None:
-    with job.untimed():
-        prepare(job.instance, job.settings)
-    job.checkpoint()
-    if partition:
-        from zonecli.methods.given_zones import price_given_zones
-
-        price_given_zones(job, partition.zone)
-    else:
-        _module(job.settings.method).run(job)
-
-
-def _choose(job: Job) -> str:
-    seconds = workload.exact_seconds(job.market, job.zones) / job.threads
-    fits = seconds <= AUTO_MARGIN * job.settings.time_limit
-    method = "exact" if fits or job.settings.scheduler else "search"
-    notices.info(
-        "auto chose %s: proving the best of %s generator sets should take %s here, and the limit is %g s.",
-        method,
-        workload.count_in_words(math.comb(len(job.instance.stations), job.zones)),
-        workload.duration_in_words(seconds),
-        job.settings.time_limit,
-    )
-    return method
-
-
-def _for_measure(settings: Settings, measure: Measure) -> Settings:
-    if not settings.method.startswith("bd") or settings.ride_bonus:
-        raise InputError('A measure of your own needs Benders (method="bd-paper"), and no ride_bonus.')
-    if not math.isfinite(measure.upper_bound):
-        raise InputError(f"The measure's upper bound should be a finite number, but it is {measure.upper_bound}.")
-    # What `bd` adds to the paper's method all rests on the form of the profit.
-    return settings.model_copy(update={"method": "bd-paper"}) if settings.method == "bd" else settings
-
-
-def _flat_plan(job: Job, partition: Partition | None, fee: float) -> Plan:
-    """Any zones at the best flat fee: what a method has before it has found anything."""
-    fees = np.full((job.zones, job.zones), fee)
-    if partition:
-        return Plan(partition.zone, fees)
-    generators = np.arange(job.zones)
-    zone = job.instance.distances_to(generators).argmin(axis=1)
-    zone[generators] = generators
-    return Plan(zone, fees, tuple(range(job.zones)))
+    return solution.model_copy(update={"holdout": holdout, "status": status})

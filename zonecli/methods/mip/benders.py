@@ -12,7 +12,9 @@ from zonecli.methods.zoning import workload
 from zonecli.methods.zoning.combinations import unrank_many
 from zonecli.methods.zoning.engine import UNLIMITED, Engine
 from zonecli.methods.zoning.kernels.data import EXACT, GREEDY
-from zonecli.solving.job import SOLVER_TOLERANCE, Job
+from zonecli.methods.zoning.warm_up import warm_up
+from zonecli.solving import tolerances
+from zonecli.solving.job import Job
 
 MOST_LISTED = 10_000_000
 TUNING_STEPS = 300
@@ -50,7 +52,7 @@ class Benders:
         self.job, self.switches, self.market = job, job.settings.bd, job.market
         if self.switches.selectors:
             _refuse_unlistable(job)
-        self.engine = engine = Engine.of(job.instance, job.market, job.zones, job.settings.ties, job.halt)
+        self.engine = engine = Engine.of(job.problem, job.halt)
         if self.switches.tuned_weights:
             engine.tune(np.random.default_rng(job.settings.seed), TUNING_STEPS)
         job.tighten_in_units(engine.weights.total_best)
@@ -101,7 +103,7 @@ class Benders:
         levels = zone_levels[plan.zone[market.pair_origin[market.pair]], plan.zone[market.destination]]
         believed = values[[master.matrix.column(v) for v in master.blocks.model.queue_profit.values()]]
         excess = believed - queue_profits(market, levels) * market.unit * master.scale
-        overrated = np.flatnonzero(excess > SOLVER_TOLERANCE)
+        overrated = np.flatnonzero(excess > tolerances.SOLVER)
         if len(overrated):
             self.cuts += tight_cuts(self.engine, levels, overrated)
             self.job.cuts["tight"] += len(overrated)
@@ -129,6 +131,9 @@ class Benders:
     def _prune(self, survivors: Survivors) -> None:
         survivors.keep_above(self._incumbent())
         self.job.tighten_in_units(max(survivors.bounds[0], self._incumbent()))
+
+
+prepare = warm_up
 
 
 def run(job: Job) -> None:

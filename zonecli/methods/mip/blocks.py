@@ -104,7 +104,7 @@ def _distinguishable(instance: Instance, ranks: np.ndarray) -> list[list[float]]
     np.fill_diagonal(distance, 0)
     steps = np.diff(np.sort(distance, axis=1), axis=1)
     blurred = ((steps > 0) & (steps < CLOSEST_DISTINCT * max(1, distance.max()))).any()
-    same_order = np.array_equal(ranks, nearness_ranks(distance, "free"))
+    same_order = np.array_equal(ranks, nearness_ranks(distance))
     return (distance if same_order and not blurred else ranks.astype(float)).tolist()
 
 

@@ -10,10 +10,11 @@ from zonecli.methods.mip import size
 from zonecli.methods.mip.allocation import paper_queues
 from zonecli.methods.mip.blocks import Blocks, Expression, add_paper_link, add_tessellation, add_zone_fees
 from zonecli.methods.mip.matrix import Row
-from zonecli.methods.mip.paper_bounds import GeneratorBounds, relaxation_period, too_far, upper_bound
+from zonecli.methods.mip.paper_bounds import GeneratorBounds, relaxation_period, too_far
 from zonecli.methods.mip.program import Program, new_blocks
 from zonecli.methods.mip.relaxation import AllocationRelaxation
 from zonecli.methods.mip.solvers import SOLVERS
+from zonecli.problem.evaluator import every_ride_bound
 from zonecli.problem.plan import Plan
 from zonecli.solving.job import Job
 
@@ -51,7 +52,7 @@ class PaperBenders:
             )
         # A caller's measure may depend on anything in a plan, so what rests on the profit's form is left out.
         is_profit = job.measure is None
-        self.upper = job.measure.upper_bound if job.measure else upper_bound(instance, settings.ride_bonus)
+        self.upper = job.measure.upper_bound if job.measure else every_ride_bound(instance, settings.ride_bonus)
         self.requested_only = is_profit and _switch(paper.requested_pairs_only, not self.single_tree)
         by_generators = is_profit and _switch(paper.generator_inequalities, with_inequalities)
         relaxes = is_profit and paper.relaxation_cuts

@@ -7,17 +7,11 @@ from itertools import product
 import numpy as np
 
 from zonecli.problem.distances import is_nearest
+from zonecli.problem.evaluator import every_ride_bound
 from zonecli.problem.instance import Instance
 from zonecli.solving.settings import PaperSettings
 
 MOST_TIE_BREAKS = 4096
-
-
-def upper_bound(instance: Instance, ride_bonus: float) -> float:
-    """U: every request that can make a profit is served, at the highest fee that it accepts."""
-    requests = instance.customers.take(instance.customers.max_fee >= instance.fees[0])
-    highest = np.array(instance.fees)[np.searchsorted(instance.fees, requests.max_fee, side="right") - 1]
-    return float(np.maximum(requests.fare + highest - requests.cost + ride_bonus, 0).sum()) / instance.scenarios
 
 
 def too_far(ranks: np.ndarray, station: int, zones: int) -> list[int]:
@@ -34,7 +28,7 @@ class GeneratorBounds:
     """P_G: a bound on the profit of every plan with the generators G."""
 
     def __init__(self, instance: Instance, ranks: np.ndarray, ride_bonus: float) -> None:
-        self.ranks, self.cap = ranks, upper_bound(instance, ride_bonus)
+        self.ranks, self.cap = ranks, every_ride_bound(instance, ride_bonus)
         stations, customers = len(ranks), instance.customers
         lines = defaultdict(list)
         for index in np.flatnonzero(customers.max_fee >= instance.fees[0]):

@@ -14,9 +14,9 @@ from zonecli.methods.mip.blocks import Blocks, Expression
 from zonecli.methods.mip.matrix import Matrix, Row
 from zonecli.methods.mip.solvers import SOLVERS
 from zonecli.methods.mip.solvers.contract import LazyCuts, Outcome, Request
-from zonecli.problem.distances import nearness_ranks
 from zonecli.problem.plan import Plan
-from zonecli.solving.job import SOLVER_TOLERANCE, Job
+from zonecli.solving import tolerances
+from zonecli.solving.job import Job
 
 WIDEST_SPAN = 1e5  # between the typical ride and the largest; past it, the small ones vanish in a solver's tolerances
 
@@ -27,7 +27,7 @@ def new_blocks(job: Job) -> Blocks:
             f"{job.instance.label}: some ride is worth over {WIDEST_SPAN:,.0f} times the typical one, which is more "
             "than a solver can resolve. Check the fares, costs and fees, or use --method exact."
         )
-    return Blocks(job.instance, nearness_ranks(job.instance.distances, job.settings.ties), job.checkpoint)
+    return Blocks(job.instance, job.problem.ranks, job.checkpoint)
 
 
 class Program:
@@ -103,7 +103,7 @@ class Program:
         bound /= self.scale
         if self.job.measure or not math.isfinite(bound):
             return bound
-        market, noise = self.job.market, SOLVER_TOLERANCE * max(10 / self.scale, abs(bound))
+        market, noise = self.job.market, tolerances.SOLVER * max(10 / self.scale, abs(bound))
         grain, rounding = market.grain * market.unit, market.rounding * market.unit
         if grain > 4 * noise > 4 * rounding:
             return grain * math.floor((bound + 2 * noise) / grain) + rounding

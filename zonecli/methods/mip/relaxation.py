@@ -10,7 +10,8 @@ from zonecli.methods.mip.allocation import add_paper_allocation
 from zonecli.methods.mip.matrix import Matrix
 from zonecli.methods.mip.program import new_blocks
 from zonecli.methods.mip.solvers import highs
-from zonecli.solving.job import SOLVER_TOLERANCE, Job
+from zonecli.solving import tolerances
+from zonecli.solving.job import Job
 
 
 class AllocationRelaxation:
@@ -36,6 +37,6 @@ class AllocationRelaxation:
         constant = float(duals @ np.where(np.isfinite(matrix.row_upper), matrix.row_upper, matrix.row_lower))
         priced = np.repeat(duals, np.diff(matrix.starts)) * matrix.coefficients
         slopes = -np.bincount(np.array(matrix.columns), priced, minlength=len(alpha))[: len(alpha)]
-        if abs(constant + slopes @ alpha - value) > SOLVER_TOLERANCE * max(1, abs(value)):
+        if abs(constant + slopes @ alpha - value) > tolerances.SOLVER * max(1, abs(value)):
             raise SolverError(f"A relaxation cut gives {constant + slopes @ alpha} where its LP gives {value}.")
         return constant, slopes.reshape(self.shape)

@@ -23,10 +23,10 @@ from zonecli.methods.zoning.kernels.data import (
     build_network,
     new_scratch,
 )
-from zonecli.problem.distances import Ties, nearness_ranks
 from zonecli.problem.instance import Instance
 from zonecli.problem.market import Market, aligned_zeros
 from zonecli.problem.plan import Plan
+from zonecli.problem.problem import Problem
 
 UNLIMITED = 2**62
 NO_BOUNDS = np.empty(0)
@@ -58,9 +58,9 @@ class Engine:
             self.weights = weights
 
     @classmethod
-    def of(cls, instance: Instance, market: Market, zones: int, ties: Ties, halt: np.ndarray) -> "Engine":
-        distance = instance.distances
-        return cls(market, build_network(market, nearness_ranks(distance, ties), short_tour(distance), zones), halt)
+    def of(cls, problem: Problem, halt: np.ndarray, ranks: np.ndarray | None = None) -> "Engine":
+        ranks, tour = problem.ranks if ranks is None else ranks, short_tour(problem.instance.distances)
+        return cls(problem.market, build_network(problem.market, ranks, tour, problem.zones), halt)
 
     @functools.cached_property
     def tuner(self) -> Tuner:

@@ -9,7 +9,8 @@ from zonecli.errors import notices
 from zonecli.methods.zoning.engine import Engine
 from zonecli.methods.zoning.kernels.data import EXACT
 from zonecli.problem.instance import Customers, Instance, Station
-from zonecli.problem.market import build_market, lanes_for
+from zonecli.problem.market import lanes_for
+from zonecli.problem.problem import Problem
 
 
 class _SaysCompiling(event.Listener):
@@ -37,7 +38,7 @@ def _warm_up(lanes: int) -> None:
         "warm-up", tuple(map(float, range(lanes))), (Station("a", 0, 0, 1), Station("b", 0, 1, 0)), customers
     )
     with event.install_listener("numba:compile", _SaysCompiling()):
-        engine = Engine.of(instance, build_market(instance), 2, "free", np.zeros(1))
+        engine = Engine.of(Problem(instance, 2), np.zeros(1))
         sets = np.array([[0, 1]])
         engine.tuner.expect(engine.cells(sets), 1)
         engine.tuner.tighten(engine.cells(sets), 1)

@@ -1,0 +1,54 @@
+"""Valid plans that take no solving: what a method has before it has found anything, and where a flat fee will do."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from zonecli.problem.plan import Plan
+from zonecli.problem.problem import Problem
+from zonecli.problem.rules import fee_groups
+
+# Random generator sets to try under zone rules. Together they take a few hundredths of a second.
+MOST_TRIES, MOST_DISTANCES = 500, 2_000_000
+
+
+def fallback_plan(problem: Problem, flat_fee: float) -> Plan | None:
+    """Any valid zones at one fee: `flat_fee`, or the nearest to it that the constraints allow.
+
+    Whether any zones meet the rules is a hard question in itself, so None does not mean that there are none.
+    """
+    table = (problem.zones, problem.zones)
+    for zoning in _zonings(problem):
+        for fee in sorted(problem.menu, key=lambda fee: abs(fee - flat_fee)):
+            plan = replace(zoning, fees=np.full(table, fee))
+            if all(row.is_met(plan.zone, plan.fees) for row in problem.fee_rows):
+                return plan
+        break  # one fee for all trips meets a constraint under any zones or under none
+    return None
+
+
+def flat_where_unused(problem: Problem, plan: Plan, flat_fee: float) -> Plan:
+    """A fee that no request with a car at hand ever meets should not be an accident of the method."""
+    instance, customers = problem.instance, problem.instance.customers
+    met = (customers.max_fee >= instance.fees[0]) & (instance.vehicles[customers.origin] > 0)
+    groups = fee_groups(problem.rules.tariff, plan.zones)
+    used = np.zeros(groups.size, bool)
+    used[groups[plan.zone[customers.origin[met]], plan.zone[customers.destination[met]]]] = True
+    for row in problem.fee_rows:
+        used[groups[plan.zone[row.origin], plan.zone[row.destination]]] = True
+    return replace(plan, fees=np.where(used[groups], plan.fees, flat_fee))
+
+
+def _zonings(problem: Problem) -> Iterator[Plan]:
+    """Plans whose zones meet the rules."""
+    if problem.given_zones:
+        yield Plan(problem.given_zones.zone, np.zeros((problem.zones, problem.zones)))
+        return
+    stations, random = len(problem.instance.stations), np.random.default_rng(0)
+    generators = np.arange(problem.zones)
+    for _ in range(max(1, min(MOST_TRIES, MOST_DISTANCES // (stations * problem.zones)))):
+        plan = problem.plan(generators, 0)
+        if not any(problem.zone_rules.faults(plan.zone, problem.zones, problem.instance.ids)):
+            yield plan
+        generators = random.choice(stations, problem.zones, replace=False)

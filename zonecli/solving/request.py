@@ -1,0 +1,99 @@
+"""From an instance and settings to a problem, and to a method that can take it on."""
+
+import math
+
+import numpy as np
+
+from zonecli.errors import InputError, notices, quoted
+from zonecli.formats.given_zones import given_partition
+from zonecli.problem.instance import Instance
+from zonecli.problem.partition import Partition
+from zonecli.problem.problem import Problem
+from zonecli.solving.job import Measure
+from zonecli.solving.registry import METHODS, Feature, method_named
+from zonecli.solving.settings import Settings
+
+MOST_TWINS_NAMED = 3
+
+
+def problem_of(instance: Instance, settings: Settings) -> Problem:
+    """The problem that these settings pose. Raises InputError if it is plain that no plan is valid."""
+    given, menu = None, None
+    if settings.fix_zones is not None:
+        given = given_partition(instance, settings.fix_zones)
+    elif settings.flat_fee is not None:
+        given = Partition(np.zeros(len(instance.stations), np.int64), ["1"])
+        menu = None if settings.flat_fee == "best" else [settings.flat_fee]
+    return Problem(
+        instance,
+        settings.zones,
+        rules=settings.rules,
+        constraints=settings.constraints,
+        ties=settings.ties,
+        ride_bonus=settings.ride_bonus,
+        given_zones=given,
+        menu=menu,
+    )
+
+
+def settle_method(settings: Settings, measure: Measure | None = None) -> Settings:
+    """The settings with the method that will really run. Refuses by name whatever that method cannot do."""
+    method = settings.method
+    if not settings.chooses_zones and (method in METHODS or settings.flat_fee is not None):
+        if settings.constraints:
+            raise InputError(
+                "Constraints on the fees need bd or milp, which choose the zones too: "
+                "leave out --fix-zones and --flat-fee."
+            )
+        if method not in ("auto", "exact"):
+            notices.warning("With the zones given only fees are chosen, which `exact` does, not %s.", method)
+        method = "exact"
+    if measure is not None:
+        _check_measure(measure, settings)
+        if method == "bd":  # all that `bd` adds to the paper's method rests on the form of the profit
+            method = "bd-paper"
+    _refuse_unsupported(method, _features(settings, measure))
+    return settings.model_copy(update={"method": method})
+
+
+def mention_twins(problem: Problem) -> None:
+    """Stations at one spot change what a tie means, so the user hears of them."""
+    if problem.given_zones or problem.zones == 1 or problem.ties == "first" or not problem.twins:
+        return
+    ids, twins = problem.instance.ids, problem.twins
+    named = "; ".join(" and ".join(quoted(ids[station]) for station in group[:2]) for group in twins[:MOST_TWINS_NAMED])
+    if len(twins) > MOST_TWINS_NAMED:
+        named += f"; and {len(twins) - MOST_TWINS_NAMED} more"
+    if problem.ties == "auto":
+        effect = "A tie between such stations goes to the first, which keeps zones compact. --ties free lifts that."
+    else:
+        effect = "With --ties free they can split a zone into a patchwork, and slow the proof. --ties first cannot."
+    notices.warning("%s: some stations share a spot (%s). %s", problem.instance.label, named, effect)
+
+
+def _features(settings: Settings, measure: Measure | None) -> list[Feature]:
+    asked = {
+        Feature.ZONE_RULES: settings.rules.restricts_zones,
+        Feature.TARIFFS: settings.rules.tariff != "pair",
+        Feature.CONSTRAINTS: bool(settings.constraints),
+        Feature.MEASURE: measure is not None,
+    }
+    return [feature for feature, is_asked in asked.items() if is_asked]
+
+
+def _refuse_unsupported(method: str, features: list[Feature]) -> None:
+    missing = [feature.value for feature in features if feature not in method_named(method).supports]
+    if not missing:
+        return
+    able = [name for name, other in METHODS.items() if other.supports.issuperset(features)]
+    cure = f"Use {' or '.join(able)}." if able else "No built-in method does all that is asked."
+    if Feature.MEASURE.value in missing:
+        cure = f"A measure needs Benders. {cure}"
+    raise InputError(f"The method {method} does not support {', nor '.join(missing)}. {cure}")
+
+
+def _check_measure(measure: Measure, settings: Settings) -> None:
+    if settings.ride_bonus:
+        raise InputError("A measure of your own takes the place of the objective, so it takes no ride_bonus.")
+    if not math.isfinite(measure.upper_bound):
+        raise InputError(f"The measure's upper bound should be a finite number, but it is {measure.upper_bound}.")
