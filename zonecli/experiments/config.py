@@ -3,9 +3,9 @@
 import re
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from zonecli.files.schema import OneOrMore, PathText, Schema, validate
 from zonecli.files.text import PathLike
@@ -14,17 +14,29 @@ from zonecli.problem.problem import DEFAULT_ZONES
 from zonecli.solving.registry import SolverName
 from zonecli.solving.settings import FlatFeeChoice, MethodName, SharedSettings, ZoneCount
 from zonecli.sources.recipe import RecipeGrid
+from zonecli.sources.study_draw import StudyGrid
 
 
-class StudyFiles(Schema):
-    files: OneOrMore[PathText]
+class Study(StudyGrid):
+    """The authors' instances: their files, draws of any size and seed, or both."""
+
     data: PathText
+    files: OneOrMore[PathText] = ()
+
+    @model_validator(mode="after")
+    def _names_some_instance(self) -> Self:
+        if not self.sizes and self.customers is None:
+            if not self.files:
+                raise ValueError("it needs files, sizes, or customers and vehicles.")
+            if self.model_fields_set & {"stations", "seed", "seeds"}:
+                raise ValueError("stations and seeds are for drawing, so they need sizes, or customers and vehicles.")
+        return self
 
 
 class Instances(Schema):
     files: OneOrMore[PathText] = ()
     generate: OneOrMore[RecipeGrid] = ()
-    study: StudyFiles | None = None
+    study: OneOrMore[Study] | None = None
 
 
 class Variant(SharedSettings):

@@ -24,6 +24,7 @@ from zonecli.solving.registry import method_named
 from zonecli.solving.request import problem_of, settle_method
 from zonecli.solving.settings import Settings, SharedSettings
 from zonecli.sources.generator import beside, draw
+from zonecli.sources.study import draw_study, import_study
 
 OVERRUN_SHARE, OVERRUN_SECONDS = 0.2, 10.0
 
@@ -52,8 +53,9 @@ def list_runs(experiment: Experiment, folder: Path, source: str) -> list[Run]:
     """`folder` is what the experiment's paths are relative to, and `source` names it in messages."""
     sources, baselines = experiment.instances, experiment.baselines
     files = _matching(sources.files, folder, source)
-    study_files = _matching(sources.study.files, folder, source) if sources.study else []
-    count = len(files) + len(study_files) + sum(grid.count for grid in sources.generate)
+    studies = [(study, _matching(study.files, folder, source)) for study in sources.study or ()]
+    count = len(files) + sum(grid.count for grid in sources.generate)
+    count += sum(len(study_files) + len(study.draws()) for study, study_files in studies)
     variants = list(_variants(experiment, source))
     each = len(set(experiment.zones)) * len(variants) + len(baselines.fix_zones) + len(baselines.flat_fee)
     if not count * each:
@@ -65,10 +67,11 @@ def list_runs(experiment: Experiment, folder: Path, source: str) -> list[Run]:
         raise InputError(f"{source}: {limits.beyond(customers, limits.GRID_CUSTOMERS, 'generated customers')}")
 
     instances = [load_instance(file) for file in files]
-    if sources.study:
-        from zonecli.sources.study import import_study
-
-        instances += [import_study(file, folder / sources.study.data) for file in study_files]
+    for study, study_files in studies:
+        data = folder / Path(study.data).expanduser()
+        instances += [import_study(file, data) for file in study_files]
+        if draws := study.draws():
+            instances += draw_study(data, draws)
     instances += [draw(recipe).instance for recipe in recipes]
     runs = []
     for instance in _distinctly_named(instances):

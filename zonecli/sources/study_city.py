@@ -10,6 +10,8 @@ from zonecli.sources.study_data import Parser, Roads, latitude, longitude, minut
 
 
 class StudyCity:
+    """Some or all of the authors' stations, and the journeys of their travellers between those."""
+
     description = "the study's Copenhagen, with real travel times"
 
     def __init__(self, path: PathLike, stations: int | None, random: np.random.Generator) -> None:
@@ -50,6 +52,7 @@ class StudyCity:
         )
 
     def draw_trips(self, count: int, scenarios: int, random: np.random.Generator, distinct: bool = True) -> Trips:
+        """`count` journeys for each scenario; with `distinct`, none twice in one scenario."""
         known = len(self._all.origin)
         if not known or (distinct and count > known):
             raise InputError(

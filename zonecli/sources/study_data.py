@@ -16,11 +16,14 @@ from zonecli.problem.instance import Station
 
 STATIONS, MATRIX = "css_list.csv", "css_distance_matrix.csv"
 TRAVELLERS, JOURNEYS = "travellers_fromPOIs.csv", "trips_toModes.csv"
+# What `highest_pl` indexes. The paper's text says -1 to 3, but its profits come from this menu.
+STUDY_FEES = (-2.0, -1.0, 0.0, 1.0, 2.0)
 IN_WORDS = re.compile(r"(?:(\d+) hours?)? ?(?:(\d+) mins?)?")
 Parser = Callable[[str], Any]
 
 
 def number(text: str, low: float = 0, high: float = 100_000) -> float:
+    """A number in this range, with a decimal point or comma. Raises ValueError, as every parser here does."""
     value = float(text.replace(",", "."))
     if not low <= value <= high:
         raise ValueError(text)
@@ -28,20 +31,26 @@ def number(text: str, low: float = 0, high: float = 100_000) -> float:
 
 
 def latitude(text: str) -> float:
+    """In degrees."""
     return number(text, -90, 90)
 
 
 def longitude(text: str) -> float:
+    """In degrees."""
     return number(text, -180, 180)
 
 
 def minutes(text: str) -> float:
     """From `14`, `14 mins`, `1 min` or `1 hour 0 mins`."""
     words = IN_WORDS.fullmatch(text.lower())
-    return number(str(60 * int(words[1] or 0) + int(words[2] or 0)) if words else text)
+    if words is None:
+        return number(text)
+    hours, rest = words.groups(default="0")
+    return number(str(60 * int(hours) + int(rest)))
 
 
 def kilometres(text: str) -> float:
+    """From `3.0`, `3.0 km` or `800 m`."""
     return number(text.removesuffix(" m")) / 1000 if text.endswith(" m") else number(text.removesuffix("km"))
 
 
@@ -54,6 +63,7 @@ def input_folder(path: PathLike) -> Path:
 
 
 def input_files(path: PathLike) -> list[Path]:
+    """Every file of the folder that may be read, so that none is overwritten."""
     return [input_folder(path) / name for name in (STATIONS, MATRIX, TRAVELLERS, JOURNEYS)]
 
 
@@ -66,7 +76,9 @@ def read_rows(path: Path, parsers: Mapping[str, Parser]) -> list[tuple[Any, ...]
         row = []
         for (name, parse), cell in zip(parsers.items(), cells, strict=True):
             try:
-                row.append(parse(cell) if cell else float("blank"))
+                if not cell:
+                    raise ValueError("blank")
+                row.append(parse(cell))
             except (ValueError, KeyError) as error:
                 cause = "is not known from the other files" if isinstance(error, KeyError) else "cannot be used"
                 faults.add(table.place(index), f'{quoted(cell or "")} in "{name}" {cause}.')
@@ -95,4 +107,5 @@ class Roads:
         for origin, destination, km, duration in read_rows(folder / MATRIX, columns):
             self.km[origin, destination], self.minutes[origin, destination] = km, duration
         for origin, destination in np.argwhere(np.isnan(self.km))[:1]:
-            raise InputError(f"{folder / MATRIX}: it has no row from {rows[origin][0]} to {rows[destination][0]}.")
+            ends = f"from {self.stations[origin].id} to {self.stations[destination].id}"
+            raise InputError(f"{folder / MATRIX}: it has no row {ends}.")
