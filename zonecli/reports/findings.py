@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from zonecli.problem.instance import Instance
+from zonecli.problem.provenance import import_warnings
 from zonecli.problem.solution import Solution
 from zonecli.problem.uplift import Uplift
 from zonecli.reports.wording import counted, fee_text, money, percent
@@ -81,6 +82,11 @@ def why_it_stopped(solution: Solution) -> str:
     if solution.status == "optimal" and solution.settings.get("fix_zones") is not None:
         return "These fees are proven optimal for the given zones."
     return WHY_IT_STOPPED[solution.status]
+
+
+def cautions(solution: Solution, instance: Instance) -> list[str]:
+    """What should be said beside a solution: the import's warnings, and what is odd about the plan."""
+    return [*import_warnings(instance), *filter(None, [overlap(solution), menu_too_short(solution, instance)])]
 
 
 def menu_too_short(solution: Solution, instance: Instance) -> str | None:
