@@ -5,6 +5,7 @@ import importlib
 import logging
 from collections.abc import Iterable
 from types import ModuleType
+from typing import Any
 
 notices = logging.getLogger("zonecli")
 
@@ -43,11 +44,12 @@ class NoPlanError(ZonecliError):
         bound: No plan earns more. It is minus infinity where it is proven that no plan meets the rules.
         seconds: The time used.
         interrupted: Whether Ctrl-C stopped the method.
+        statistics: What the method did, as in a solution.
     """
 
-    def __init__(self, message: str, bound: float, seconds: float, interrupted: bool) -> None:
-        super().__init__(message, bound, seconds, interrupted)
-        self.bound, self.seconds, self.interrupted = bound, seconds, interrupted
+    def __init__(self, message: str, bound: float, seconds: float, interrupted: bool, statistics: Any = None) -> None:
+        super().__init__(message, bound, seconds, interrupted, statistics)
+        self.bound, self.seconds, self.interrupted, self.statistics = bound, seconds, interrupted, statistics
 
     @property
     def infeasible(self) -> bool:
