@@ -85,7 +85,7 @@ def test_bd_with_ingredients_off(switches):
 )
 def test_the_papers_benders_with_ingredients_off(switches, absent):
     data = line_instance([0, 1, 3], [("A", "B", 1, 0), ("A", "C", 4, 1), ("A", "B", 3, 1), ("C", "A", -3, 0)])
-    cuts = check(data, 2, method="bd-paper", paper=switches).statistics.cuts
+    cuts = check(data, 2, method="bd-paper", paper={"generators_first": False} | switches).statistics.cuts
     assert set(cuts) == {"farthest", "generator", "integer", "relaxation"} - {absent}
 
 

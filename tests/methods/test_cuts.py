@@ -11,11 +11,11 @@ from hypothesis import strategies as st
 import zonecli
 from tests import brute_force
 from tests.support import job_for, line_instance
+from zonecli.methods.mip.benders.queue_cuts import QueueCuts
 from zonecli.methods.mip.extensive import paper_program
-from zonecli.methods.mip.paper_benders import PaperBenders
-from zonecli.methods.mip.paper_bounds import GeneratorBounds, relaxation_period, too_far
-from zonecli.methods.mip.queue_cuts import cuts_from, tight_cuts
-from zonecli.methods.mip.relaxation import AllocationRelaxation
+from zonecli.methods.mip.paper_benders.bounds import GeneratorBounds, relaxation_period, too_far
+from zonecli.methods.mip.paper_benders.one_master import PaperBenders
+from zonecli.methods.mip.paper_benders.relaxation import AllocationRelaxation
 from zonecli.methods.mip.solvers import highs
 from zonecli.methods.zoning.engine import Engine
 from zonecli.problem.distances import nearness_ranks
@@ -23,6 +23,7 @@ from zonecli.solving.settings import PaperSettings
 
 SEEDS = st.integers(0, 10**6)
 FEW = settings(max_examples=settings().max_examples // 4)
+RE_SOLVED = {"generators_first": False, "relaxation_cuts": False}
 
 
 def every_plan(data, zones):
@@ -82,22 +83,25 @@ def test_queue_cuts_hold_for_all_fees_and_are_tight_at_their_candidate(seed):
     job, random = job_for(data, 2), np.random.default_rng(seed)
     market, engine = job.market, Engine.of(job.problem, job.halt)
     engine.tune(random, steps=30)
-    queues, candidate = np.arange(len(market.queue_cars)), random.integers(3, size=len(market.top))
+    decomposition = QueueCuts(job, engine).decomposition()
+    candidate = random.integers(3, size=len(market.pair_origin))
 
     def excess(cut, levels):
-        first, stop = market.queue_start[cut.queue : cut.queue + 2]
-        profit, cars = 0, market.queue_cars[cut.queue]
+        first, stop = market.queue_start[cut.part : cut.part + 2]
+        profit, cars = 0, market.queue_cars[cut.part]
         for request, level in zip(range(first, stop), levels, strict=True):
             if cars and level <= market.top[request]:
                 profit, cars = profit + market.margin[request] + market.fees[level], cars - 1
-        return cut.ceiling + cut.weights[np.arange(stop - first), levels].sum() - profit
+        return cut.constant + cut.weights[np.arange(stop - first), levels].sum() - profit * market.unit
 
-    tight = tight_cuts(engine, candidate, queues)
-    for cut in tight + cuts_from(market, engine.weights.request, engine.weights.ceiling, queues):
+    tight = decomposition.separate(candidate, decomposition.part_limit + 1)
+    assert len(tight) == len(decomposition.first_cuts) == len(market.queue_cars)
+    for cut in tight + decomposition.first_cuts:
         if len(cut.weights) <= 6:
-            assert min(excess(cut, list(levels)) for levels in product(range(3), repeat=len(cut.weights))) == 0
+            least = min(excess(cut, list(levels)) for levels in product(range(3), repeat=len(cut.weights)))
+            assert least == pytest.approx(0, abs=1e-9)
     for cut in tight:
-        assert excess(cut, candidate[market.queue_start[cut.queue] : market.queue_start[cut.queue + 1]]) == 0
+        assert excess(cut, candidate[cut.pairs]) == pytest.approx(0, abs=1e-9)
 
 
 @given(SEEDS, st.integers(1, 3))
@@ -195,7 +199,7 @@ def test_cutting_on_requested_pairs_saves_cuts():
     instance = zonecli.instance_from_dict(line_instance([0, 1], [("A", "B", 1, 1), ("A", "B", 5, 1)]))
 
     def cuts(**switches):
-        solution = zonecli.solve(instance, 2, method="bd-paper-novi", paper={"relaxation_cuts": False, **switches})
+        solution = zonecli.solve(instance, 2, method="bd-paper-novi", paper=RE_SOLVED | switches)
         return solution.statistics.cuts["integer"]
 
     assert (cuts(), cuts(requested_pairs_only=False)) == (2, 16)

@@ -2,7 +2,6 @@
 
 import sys
 
-import highspy
 import numpy as np
 import pyomo.environ as pyo
 import pytest
@@ -81,7 +80,7 @@ def test_an_exception_in_a_callback_is_raised(name):
 @pytest.mark.parametrize("name", ["gurobi", "scip"])
 def test_a_single_tree_counts_each_cut_once(name):
     need_solver(name)
-    solution = solve(method="bd-paper-novi", solver=name, paper={"relaxation_cuts": False})
+    solution = solve(method="bd-paper-novi", solver=name, paper={"relaxation_cuts": False, "single_tree": True})
     assert solution.statistics.rounds is None
     assert 0 < solution.statistics.cuts["integer"] <= 3 * 16  # generator sets times fee matrices
 
@@ -140,22 +139,9 @@ def test_the_free_gurobi_licence_says_what_to_do():
 @pytest.mark.parametrize("method", ["milp", "milp-paper", "bd-paper"])
 def test_a_model_too_big_for_memory_is_refused(method):
     with pytest.raises(zonecli.InputError, match=r"GB .* --method auto"):
-        zonecli.solve(zonecli.generate(stations=900, customers=9000), method=method)
+        zonecli.solve(zonecli.generate(stations=900, customers=9000), method=method, paper={"single_tree": False})
 
 
 def test_the_size_estimate_is_near_the_truth():
     job, rows = job_for(SMALL, 2), solve(method="milp-paper").statistics.constraints
     assert 0.7 < size.paper_master_size(job, False).plus(size.paper_allocation_size(job)).rows / rows < 1.3
-
-
-@pytest.mark.parametrize("file", ["model.lp", "model.mps"])
-@pytest.mark.parametrize("method", ["milp", "milp-paper", "bd", "bd-paper"])
-def test_the_written_model_is_the_model(method, file):
-    solution, reader = solve(method=method, write_model=file), highspy.Highs()
-    reader.setOptionValue("output_flag", False)
-    reader.readModel(file)
-    reader.run()
-    value = reader.getInfo().objective_function_value
-    assert (
-        value == pytest.approx(solution.objective) if method.startswith("milp") else value >= solution.objective - 1e-6
-    )

@@ -63,6 +63,11 @@ class FeeRow:
     lower: float
     upper: float
 
+    @property
+    def pairs(self) -> list[tuple[int, int]]:
+        """The origin and destination of each term."""
+        return list(zip(self.origin.tolist(), self.destination.tolist(), strict=True))
+
     def is_met(self, zone: np.ndarray, fees: np.ndarray) -> bool:
         """Whether a plan with these zones and this table of fees meets the row."""
         total = float(self.weight @ fees[zone[self.origin], zone[self.destination]])

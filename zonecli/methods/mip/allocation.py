@@ -1,41 +1,56 @@
 """The Pyomo blocks that give cars to customers, first come first served."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 import pyomo.environ as pyo
 
-from zonecli.methods.mip.blocks import Blocks, Expression, Pair
+from zonecli.methods.mip.blocks import Blocks, Pair
+from zonecli.methods.mip.program import Expression
 from zonecli.problem.instance import Instance
 from zonecli.problem.market import Market
 
 
-@dataclass(frozen=True)
-class PaperRequest:
+class PaperRequest(NamedTuple):
+    """A request as the paper's model sees it."""
+
     pair: Pair
     profits: list[float]  # at each level that it accepts, as its share of the mean over the scenarios
 
 
-def paper_queues(instance: Instance, ride_bonus: float) -> Iterator[tuple[int, list[PaperRequest]]]:
-    """The cars and the requests of each station in each scenario, with nothing left out or folded."""
+class PaperQueue(NamedTuple):
+    """One station in one scenario."""
+
+    cars: int
+    requests: list[PaperRequest]
+
+
+def paper_queues(instance: Instance, ride_bonus: float) -> Iterator[PaperQueue]:
+    """The queues that have both cars and requests, with no request left out or folded into a sum."""
     customers = instance.queues.customers
     columns = (customers.origin, customers.destination, customers.fare - customers.cost, customers.max_fee)
     rows = list(zip(*(column.tolist() for column in columns), strict=True))
     for first, stop in pairwise(instance.queues.start.tolist()):
-        requests = [
-            PaperRequest(
-                (i, j), [(margin + fee + ride_bonus) / instance.scenarios for fee in instance.fees if fee <= top]
-            )
-            for i, j, margin, top in rows[first:stop]
-            if top >= instance.fees[0]
-        ]
-        if requests:
-            yield int(instance.vehicles[requests[0].pair[0]]), requests
+        requests = []
+        for origin, destination, margin, max_fee in rows[first:stop]:
+            profits = [(margin + fee + ride_bonus) / instance.scenarios for fee in instance.fees if fee <= max_fee]
+            if profits:
+                requests.append(PaperRequest((origin, destination), profits))
+        cars = int(instance.vehicles[customers.origin[first]])
+        if cars and requests:
+            yield PaperQueue(cars, requests)
+
+
+def requested_pairs(instance: Instance) -> list[Pair]:
+    """The station pairs that some request travels between."""
+    requests = instance.customers.take(instance.customers.max_fee >= instance.fees[0])
+    return sorted(set(zip(requests.origin.tolist(), requests.destination.tolist(), strict=True)))
 
 
 def market_pairs(market: Market) -> list[Pair]:
+    """The station pairs whose requests can be served, in the market's order."""
     return list(zip(market.pair_origin.tolist(), market.pair_destination.tolist(), strict=True))
 
 
@@ -112,20 +127,23 @@ def add_paper_allocation(blocks: Blocks, ride_bonus: float, scale: float, domain
     A car's variables for requests at other stations are left out: the model forces them to zero.
     """
     pair_fee = blocks.model.pair_fee
-    queues = [(range(cars), line) for cars, line in paper_queues(blocks.instance, ride_bonus) if cars]
-    requests = [(q, r) for q, (_, line) in enumerate(queues) for r in range(len(line))]
+    queues = list(paper_queues(blocks.instance, ride_bonus))
+    requests = [(q, r) for q, queue in enumerate(queues) for r in range(len(queue.requests))]
 
     def cars(queue: int) -> range:
-        return queues[queue][0]
+        return range(queues[queue].cars)
+
+    def profits(queue: int, request: int) -> list[float]:
+        return queues[queue].requests[request].profits
 
     def levels(queue: int, request: int) -> range:
-        return range(len(queues[queue][1][request].profits))
+        return range(len(profits(queue, request)))
 
     rides = [(q, v, r, level) for q, r in requests for v in cars(q) for level in levels(q, r)]
     serves = blocks.variables("serves", rides, domain)
 
     def offered(queue: int, request: int, level: int) -> Expression:
-        return pair_fee[*queues[queue][1][request].pair, level]
+        return pair_fee[*queues[queue].requests[request].pair, level]
 
     def used_by_first(queue: int, car: int, count: int) -> Expression:
         return pyo.quicksum(serves[queue, car, r, level] for r in range(count) for level in levels(queue, r))
@@ -139,7 +157,7 @@ def add_paper_allocation(blocks: Blocks, ride_bonus: float, scale: float, domain
 
     @blocks.rows((q, v) for q in range(len(queues)) for v in cars(q))
     def car_used_once(queue: int, car: int) -> Expression:
-        return used_by_first(queue, car, len(queues[queue][1])) <= 1
+        return used_by_first(queue, car, len(queues[queue].requests)) <= 1
 
     @blocks.rows((q, r, level) for q, r in requests for level in levels(q, r))
     def served_at_the_offered_fee(queue: int, request: int, level: int) -> Expression:
@@ -154,4 +172,4 @@ def add_paper_allocation(blocks: Blocks, ride_bonus: float, scale: float, domain
     def free_car_must_serve(queue: int, car: int, request: int, level: int) -> Expression:
         return served_at(queue, request, level) + used_by_first(queue, car, request) >= offered(queue, request, level)
 
-    return pyo.quicksum(scale * queues[q][1][r].profits[level] * serves[q, v, r, level] for q, v, r, level in rides)
+    return pyo.quicksum(scale * profits(q, r)[level] * serves[q, v, r, level] for q, v, r, level in rides)

@@ -10,24 +10,24 @@ from typing import Any, Literal
 import numpy as np
 import pyomo.environ as pyo
 
+from zonecli.methods.mip.program import Expression, refuse_unresolvable
 from zonecli.problem.distances import nearness_ranks
 from zonecli.problem.instance import Instance
+from zonecli.solving.job import Job
 
-Expression = Any
 Pair = tuple[int, int]
 NearestRows = Literal["summed", "reformulated", "original"]
 CLOSEST_DISTINCT = 1e-4  # distances nearer than this, relatively, are one to a solver
 
 
 class Blocks:
-    """A model under construction. `checkpoint` is called for each row, and may raise to stop the build."""
+    """A model under construction. The build ends at the next row once the job is stopped."""
 
-    def __init__(self, instance: Instance, ranks: np.ndarray, checkpoint: Callable[[], None]) -> None:
+    def __init__(self, job: Job) -> None:
+        refuse_unresolvable(job)
         self.model = pyo.ConcreteModel()
-        self.instance, self.ranks, self.checkpoint = instance, ranks, checkpoint
-        self.stations, self.levels = range(len(instance.stations)), range(len(instance.fees))
-        self.candidates: list[int] = []  # the stations that may be generators
-        self.choices: list[list[int]] = []  # the generators that each station may join
+        self.instance, self.ranks, self.checkpoint = job.instance, job.problem.ranks, job.checkpoint
+        self.stations, self.levels = range(len(self.instance.stations)), range(len(self.instance.fees))
 
     def rows(self, indices: Iterable[tuple[int, ...]]) -> Callable[[Callable[..., Expression]], None]:
         """Add a constraint, named after the decorated function, for each index."""
@@ -42,6 +42,7 @@ class Blocks:
         return add
 
     def variables(self, name: str, indices: Iterable[Any], domain: Any = pyo.Binary) -> Any:
+        """Add a variable for each index, in that order."""
         variables = pyo.Var(pyo.Any, dense=False, domain=domain)
         self.model.add_component(name, variables)
         for index in indices:
@@ -50,33 +51,29 @@ class Blocks:
         return variables
 
 
-def add_tessellation(blocks: Blocks, zones: int, nearest: NearestRows, allowed: np.ndarray | None = None) -> None:
-    """The set T of the paper's section 3. `allowed[i, j]` says whether station i may join generator j."""
+def add_tessellation(blocks: Blocks, zones: int, nearest: NearestRows) -> None:
+    """The set T of the paper's section 3, with one of three ways to say that a station joins a nearest generator."""
     stations, ranks = blocks.stations, blocks.ranks
-    allowed = np.ones(ranks.shape, bool) if allowed is None else allowed
-    choices = [np.flatnonzero(row).tolist() for row in allowed]
-    candidates = np.flatnonzero(allowed.diagonal()).tolist()
-    joins = blocks.variables("joins", ((i, j) for i in stations for j in choices[i]))
-    blocks.choices, blocks.candidates = choices, candidates
+    joins = blocks.variables("joins", product(stations, stations))
 
     @blocks.rows([()])
     def zone_count() -> Expression:
-        return sum(joins[j, j] for j in candidates) == zones
+        return sum(joins[j, j] for j in stations) == zones
 
     @blocks.rows(product(stations))
     def joins_one(station: int) -> Expression:
-        return sum(joins[station, j] for j in choices[station]) == 1
+        return sum(joins[station, j] for j in stations) == 1
 
-    @blocks.rows((i, j) for i in stations for j in choices[i] if i != j)
+    @blocks.rows((i, j) for i in stations for j in stations if i != j)
     def joins_a_generator(station: int, generator: int) -> Expression:
         return joins[station, generator] <= joins[generator, generator]
 
     def farther(station: int, candidate: int) -> list[int]:
-        return [j for j in choices[station] if ranks[station, j] > ranks[station, candidate]]
+        return np.flatnonzero(ranks[station] > ranks[station, candidate]).tolist()
 
     if nearest == "summed":
 
-        @blocks.rows((i, j) for i in stations for j in candidates if farther(i, j))
+        @blocks.rows((i, j) for i in stations for j in stations if farther(i, j))
         def joins_nearest(station: int, candidate: int) -> Expression:
             """Section 5.1.1, with the rows of one station and one open generator added up."""
             return sum(joins[station, j] for j in farther(station, candidate)) + joins[candidate, candidate] <= 1
@@ -108,13 +105,10 @@ def _distinguishable(instance: Instance, ranks: np.ndarray) -> list[list[float]]
     return (distance if same_order and not blurred else ranks.astype(float)).tolist()
 
 
-def add_zone_fees(blocks: Blocks, zone_pairs: Sequence[Pair] | None = None) -> None:
-    """One fee between any two open generators, and none otherwise (the first three rows of section 4).
-
-    `zone_pairs` may narrow that to the generators that can be open together.
-    """
+def add_zone_fees(blocks: Blocks) -> None:
+    """One fee between any two open generators, and none otherwise (the first three rows of section 4)."""
     joins, levels = blocks.model.joins, blocks.levels
-    zone_pairs = zone_pairs or list(product(blocks.candidates, blocks.candidates))
+    zone_pairs = list(product(blocks.stations, blocks.stations))
     zone_fee = blocks.variables("zone_fee", ((a, b, level) for a, b in zone_pairs for level in levels))
 
     def has_fee(a: int, b: int) -> Expression:
@@ -134,6 +128,7 @@ def add_zone_fees(blocks: Blocks, zone_pairs: Sequence[Pair] | None = None) -> N
 
 
 def add_pair_fees(blocks: Blocks, pairs: Sequence[Pair], domain: Any) -> Any:
+    """One fee for each of these station pairs."""
     pair_fee = blocks.variables("pair_fee", ((i, j, level) for i, j in pairs for level in blocks.levels), domain)
 
     @blocks.rows(pairs)
@@ -160,8 +155,8 @@ def add_two_step_link(blocks: Blocks, pairs: Sequence[Pair]) -> None:
 
     Once zones and zone fees are whole numbers, these rows leave the rest no fractional value.
     """
-    joins, zone_fee, levels, choices = (blocks.model.joins, blocks.model.zone_fee, blocks.levels, blocks.choices)
-    reached = sorted({(origin, b) for origin, destination in pairs for b in choices[destination]})
+    joins, zone_fee, levels, stations = blocks.model.joins, blocks.model.zone_fee, blocks.levels, blocks.stations
+    reached = sorted({(origin, b) for origin, _ in pairs for b in stations})
     station_fee = blocks.variables(
         "station_fee", ((*key, level) for key in reached for level in levels), pyo.UnitInterval
     )
@@ -171,11 +166,11 @@ def add_two_step_link(blocks: Blocks, pairs: Sequence[Pair]) -> None:
     def one_fee_to_an_open_zone(origin: int, b: int) -> Expression:
         return sum(station_fee[origin, b, level] for level in levels) == joins[b, b]
 
-    @blocks.rows((i, a, b, level) for i, b in reached for a in choices[i] for level in levels if (a, b, 0) in zone_fee)
+    @blocks.rows((i, a, b, level) for i, b in reached for a in stations for level in levels)
     def station_takes_zone_fee(origin: int, a: int, b: int, level: int) -> Expression:
         return station_fee[origin, b, level] >= zone_fee[a, b, level] - (joins[a, a] - joins[origin, a])
 
-    @blocks.rows((i, j, b, level) for i, j in pairs for b in choices[j] for level in levels)
+    @blocks.rows((i, j, b, level) for i, j in pairs for b in stations for level in levels)
     def pair_takes_station_fee(origin: int, destination: int, b: int, level: int) -> Expression:
         elsewhere = joins[b, b] - joins[destination, b]
         return pair_fee[origin, destination, level] >= station_fee[origin, b, level] - elsewhere

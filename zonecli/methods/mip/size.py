@@ -17,22 +17,26 @@ USABLE_SHARE = 0.6  # the solver's tree needs room too
 
 
 class Size(NamedTuple):
+    """The rows of a model, and the coefficients in them."""
+
     rows: float
     entries: float
 
     def plus(self, other: "Size") -> "Size":
+        """The size of both together."""
         return Size(self.rows + other.rows, self.entries + other.entries)
 
 
-def compact_size(job: Job, candidates: int, choices: float) -> Size:
-    """`choices` is how many of the `candidates` a station may join, on average."""
+def compact_size(job: Job) -> Size:
+    """Of `milp`, and near enough of the one master of `bd`."""
     market, stations = job.market, len(job.instance.stations)
-    link = (stations * candidates + len(market.pair_origin)) * choices * market.levels
+    link = (stations**2 + len(market.pair_origin)) * stations * market.levels
     allocation = len(market.top) * (5 + market.levels)
-    return Size(link + allocation, 4 * (link + allocation) + stations * candidates * choices / 2)
+    return Size(link + allocation, 4 * (link + allocation) + stations**3 / 2)
 
 
 def paper_master_size(job: Job, generator_inequalities: bool) -> Size:
+    """Of the paper's zones, fees and their link."""
     stations = len(job.instance.stations)
     link = stations**4 * len(job.instance.fees) + stations**3
     sets = float(math.comb(stations, job.zones)) * generator_inequalities
@@ -40,6 +44,7 @@ def paper_master_size(job: Job, generator_inequalities: bool) -> Size:
 
 
 def paper_allocation_size(job: Job) -> Size:
+    """Of the paper's model of the cars."""
     instance = job.instance
     customers, start = instance.queues.customers, instance.queues.start
     accepted = np.diff(np.append(0, np.cumsum(np.searchsorted(instance.fees, customers.max_fee, side="right")))[start])
@@ -48,6 +53,7 @@ def paper_allocation_size(job: Job) -> Size:
 
 
 def refuse_if_too_big(job: Job, size: Size) -> None:
+    """Raise an InputError if a model of this size would not leave the solver room."""
     needed, free = size.rows * ROW_BYTES + size.entries * ENTRY_BYTES, free_memory()
     if needed > USABLE_SHARE * free:
         raise InputError(

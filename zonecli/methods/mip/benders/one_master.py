@@ -1,72 +1,60 @@
-"""The master problem of `bd`: zones, fees, and a profit variable for each scarce queue."""
+"""`bd` with `selectors=false`: one master over all tessellations, solved again after each round of cuts."""
 
-from itertools import product
+import math
 
 import numpy as np
 import pyomo.environ as pyo
 
-from zonecli.methods.mip import size
-from zonecli.methods.mip.allocation import market_pairs, weighted_fees
-from zonecli.methods.mip.blocks import Blocks, Expression, add_tessellation, add_two_step_link, add_zone_fees
-from zonecli.methods.mip.program import Program, new_blocks
-from zonecli.methods.mip.queue_cuts import QueueCut
-from zonecli.problem.distances import is_nearest
-from zonecli.problem.market import best_rides, queue_of_request
+from zonecli.methods.mip.allocation import weighted_fees
+from zonecli.methods.mip.benders.queue_cuts import QueueCuts
+from zonecli.methods.mip.compact import compact_zoning
+from zonecli.methods.mip.model_file import write_model
+from zonecli.methods.mip.tree.cut_pool import CutPool
+from zonecli.methods.mip.tree.decomposition import Cut
+from zonecli.methods.mip.zoning_program import ZoningProgram
 from zonecli.solving.job import Job
 
-
-def build_master(job: Job, cuts: list[QueueCut], shortlist: np.ndarray | None, bounds: np.ndarray | None) -> Program:
-    """With a `shortlist` of generator sets and their `bounds`, the master chooses among those alone."""
-    market, money, blocks = job.market, job.market.unit * job.money_scale, new_blocks(job)
-    allowed = np.full(blocks.ranks.shape, shortlist is None)
-    sets = [] if shortlist is None else list(shortlist)
-    for generators in sets:
-        allowed[:, generators] |= is_nearest(blocks.ranks, generators)
-    needed = size.compact_size(job, int(allowed.diagonal().sum()), allowed.sum() / len(allowed))
-    size.refuse_if_too_big(job, needed.plus(size.Size(len(sets), len(sets) * len(allowed))))
-    pairs = market_pairs(market)
-    add_tessellation(blocks, job.zones, "summed", allowed)
-    together = {pair for generators in sets for pair in product(generators.tolist(), repeat=2)}
-    add_zone_fees(blocks, sorted(together))
-    add_two_step_link(blocks, pairs)
-
-    most = np.bincount(queue_of_request(market), best_rides(market)) * money
-    queue_profit = blocks.variables("queue_profit", range(len(most)), pyo.Reals)
-    for queue, variable in queue_profit.items():
-        variable.setub(float(most[queue]))
-
-    @blocks.rows(product(range(len(cuts))))
-    def queue_cut(number: int) -> Expression:
-        queue, ceiling, weights = cuts[number]
-        requested = [pairs[pair] for pair in market.pair[market.queue_start[queue] : market.queue_start[queue + 1]]]
-        return queue_profit[queue] <= ceiling * money + weighted_fees(blocks, requested, weights * money)
-
-    profit = weighted_fees(blocks, pairs, market.ample_profit * money) + pyo.quicksum(queue_profit.values())
-    if shortlist is not None and bounds is not None:
-        _add_selectors(blocks, shortlist, (bounds * money).tolist(), profit)
-    return Program(job, blocks, profit)
+FORM = "re-solved master"
 
 
-def _add_selectors(blocks: Blocks, shortlist: np.ndarray, bounds: list[float], profit: Expression) -> None:
-    """One set is selected, and caps the profit at its bound: section 5.1.2's P_G rows without the big M."""
-    joins = blocks.model.joins
-    selected = blocks.variables("selected", range(len(shortlist)))
-    sets_allowing: dict[tuple[int, int], list[int]] = {index: [] for index in joins}
-    for number, generators in enumerate(shortlist):
-        for station, slot in np.argwhere(is_nearest(blocks.ranks, generators)).tolist():
-            sets_allowing[station, int(generators[slot])].append(number)
+class OneMaster:
+    """Zones, fees, and a profit variable for each scarce queue."""
 
-    @blocks.rows([()])
-    def one_set() -> Expression:
-        return pyo.quicksum(selected.values()) == 1
+    def __init__(self, job: Job, cuts: QueueCuts) -> None:
+        self.job, self.decomposition = job, cuts.decomposition()
+        self.pairs, self.pool = list(self.decomposition.pair_number), CutPool(len(job.instance.fees))
+        blocks, limit = compact_zoning(job), self.decomposition.part_limit
+        blocks.model.queue_profit = pyo.Var(range(len(limit)), bounds=lambda _, queue: (None, float(limit[queue])))
+        ample_profit = weighted_fees(blocks, self.pairs, self.decomposition.known_profit)
+        self.program = ZoningProgram(job, blocks, ample_profit + pyo.quicksum(blocks.model.queue_profit.values()))
+        self._add(self.decomposition.first_cuts)
 
-    @blocks.rows(sets_allowing)
-    def joins_as_selected(station: int, generator: int) -> Expression:
-        return joins[station, generator] <= pyo.quicksum(
-            selected[number] for number in sets_allowing[station, generator]
-        )
+    def run(self) -> None:
+        """Solve and cut until the gap is closed, or a round gets no further."""
+        job, decomposition = self.job, self.decomposition
+        job.statistics["form"] = FORM
+        write_model(self.program, "This is the first master: its optimum is a bound.", is_final=False)
+        seconds = job.settings.bd.round_seconds or math.inf
+        while True:
+            job.count("rounds")
+            outcome = self.program.search(seconds)
+            cuts = []
+            if outcome.values is not None and not job.finished:
+                plan = self.program.plan(outcome.values)
+                zone_levels = np.searchsorted(job.instance.fees, plan.fees)
+                levels = zone_levels[plan.zone[decomposition.origin], plan.zone[decomposition.destination]]
+                believed = self.pool.part_values(np.eye(len(job.instance.fees))[levels], decomposition.part_limit)
+                cuts = decomposition.separate(levels, believed)
+                self._add(cuts)
+            if job.finished or not (cuts or outcome.timed_out):
+                break
+            if outcome.timed_out:
+                seconds *= 2
+        write_model(self.program, "This is the last master, with all its cuts: its optimum is a bound on every plan.")
 
-    # With no requests both sides are zero, and Pyomo takes no row without a variable.
-    @blocks.rows([()] if any(bounds) or not isinstance(profit, int | float) else [])
-    def within_selected_bound() -> Expression:
-        return profit <= pyo.quicksum(bound * selected[number] for number, bound in enumerate(bounds))
+    def _add(self, cuts: list[Cut]) -> None:
+        program = self.program
+        self.pool.add(cuts)
+        for cut in cuts:
+            weighted = weighted_fees(program.blocks, [self.pairs[pair] for pair in cut.pairs], cut.weights)
+            program.matrix.add(program.cut(program.model.queue_profit[cut.part] <= cut.constant + weighted))

@@ -1,25 +1,97 @@
-"""The cuts of `bd`: a queue's profit is at most a ceiling plus a weight for each request's fee."""
-
-from typing import NamedTuple
+"""The subproblem of `bd` and its cuts: a scarce queue earns at most a ceiling, plus a weight for each request's fee."""
 
 import numpy as np
 
+from zonecli.methods.mip.allocation import market_pairs
+from zonecli.methods.mip.tree.decomposition import Cut, Decomposition
 from zonecli.methods.zoning.engine import Engine
 from zonecli.problem.instance import count_ahead
-from zonecli.problem.market import Market, queue_of_request
+from zonecli.problem.market import Market, best_rides, queue_of_request
+from zonecli.solving import tolerances
+from zonecli.solving.job import Job
 
-FIRST_PENALTY, GROWTH, MOST_RAISES = 0.02, 1.5, 40
+# A smaller penalty makes a stronger cut, so it is raised in steps: by this share of a typical ride, this share of
+# what the cut still lacks, and this share of itself. The steps grow, so this many reach any penalty that is needed.
+STEP_OF_A_RIDE, STEP_OF_THE_EXCESS, STEP_OF_THE_PENALTY = 0.02, 0.05, 0.5
+MOST_RAISES = 40
 
 
-class QueueCut(NamedTuple):
-    queue: int
-    ceiling: float
-    weights: np.ndarray  # [request of the queue, lane]
+class QueueCuts:
+    """Splits the profit into what the ample queues earn, which is a plain sum, and one part for each scarce queue."""
 
+    def __init__(self, job: Job, engine: Engine) -> None:
+        self.job, self.engine, self.market = job, engine, job.market
+        self.money = self.market.unit * job.money_scale  # from the kernels' units to the model's money
+        self.most = np.bincount(queue_of_request(self.market), best_rides(self.market))
 
-def cuts_from(market: Market, weights: np.ndarray, ceiling: np.ndarray, queues: np.ndarray) -> list[QueueCut]:
-    start = market.queue_start
-    return [QueueCut(q, float(ceiling[q]), weights[start[q] : start[q + 1]].copy()) for q in queues.tolist()]
+    def decomposition(self) -> Decomposition:
+        """The parts and their first cuts. The pairs are the market's, and then those that only a constraint names."""
+        market, weights = self.market, self.engine.weights
+        constrained = (pair for row in self.job.problem.fee_rows for pair in row.pairs)
+        pairs = np.array(list(dict.fromkeys([*market_pairs(market), *constrained])), np.int64).reshape(-1, 2)
+        known_profit = np.zeros((len(pairs), market.levels))
+        known_profit[: len(market.pair_origin)] = market.ample_profit[:, : market.levels] * self.money
+        cuts = self._cuts(weights.request, weights.ceiling, np.arange(len(self.most)))
+        part_pair = market.pair[market.queue_start[:-1]].astype(np.int64)
+        first_weights = known_profit.copy()
+        np.add.at(first_weights, market.pair, weights.request[:, : market.levels] * self.money)
+        np.add.at(first_weights, part_pair, weights.ceiling[:, None] * self.money)
+        first_cuts = cuts if self.job.settings.bd.queue_cuts else []
+        self.job.cuts["queue"] = len(first_cuts)
+        return Decomposition(
+            origin=pairs[:, 0],
+            destination=pairs[:, 1],
+            known_profit=known_profit,
+            part_limit=self.most * self.money,
+            part_pair=part_pair,
+            first_cuts=first_cuts,
+            first_weights=first_weights,
+            separate=self.separate,
+        )
+
+    def separate(self, pair_levels: np.ndarray, believed: np.ndarray) -> list[Cut]:
+        """Give out the cars at these fees, and cut each queue that is believed to earn more than it does."""
+        levels = pair_levels[self.market.pair]
+        profits = queue_profits(self.market, levels)
+        overrated = np.flatnonzero(believed - profits * self.money > tolerances.SOLVER)
+        self.job.cuts["tight"] += len(overrated)
+        return self._cuts(*self._tight_weights(levels, profits, overrated), overrated) if len(overrated) else []
+
+    def _tight_weights(
+        self, levels: np.ndarray, profits: np.ndarray, queues: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Weights and ceilings whose cuts hold everywhere, and equal the `queues`' profits at these levels.
+
+        A penalty is added to the weight of every other fee, and raised until no other choice of fees beats the
+        candidate's in the ceiling's dynamic programme.
+        """
+        market, base = self.market, self.engine.weights.request
+        queue, declined = queue_of_request(market), market.top[:, None] + 1
+        # To a queue, all the fees that a request declines are one and the same.
+        is_other = np.minimum(np.arange(base.shape[1]), declined) != np.minimum(levels[:, None], declined)
+        tight_ceiling = profits - np.bincount(queue, base[np.arange(len(levels)), levels])
+        penalty = np.zeros(len(profits))
+        for _ in range(MOST_RAISES):
+            weights = base + is_other * penalty[queue, None]
+            ceiling = self.engine.ceilings(weights)
+            excess = np.maximum(ceiling - tight_ceiling, 0)
+            if not excess[queues].any():
+                break
+            step = STEP_OF_A_RIDE * market.typical_ride + STEP_OF_THE_EXCESS * excess + STEP_OF_THE_PENALTY * penalty
+            # Any other choice differs in at least one fee, so the excess itself is always enough.
+            penalty += np.ceil(np.minimum(excess, step))
+        # A queue too long for the dynamic programme gets the paper's integer cut, which needs none.
+        is_loose = excess > 0
+        weights = np.where(is_loose[queue, None], is_other * (self.most - profits)[queue, None], weights)
+        return weights, np.where(is_loose, profits, ceiling)
+
+    def _cuts(self, weights: np.ndarray, ceiling: np.ndarray, queues: np.ndarray) -> list[Cut]:
+        market, cuts = self.market, []
+        for queue in queues.tolist():
+            requests = slice(market.queue_start[queue], market.queue_start[queue + 1])
+            scaled_weights = weights[requests, : market.levels] * self.money
+            cuts.append(Cut(queue, float(ceiling[queue] * self.money), market.pair[requests], scaled_weights))
+        return cuts
 
 
 def queue_profits(market: Market, levels: np.ndarray) -> np.ndarray:
@@ -27,29 +99,3 @@ def queue_profits(market: Market, levels: np.ndarray) -> np.ndarray:
     queue, accepts = queue_of_request(market), levels <= market.top
     rents = accepts & (count_ahead(accepts, market.queue_start) < market.queue_cars[queue])
     return np.bincount(queue, rents * (market.margin + market.fees[levels]), minlength=len(market.queue_cars))
-
-
-def tight_cuts(engine: Engine, levels: np.ndarray, queues: np.ndarray) -> list[QueueCut]:
-    """For each of the queues, a cut that holds everywhere and equals its profit at these levels.
-
-    A penalty is added to the weight of every other fee, and raised until no other choice of fees
-    beats the candidate's in the ceiling's dynamic programme.
-    """
-    market, base = engine.market, engine.weights.request
-    queue, lanes, top = queue_of_request(market), np.arange(base.shape[1]), market.top[:, None]
-    # To a queue, all the fees that a request declines are one and the same.
-    other = np.minimum(lanes, top + 1) != np.minimum(levels[:, None], top + 1)
-    at_candidate = np.bincount(queue, base[np.arange(len(levels)), levels], minlength=len(market.queue_cars))
-    tight_ceiling = queue_profits(market, levels) - at_candidate
-    penalty = np.zeros(len(market.queue_cars))
-    for _ in range(MOST_RAISES):
-        weights = base + other * penalty[queue, None]
-        ceiling = engine.ceilings(weights)
-        loose = ceiling > tight_ceiling
-        if not loose[queues].any():
-            break
-        excess = ceiling - tight_ceiling
-        # No penalty need exceed the excess by more: any other choice differs in at least one fee.
-        raise_by = np.minimum(excess, (GROWTH - 1) * penalty + FIRST_PENALTY * market.typical_ride + excess / 20)
-        penalty += np.ceil(raise_by) * loose
-    return cuts_from(market, weights, ceiling, queues)

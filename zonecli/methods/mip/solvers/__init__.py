@@ -1,8 +1,9 @@
 """One small adapter a solver. Each is a module with `check()` and `solve(matrix, request)`."""
 
 import importlib
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from types import ModuleType
 from typing import TYPE_CHECKING
 
@@ -15,11 +16,15 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Solver:
+    """What a solver declares about itself, and the way to its adapter."""
+
     name: str
     lazy_cuts: bool  # whether Benders can run in a single tree
     how_to_get: str
+    cutoff_option: str | None = None  # the start of its own name for a cut-off, in lower case
 
     def check(self) -> Availability:
+        """Whether it is installed and licensed."""
         try:
             check: Callable[[], Availability] = self._adapter().check
         except ImportError:
@@ -27,24 +32,36 @@ class Solver:
         return check()
 
     def solve(self, matrix: "Matrix", request: Request) -> Outcome:
-        return self._adapter().solve(matrix, request)
+        """Solve. What a solver proves under a cut-off holds only above it, so no bound is reported below one."""
+        cutoff = max([request.cutoff, *self._users_cutoffs(request)])
+        watched = replace(request, on_bound=lambda bound: request.on_bound(max(bound, cutoff)))
+        outcome = self._adapter().solve(matrix, watched)
+        return replace(outcome, bound=max(outcome.bound, cutoff))
+
+    def _users_cutoffs(self, request: Request) -> Iterator[float]:
+        for name, value in request.options.items():
+            if self.cutoff_option and name.lower().startswith(self.cutoff_option):
+                with suppress(ValueError):  # not a number: the adapter refuses it, or it is another option
+                    yield -float(value)
 
     def _adapter(self) -> ModuleType:
         return importlib.import_module(f"{__name__}.{self.name}")
 
 
+_GET_CBC = "run apt-get install coinor-cbc, or brew install cbc"
 SOLVERS = {
     solver.name: solver
     for solver in (
-        Solver("highs", lazy_cuts=False, how_to_get="run pip install highspy"),
-        Solver("gurobi", lazy_cuts=True, how_to_get=install_hint("gurobi")),
-        Solver("cbc", lazy_cuts=False, how_to_get="run apt-get install coinor-cbc, or brew install cbc"),
+        Solver("highs", lazy_cuts=False, how_to_get="run pip install highspy", cutoff_option="objective_bound"),
+        Solver("gurobi", lazy_cuts=True, how_to_get=install_hint("gurobi"), cutoff_option="cutoff"),
+        Solver("cbc", lazy_cuts=False, how_to_get=_GET_CBC, cutoff_option="cuto"),
         Solver("scip", lazy_cuts=True, how_to_get=install_hint("scip")),
     )
 }
 
 
 def usable_solver(name: str) -> Solver:
+    """The solver, or an InputError that says how to get it."""
     solver = SOLVERS[name]
     found = solver.check()
     if found.version is None:

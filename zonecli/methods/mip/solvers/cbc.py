@@ -9,18 +9,30 @@ import signal
 import subprocess
 import tempfile
 import time
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from zonecli.errors import SolverError
+from zonecli.errors import InputError, SolverError, quoted
 from zonecli.methods.mip.matrix import Matrix
 from zonecli.methods.mip.solvers import highs
-from zonecli.methods.mip.solvers.contract import ABSOLUTE_GAP, Availability, Outcome, Request, bad_option, model_bound
+from zonecli.methods.mip.solvers.contract import (
+    ABSOLUTE_GAP,
+    INFEASIBLE,
+    Availability,
+    Outcome,
+    Request,
+    bad_option,
+    model_bound,
+)
 
-POLL_SECONDS = 0.01
+POLL_SECONDS = 0.002
 WIND_DOWN_SECONDS = 0.4
 CLOCK_SHARE = 0.95  # it looks at its clock only now and then, and must have ended by the time ours does
+# zonecli reads CBC's log and solution file, and has turned the model into a minimisation.
+RESERVED_OPTIONS = ("printi", "printm", "log", "direction")
 NUMBER = r"(-?\d+\.?\d*(?:e[-+]?\d+)?)"
 
 
@@ -35,6 +47,7 @@ def executable() -> str | None:
 
 
 def check() -> Availability:
+    """The installed version."""
     program = executable()
     return Availability(program and _version(program))
 
@@ -47,11 +60,16 @@ def _version(program: str) -> str | None:
 
 
 def solve(matrix: Matrix, request: Request) -> Outcome:
+    """Solve the model, to the contract."""
+    for key, value in request.options.items():
+        _check_option(key, value)
     with tempfile.TemporaryDirectory(prefix="zonecli-") as name:
         folder = Path(name)
-        model = highs.load(matrix)
+        model = highs.load(matrix, integer=not request.relaxed)
         for column in range(matrix.shape[1]):
             model.passColName(column, f"x{column}")
+        for row in range(matrix.shape[0] if request.relaxed else 0):
+            model.passRowName(row, f"r{row}")
         model.writeModel(str(folder / "model.mps"))
         ours = {
             "timeMode": "elapsed",  # the default is CPU time, summed over the threads
@@ -62,17 +80,43 @@ def solve(matrix: Matrix, request: Request) -> Outcome:
             "threads": request.threads if request.threads > 1 else 0,
             "randomCbcSeed": request.seed + 1,
         }
+        if request.cutoff > -math.inf:
+            ours["cutoff"] = -request.cutoff
+        if request.relaxed:
+            ours["printingOptions"] = "all"  # the rows too, for their duals
         options = [word for key, value in (ours | dict(request.options)).items() for word in (f"-{key}", str(value))]
+        began = time.perf_counter()
         exit_code = _run([str(executable()), "model.mps", *options, "-solve", "-solution", "solution"], folder, request)
         log = (folder / "log").read_text(errors="replace")
-        for key, value in request.options.items():
-            if re.search(f"No match for {re.escape(key)}|was provided for {re.escape(key)}|illegal for", log, re.I):
-                raise bad_option("cbc", key, value)
         if exit_code == 0 and (folder / "solution").exists():
-            return read_outcome((folder / "solution").read_text(), log, matrix.shape[1])
+            outcome = read_outcome((folder / "solution").read_text(), log, matrix.shape[1])
+            # Preprocessing that is cut short by the clock or a stop calls the model infeasible.
+            was_cut_short = request.should_stop() or time.perf_counter() - began >= _clock(ours, request)
+            return Outcome(None, timed_out=True) if outcome is INFEASIBLE and was_cut_short else outcome
         if request.should_stop():
             return Outcome(None)
         raise SolverError(f"CBC failed with exit code {exit_code}: {log.strip()[-300:]}")
+
+
+def _clock(ours: Mapping[str, Any], request: Request) -> float:
+    """The seconds that CBC was given, by the user's own option if there is one."""
+    own = [value for key, value in request.options.items() if "seconds".startswith(key.lower())]
+    return float(own[-1] if own else ours["sec"])
+
+
+@functools.cache
+def _check_option(key: str, value: str) -> None:
+    """CBC grumbles about a wrong option in many ways, and carries on. So it is tried alone, and must pass quietly."""
+    if key.lower().startswith(RESERVED_OPTIONS):
+        raise InputError(f"The cbc option {quoted(key)} would change the output that zonecli reads. Leave it out.")
+    if not key.isalnum() or not value or value.isspace():
+        raise bad_option("cbc", key, value)
+    with tempfile.TemporaryDirectory(prefix="zonecli-") as folder:
+        command = [str(executable()), f"-{key}", value, "-quit"]
+        ran = subprocess.run(command, cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, text=True, check=False)
+    replies = ran.stdout.partition("command line")[2].splitlines()[1:]
+    if any(line.strip() and "changed from" not in line and not line.startswith("Total time") for line in replies):
+        raise bad_option("cbc", key, value)
 
 
 def _run(command: list[str], folder: Path, request: Request) -> int:
@@ -92,22 +136,29 @@ def _run(command: list[str], folder: Path, request: Request) -> int:
 
 
 def read_outcome(solution: str, log: str, columns: int) -> Outcome:
+    """From the text of CBC's solution file and of its log."""
     verdict, *lines = solution.splitlines()
-    timed_out = verdict.startswith("Stopped on time")
+    if verdict.startswith(("Infeasible", "Integer infeasible")):
+        return INFEASIBLE
     if not verdict.startswith(("Optimal", "Stopped")):
-        # Preprocessing that is cut short by the clock calls the model infeasible.
-        if "Pre-processing says infeasible" in log:
-            return Outcome(None, timed_out=True)
         raise SolverError(f'CBC ended with "{verdict}".')
-    values = None
-    # With no incumbent it writes the fractional solution of the relaxation.
-    if "no integer solution" not in verdict and "No feasible solution found" not in log:
-        values = np.zeros(columns)
-        for line in lines:
-            _, name, value, *_ = line.replace("**", "").split()
+    values, duals = np.zeros(columns), []
+    for line in lines:
+        _, name, value, dual = line.replace("**", "").split()
+        if name.startswith("x"):
             values[int(name[1:])] = float(value)
+        else:
+            duals.append(-float(dual))
+    # With no incumbent it writes the fractional solution of the relaxation.
+    has_solution = "no integer solution" not in verdict and "No feasible solution found" not in log
     nodes = re.search(r"Enumerated nodes:\s+(\d+)", log)
-    return Outcome(values, _bound(verdict, log), int(nodes[1]) if nodes else 0, timed_out)
+    return Outcome(
+        values=values if has_solution else None,
+        bound=_bound(verdict, log),
+        nodes=int(nodes[1]) if nodes else 0,
+        timed_out=verdict.startswith("Stopped on time"),
+        duals=np.array(duals) if duals else None,
+    )
 
 
 def _bound(verdict: str, log: str) -> float:

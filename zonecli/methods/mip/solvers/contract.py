@@ -13,17 +13,21 @@ from zonecli.errors import InputError, quoted
 if TYPE_CHECKING:
     from zonecli.methods.mip.matrix import Row
 
-ABSOLUTE_GAP = 1e-7
+ABSOLUTE_GAP = 1e-7  # a tenth of what `optimal` allows
 
 
 @dataclass(frozen=True)
 class Availability:
+    """Whether a solver can be used here."""
+
     version: str | None  # None if it is not installed
     licence: str = "open source"
     licensed: bool = True
 
 
 class LazyCuts(Protocol):
+    """What a solver asks at each candidate in its tree."""
+
     def accepts(self, values: np.ndarray) -> bool:
         """Whether an integer point needs no cut."""
 
@@ -33,6 +37,15 @@ class LazyCuts(Protocol):
 
 @dataclass(frozen=True)
 class Request:
+    """One call of a solver.
+
+    Attributes:
+        options: The user's own, under the solver's names. They are set last.
+        relaxed: Solve the LP, and give its duals.
+        cutoff: Solutions at or below this are of no interest.
+        is_small: The model is one of many tiny ones, on which a solver's heuristics and restarts only cost time.
+    """
+
     seconds: float
     gap: float = 0.0
     threads: int = 1
@@ -42,6 +55,9 @@ class Request:
     on_solution: Callable[[np.ndarray], object] = lambda values: None
     on_bound: Callable[[float], None] = lambda bound: None
     lazy: LazyCuts | None = None
+    relaxed: bool = False
+    cutoff: float = -math.inf
+    is_small: bool = False
 
     @property
     def safe_gap(self) -> float:
@@ -51,10 +67,16 @@ class Request:
 
 @dataclass(frozen=True)
 class Outcome:
-    values: np.ndarray | None  # None without an integer solution
+    """What a solver found. A bound of minus infinity says that there is no solution."""
+
+    values: np.ndarray | None  # None without a solution
     bound: float = math.inf
     nodes: int = 0
     timed_out: bool = False
+    duals: np.ndarray | None = None  # of an LP's rows: what a unit more on the row's side would gain
+
+
+INFEASIBLE = Outcome(None, -math.inf)
 
 
 class CallbackGuard:
@@ -65,12 +87,14 @@ class CallbackGuard:
 
     @contextmanager
     def catching(self) -> Iterator[None]:
+        """Keep the first exception of the code inside."""
         try:
             yield
         except BaseException as error:
             self.error = self.error or error
 
     def raise_any(self) -> None:
+        """Raise it, once the solver has returned."""
         if self.error:
             raise self.error
 
@@ -81,4 +105,5 @@ def model_bound(minimised: float) -> float:
 
 
 def bad_option(solver: str, name: str, value: str) -> InputError:
+    """The error for a user's option that the solver does not take."""
     return InputError(f"{solver} has no option {quoted(name)}, or does not take {quoted(value)} for it.")

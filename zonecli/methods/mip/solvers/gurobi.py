@@ -2,6 +2,7 @@
 
 import functools
 import math
+import threading
 from typing import Any
 
 import gurobipy as gp
@@ -12,6 +13,7 @@ from zonecli.errors import SolverError
 from zonecli.methods.mip.matrix import Matrix, Row
 from zonecli.methods.mip.solvers.contract import (
     ABSOLUTE_GAP,
+    INFEASIBLE,
     Availability,
     CallbackGuard,
     Outcome,
@@ -21,11 +23,15 @@ from zonecli.methods.mip.solvers.contract import (
 )
 
 FREE_SIZE = 2_000
-FAILURES = (GRB.INFEASIBLE, GRB.INF_OR_UNBD, GRB.UNBOUNDED, GRB.CUTOFF, GRB.NUMERIC)
+FAILURES = (GRB.UNBOUNDED, GRB.NUMERIC)
+NO_SOLUTION = (GRB.INFEASIBLE, GRB.INF_OR_UNBD, GRB.CUTOFF)  # every model here is bounded
+
+_of_this_thread = threading.local()
 
 
 @functools.cache
 def check() -> Availability:
+    """The installed version, and what its licence allows."""
     version = ".".join(map(str, gp.gurobi.version()))
     try:
         with _environment() as environment, gp.Model(env=environment) as model:
@@ -39,8 +45,12 @@ def check() -> Availability:
 
 
 def solve(matrix: Matrix, request: Request) -> Outcome:
+    """Solve the model, to the contract."""
     try:
-        with _environment() as environment, gp.Model(env=environment) as model:
+        # One environment serves all the masters of a solve: each new one would ask the licence server again.
+        if not hasattr(_of_this_thread, "environment"):
+            _of_this_thread.environment = _environment()
+        with gp.Model(env=_of_this_thread.environment) as model:
             return _solve(model, matrix, request)
     except gp.GurobiError as error:
         if error.errno != GRB.Error.SIZE_LIMIT_EXCEEDED:
@@ -56,12 +66,14 @@ def _environment() -> Any:
 
 
 def _solve(model: Any, matrix: Matrix, request: Request) -> Outcome:
-    kinds = np.where(matrix.integer, GRB.INTEGER, GRB.CONTINUOUS).tolist()
+    kinds = np.where(matrix.integer & (not request.relaxed), GRB.INTEGER, GRB.CONTINUOUS).tolist()
     bounds = {"lb": matrix.lower.tolist(), "ub": matrix.upper.tolist()}
     variables = list(model.addVars(len(kinds), obj=matrix.cost.tolist(), vtype=kinds, **bounds).values())
-    for row in matrix.rows():
+    row_of_side = []
+    for number, row in enumerate(matrix.rows()):
         for side in _sides(row, variables):
             model.addLConstr(*side)
+            row_of_side.append(number)
     _set_parameters(model, request)
     guard = CallbackGuard()
 
@@ -84,6 +96,13 @@ def _solve(model: Any, matrix: Matrix, request: Request) -> Outcome:
     guard.raise_any()
     if model.Status in FAILURES:
         raise SolverError(f"Gurobi ended with the status code {model.Status}.")
+    if model.Status in NO_SOLUTION:
+        return INFEASIBLE
+    if request.relaxed:
+        if model.Status != GRB.OPTIMAL:
+            return Outcome(None, timed_out=model.Status == GRB.TIME_LIMIT)
+        duals = -np.bincount(row_of_side, model.getAttr("Pi", model.getConstrs()), minlength=matrix.shape[0])
+        return Outcome(np.array(model.getAttr("X", variables)), -model.ObjVal, duals=duals)
     return Outcome(
         values=np.array(model.getAttr("X", variables)) if model.SolCount else None,
         bound=model_bound(getattr(model, "ObjBound", -math.inf)),
@@ -105,6 +124,8 @@ def _set_parameters(model: Any, request: Request) -> None:
     ours.TimeLimit, ours.Threads, ours.Seed = request.seconds, request.threads, request.seed
     ours.MIPGap, ours.MIPGapAbs, ours.LazyConstraints = (request.safe_gap, ABSOLUTE_GAP, int(bool(request.lazy)))
     ours.IntFeasTol = 1e-7  # the default lets a big-M row give away more than our tolerance
+    if request.cutoff > -math.inf:
+        ours.Cutoff = -request.cutoff
     for name, value in request.options.items():
         try:
             _, kind, *_ = model.getParamInfo(name)

@@ -9,6 +9,7 @@ from zonecli.errors import SolverError
 from zonecli.methods.mip.matrix import Matrix
 from zonecli.methods.mip.solvers.contract import (
     ABSOLUTE_GAP,
+    INFEASIBLE,
     Availability,
     CallbackGuard,
     Outcome,
@@ -18,14 +19,35 @@ from zonecli.methods.mip.solvers.contract import (
 )
 
 Status = highspy.HighsModelStatus
-ORDERLY_ENDS = (Status.kOptimal, Status.kTimeLimit, Status.kInterrupt, Status.kSolutionLimit, Status.kIterationLimit)
+ORDERLY_ENDS = (
+    Status.kOptimal,
+    Status.kTimeLimit,
+    Status.kInterrupt,
+    Status.kSolutionLimit,
+    Status.kIterationLimit,
+    Status.kObjectiveTarget,
+    Status.kObjectiveBound,
+)
+# Every model here is bounded, so "unbounded or infeasible" is the latter.
+NO_SOLUTION = (Status.kInfeasible, Status.kUnboundedOrInfeasible)
+FOR_SMALL_MODELS = {
+    "mip_heuristic_effort": 0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_allow_restart": False,
+    "mip_detect_symmetry": False,
+}
 
 
 def check() -> Availability:
+    """The installed version."""
     return Availability(highspy.Highs().version())
 
 
 def load(matrix: Matrix, integer: bool = True) -> Any:
+    """A new HiGHS object that holds the model, or its LP."""
     highs = highspy.Highs()
     highs.setOptionValue("log_to_console", False)
     rows, columns = matrix.shape
@@ -44,14 +66,19 @@ def load(matrix: Matrix, integer: bool = True) -> Any:
 
 
 def solve(matrix: Matrix, request: Request) -> Outcome:
-    highs, guard = load(matrix), CallbackGuard()
-    ours = {
+    """Solve the model, to the contract."""
+    highs, guard = load(matrix, integer=not request.relaxed), CallbackGuard()
+    ours: dict[str, object] = {
         "time_limit": request.seconds,
         "mip_rel_gap": request.safe_gap,
         "mip_abs_gap": ABSOLUTE_GAP,
         "threads": request.threads,
         "random_seed": request.seed,
     }
+    if request.cutoff > -np.inf:
+        ours["objective_bound"] = -request.cutoff
+    if request.is_small:
+        ours |= {"presolve": "off"} if request.relaxed else FOR_SMALL_MODELS
     for name, value in (ours | dict(request.options)).items():
         # HiGHS only logs an option that it does not know.
         if highs.setOptionValue(name, str(value)) == highspy.HighsStatus.kError:
@@ -73,8 +100,15 @@ def solve(matrix: Matrix, request: Request) -> Outcome:
     highs.run()
     guard.raise_any()
     status, info = highs.getModelStatus(), highs.getInfo()
+    if status in NO_SOLUTION:
+        return INFEASIBLE
     if status not in ORDERLY_ENDS:
         raise SolverError(f'HiGHS ended with the status "{highs.modelStatusToString(status)}".')
+    if request.relaxed:
+        if status != Status.kOptimal:
+            return Outcome(None, timed_out=status == Status.kTimeLimit)
+        solution = highs.getSolution()
+        return Outcome(np.array(solution.col_value), -info.objective_function_value, duals=-np.array(solution.row_dual))
     feasible = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
     return Outcome(
         values=np.array(highs.getSolution().col_value) if feasible else None,

@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 import pyscipopt
-from pyscipopt import SCIP_EVENTTYPE, SCIP_RESULT
+from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMSETTING, SCIP_RESULT
 
 from zonecli.errors import SolverError
 from zonecli.methods.mip.matrix import Matrix, Row
 from zonecli.methods.mip.solvers.contract import (
+    INFEASIBLE,
     Availability,
     CallbackGuard,
     LazyCuts,
@@ -29,23 +30,25 @@ WATCHED = (
 
 
 def check() -> Availability:
+    """The installed version."""
     return Availability(str(pyscipopt.Model().version()))
 
 
 class _Problem:
-    def __init__(self, matrix: Matrix) -> None:
+    def __init__(self, matrix: Matrix, relaxed: bool) -> None:
         self.model, self.guard = pyscipopt.Model(), CallbackGuard()
         self.model.hideOutput()
-        columns = zip(matrix.integer, matrix.lower.tolist(), matrix.upper.tolist(), matrix.cost.tolist(), strict=True)
+        is_integer = matrix.integer & (not relaxed)
+        columns = zip(is_integer, matrix.lower.tolist(), matrix.upper.tolist(), matrix.cost.tolist(), strict=True)
         self.variables = [
             self.model.addVar(vtype="I" if integer else "C", lb=_finite(low), ub=_finite(high), obj=cost)
             for integer, low, high, cost in columns
         ]
         self._terms = [pyscipopt.scip.Term(variable) for variable in self.variables]
 
-    def add(self, row: Row) -> None:
+    def add(self, row: Row) -> Any:
         body = pyscipopt.Expr({self._terms[c]: value for c, value in zip(row.columns, row.coefficients, strict=True)})
-        self.model.addCons(pyscipopt.ExprCons(body, _finite(row.lower), _finite(row.upper)))
+        return self.model.addCons(pyscipopt.ExprCons(body, _finite(row.lower), _finite(row.upper)))
 
     def values(self, solution: Any) -> np.ndarray:
         return np.array([self.model.getSolVal(solution, variable) for variable in self.variables])
@@ -104,14 +107,24 @@ class _Watcher(pyscipopt.Eventhdlr):
 
 
 def solve(matrix: Matrix, request: Request) -> Outcome:
-    problem = _Problem(matrix)
-    model = problem.model
+    """Solve the model, to the contract."""
+    problem = _Problem(matrix, request.relaxed)
+    model, constraints = problem.model, []
     for row in matrix.rows():
         if request.should_stop():
             return Outcome(None)
-        problem.add(row)
+        constraints.append(problem.add(row))
     model.setParams({"limits/time": request.seconds, "limits/gap": request.safe_gap, "misc/catchctrlc": False})
     model.setParam("randomization/randomseedshift", request.seed)
+    if request.cutoff > -math.inf:
+        model.setObjlimit(-request.cutoff)
+    if request.is_small:
+        model.setHeuristics(SCIP_PARAMSETTING.OFF)
+        model.setSeparating(SCIP_PARAMSETTING.FAST)
+        model.setPresolve(SCIP_PARAMSETTING.FAST)
+    if request.relaxed:  # a row that is changed or dropped has no dual
+        model.setPresolve(SCIP_PARAMSETTING.OFF)
+        model.disablePropagation()
     if request.lazy:
         handler = _LazyHandler(problem, request.lazy)
         model.includeConshdlr(handler, "benders_cuts", "lazy cuts", enfopriority=LAST, chckpriority=LAST)
@@ -124,10 +137,15 @@ def solve(matrix: Matrix, request: Request) -> Outcome:
         model.optimizeNogil()
         problem.guard.raise_any()
         status = model.getStatus()
-        if status in ("infeasible", "unbounded", "inforunbd"):
+        if status in ("infeasible", "inforunbd"):  # every model here is bounded
+            return INFEASIBLE
+        if status == "unbounded":
             raise SolverError(f'SCIP ended with the status "{status}".')
         values = problem.values(model.getBestSol()) if model.getNSols() else None
-        return Outcome(values, model_bound(model.getDualbound()), model.getNTotalNodes(), status == "timelimit")
+        bound, timed_out = model_bound(model.getDualbound()), status == "timelimit"
+        if request.relaxed and status == "optimal":
+            return Outcome(values, bound, duals=-np.array([model.getDualsolLinear(row) for row in constraints]))
+        return Outcome(values, bound, model.getNTotalNodes(), timed_out)
     finally:
         model.freeTransform()  # while the handlers, which it calls, are still alive
 

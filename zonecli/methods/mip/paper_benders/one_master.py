@@ -1,4 +1,4 @@
-"""`bd-paper` and `bd-paper-novi`: the integer Benders decomposition of the paper's sections 5 and 6.2."""
+"""The paper's Benders to the letter: one master over all tessellations, in a single tree or solved again each round."""
 
 from itertools import combinations, product
 
@@ -7,31 +7,18 @@ import pyomo.environ as pyo
 
 from zonecli.errors import InputError
 from zonecli.methods.mip import size
-from zonecli.methods.mip.allocation import paper_queues
-from zonecli.methods.mip.blocks import Blocks, Expression, add_paper_link, add_tessellation, add_zone_fees
+from zonecli.methods.mip.allocation import requested_pairs
+from zonecli.methods.mip.blocks import Blocks, add_paper_link, add_tessellation, add_zone_fees
 from zonecli.methods.mip.matrix import Row
-from zonecli.methods.mip.paper_bounds import GeneratorBounds, relaxation_period, too_far
-from zonecli.methods.mip.program import Program, new_blocks
-from zonecli.methods.mip.relaxation import AllocationRelaxation
+from zonecli.methods.mip.model_file import write_model
+from zonecli.methods.mip.paper_benders.bounds import GeneratorBounds, relaxation_period, too_far, uses_inequalities
+from zonecli.methods.mip.paper_benders.relaxation import AllocationRelaxation
+from zonecli.methods.mip.program import Expression
 from zonecli.methods.mip.solvers import SOLVERS
+from zonecli.methods.mip.zoning_program import ZoningProgram
 from zonecli.problem.evaluator import every_ride_bound
 from zonecli.problem.plan import Plan
 from zonecli.solving.job import Job
-
-
-def run(job: Job) -> None:
-    with job.building():
-        benders = PaperBenders(job)
-    if benders.single_tree:
-        benders.program.solve(is_whole_problem=True, lazy=benders)
-        return
-    while not job.finished:
-        job.count("rounds")
-        values = benders.program.solve(is_whole_problem=True).values
-        if job.finished or values is None or benders.has_cut(values):
-            return
-        for cut in benders.cuts(values):
-            benders.program.matrix.add(cut)
 
 
 def _switch(setting: bool | None, default: bool) -> bool:
@@ -44,7 +31,7 @@ class PaperBenders:
     def __init__(self, job: Job) -> None:
         self.job, self.scale = job, job.money_scale
         settings, paper, instance = job.settings, job.settings.paper, job.instance
-        takes_lazy_cuts, with_inequalities = SOLVERS[settings.solver].lazy_cuts, settings.method == "bd-paper"
+        takes_lazy_cuts = SOLVERS[settings.solver].lazy_cuts
         self.single_tree = _switch(paper.single_tree, takes_lazy_cuts)
         if self.single_tree and not takes_lazy_cuts:
             raise InputError(
@@ -54,28 +41,48 @@ class PaperBenders:
         is_profit = job.measure is None
         self.upper = job.measure.upper_bound if job.measure else every_ride_bound(instance, settings.ride_bonus)
         self.requested_only = is_profit and _switch(paper.requested_pairs_only, not self.single_tree)
-        by_generators = is_profit and _switch(paper.generator_inequalities, with_inequalities)
+        by_generators = is_profit and uses_inequalities(settings, paper.generator_inequalities)
         relaxes = is_profit and paper.relaxation_cuts
         needed = size.paper_master_size(job, by_generators)
         size.refuse_if_too_big(job, needed.plus(size.paper_allocation_size(job)) if relaxes else needed)
 
-        blocks = new_blocks(job)
+        blocks = Blocks(job)
         add_tessellation(blocks, job.zones, "reformulated" if paper.reformulated_tessellation else "original")
         add_zone_fees(blocks)
         add_paper_link(blocks)
         blocks.model.phi = pyo.Var(bounds=(None, self.upper * self.scale))  # no lower bound: a plan may lose money
-        if _switch(paper.farthest_inequalities, with_inequalities):
+        if uses_inequalities(settings, paper.farthest_inequalities):
             self._add_farthest_inequalities(blocks)
         if by_generators:
             self._add_generator_inequalities(blocks)
-        self.model, self.program = blocks.model, Program(job, blocks, blocks.model.phi)
+        self.model, self.program = blocks.model, ZoningProgram(job, blocks, blocks.model.phi)
 
-        queues = list(paper_queues(instance, settings.ride_bonus))
-        self.requested = sorted({request.pair for _, line in queues for request in line})
-        self.relaxation = AllocationRelaxation(job) if relaxes and any(cars for cars, _ in queues) else None
+        self.requested = requested_pairs(instance)
+        can_serve = any(instance.vehicles[origin] for origin, _ in self.requested)
+        self.relaxation = AllocationRelaxation(job) if relaxes and can_serve else None
         customers = len(instance.customers) / instance.scenarios
         self.period = relaxation_period(paper, job.zones, customers) if self.single_tree else 1
         self._cuts: dict[bytes, list[Row]] = {}
+
+    def run(self) -> None:
+        """Solve and cut until the gap is closed."""
+        job, program = self.job, self.program
+        job.statistics["form"] = "single tree" if self.single_tree else "re-solved master"
+        write_model(program, "This is the first master: its optimum is a bound.", is_final=False)
+        if self.single_tree:
+            program.search(lazy=self)
+        else:
+            self._solve_in_rounds()
+        write_model(program, "This is the last master, with all its cuts: its optimum is a bound on every plan.")
+
+    def _solve_in_rounds(self) -> None:
+        while True:
+            self.job.count("rounds")
+            values = self.program.search().values
+            if self.job.finished or values is None or self._key(self.program.plan(values)) in self._cuts:
+                return
+            for cut in self.cuts(values):
+                self.program.matrix.add(cut)
 
     def _add_farthest_inequalities(self, blocks: Blocks) -> None:
         far = {i: stations for i in blocks.stations if (stations := too_far(blocks.ranks, i, self.job.zones))}
@@ -96,16 +103,15 @@ class PaperBenders:
             return model.phi <= self.scale * (bound + (self.upper - bound) * closed)
 
     def accepts(self, values: np.ndarray) -> bool:
+        """Whether phi is right at this candidate. Right or not, the candidate is a plan, and is offered."""
         plan = self.program.plan_if_any(values)
         if plan is None:
             return False
         phi = values[self.program.matrix.column(self.model.phi)] / self.scale
         return phi <= self.job.offer(plan) + self.job.tolerance / 2
 
-    def has_cut(self, values: np.ndarray) -> bool:
-        return self._key(self.program.plan(values)) in self._cuts
-
     def cuts(self, values: np.ndarray) -> list[Row]:
+        """The integer cut, and at one in `period` of the rejected candidates the relaxation cut."""
         plan = self.program.plan(values)
         key = self._key(plan)
         if key not in self._cuts:
@@ -136,6 +142,7 @@ class PaperBenders:
         return model.phi <= self.scale * (value + max(0, self.upper - value) * differences)
 
     def relaxation_cut(self, plan: Plan, relaxation: AllocationRelaxation) -> Expression:
+        """Section 6.2: phi is at most the dual objective of the allocation LP."""
         constant, slopes = relaxation.cut(self._pair_levels(plan))
         terms = (float(slopes[*index]) * self.model.pair_fee[*index] for index in np.argwhere(slopes).tolist())
         return self.model.phi <= constant + pyo.quicksum(terms)

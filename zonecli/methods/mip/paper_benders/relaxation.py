@@ -7,23 +7,23 @@ import pyomo.environ as pyo
 
 from zonecli.errors import SolverError
 from zonecli.methods.mip.allocation import add_paper_allocation
+from zonecli.methods.mip.blocks import Blocks
 from zonecli.methods.mip.matrix import Matrix
-from zonecli.methods.mip.program import new_blocks
 from zonecli.methods.mip.solvers import highs
 from zonecli.solving import tolerances
 from zonecli.solving.job import Job
 
 
 class AllocationRelaxation:
-    """HiGHS solves this LP whichever solver has the master: it is always there, and SCIP gives no duals."""
+    """HiGHS solves this LP whichever solver has the master: it is always there, and starts from its last basis."""
 
     def __init__(self, job: Job) -> None:
-        blocks = new_blocks(job)
+        blocks = Blocks(job)
         self.shape = (len(blocks.stations), len(blocks.stations), len(blocks.levels))
         # Declared first, so that they are the first columns. They are fixed anew for each candidate.
         blocks.variables("pair_fee", product(*map(range, self.shape)), pyo.UnitInterval)
         # The cut has no term for y <= 1, so y must have no upper bound whose dual it would miss.
-        profit = add_paper_allocation(blocks, job.settings.ride_bonus, job.money_scale, pyo.NonNegativeReals)
+        profit = add_paper_allocation(blocks, job.problem.ride_bonus, job.money_scale, pyo.NonNegativeReals)
         blocks.model.profit = pyo.Objective(expr=profit, sense=pyo.maximize)
         self.matrix = Matrix(blocks.model, job.checkpoint)
         self.highs = highs.load(self.matrix, integer=False)

@@ -2,16 +2,24 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Callable
 from itertools import product
 
 import numpy as np
 
+from zonecli.methods.zoning.combinations import unrank_many
 from zonecli.problem.distances import is_nearest
 from zonecli.problem.evaluator import every_ride_bound
 from zonecli.problem.instance import Instance
-from zonecli.solving.settings import PaperSettings
+from zonecli.solving.settings import PaperSettings, Settings
 
-MOST_TIE_BREAKS = 4096
+MOST_TIE_BREAKS = 4096  # tried one by one for a generator set
+NUMBERS_AT_ONCE = 2_000_000  # keeps the arrays for a batch of generator sets small
+
+
+def uses_inequalities(settings: Settings, switch: bool | None) -> bool:
+    """Whether a family of valid inequalities is on: by its switch, or else in `bd-paper` and not `bd-paper-novi`."""
+    return settings.method == "bd-paper" if switch is None else switch
 
 
 def too_far(ranks: np.ndarray, station: int, zones: int) -> list[int]:
@@ -56,9 +64,22 @@ class GeneratorBounds:
             best = max(best, (member @ self.pair_bound.transpose(2, 0, 1) @ member.T).max(axis=0).sum())
         return min(float(best), self.cap)
 
+    def of_all_sets(self, zones: int, checkpoint: Callable[[], None]) -> np.ndarray:
+        """A bound for every set, in lexicographic order. A tied station counts in each zone that it may join."""
+        stations, sets = len(self.ranks), math.comb(len(self.ranks), zones)
+        by_level, batch = self.pair_bound.transpose(2, 0, 1), 1 + NUMBERS_AT_ONCE // (stations * zones)
+        bounds = np.empty(sets)
+        for first in range(0, sets, batch):
+            checkpoint()
+            ranks = self.ranks.T[unrank_many(np.arange(first, min(sets, first + batch)), stations, zones)]
+            member = (ranks == ranks.min(axis=1, keepdims=True)).astype(float)  # [set, zone, station]
+            cells = np.max([member @ at_level @ member.transpose(0, 2, 1) for at_level in by_level], axis=0)
+            bounds[first : first + batch] = cells.sum(axis=(1, 2))
+        return np.minimum(bounds, self.cap)
+
 
 def relaxation_period(paper: PaperSettings, zones: int, customers: float) -> int:
-    """Sigma: a relaxation cut is added at every so-manieth candidate."""
+    """Sigma: a relaxation cut is added at one in this many candidates."""
 
     def growth(value: float, span: tuple[int, int]) -> float:
         low, high = span

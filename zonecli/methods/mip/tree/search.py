@@ -1,0 +1,135 @@
+"""The Benders loop: take the most promising tessellation, and cut its master until it cannot beat the best plan."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from zonecli.methods.mip.model_file import write_model
+from zonecli.methods.mip.program import bound_in_money
+from zonecli.methods.mip.solvers.contract import Outcome
+from zonecli.methods.mip.tree.bounds import WeightBounds, mixed_weights
+from zonecli.methods.mip.tree.cut_pool import CutPool
+from zonecli.methods.mip.tree.decomposition import Decomposition
+from zonecli.methods.mip.tree.fee_master import FeeMaster
+from zonecli.methods.mip.tree.tessellations import GeneratorSets, OpenTessellations, Tessellation
+from zonecli.solving.job import Job
+
+FORM = "generators first"
+
+
+class Tree:
+    """One run of Benders over the tessellations.
+
+    With `mixes_cuts`, each master's duals lower the bounds of the other tessellations.
+    """
+
+    def __init__(self, job: Job, decomposition: Decomposition, sets: GeneratorSets, mixes_cuts: bool) -> None:
+        self.job, self.decomposition, self.mixes_cuts = job, decomposition, mixes_cuts
+        self.pool = CutPool(len(job.instance.fees))
+        self.first_cuts = list(self.pool.add(decomposition.first_cuts))
+        self.bounds = WeightBounds(job.problem, decomposition)
+        self.open = OpenTessellations(job, sets, self.bounds)
+        self.closed_bound = -math.inf  # on the plans of the tessellations that are no longer open
+        job.statistics.update(form=FORM, generator_sets=len(sets.bounds), tessellations=0, rounds=0)
+
+    def run(self, after_master: Callable[["Tree"], None] = lambda tree: None) -> None:
+        """Go on until the gap is closed or no tessellation is left."""
+        job = self.job
+        # One master is solved in any case, so that the plan is the master's even where a flat fee is optimal.
+        while self.open.bound > (job.good_enough if job.statistics["tessellations"] else -math.inf):
+            job.checkpoint()
+            if tessellation := self.open.step():
+                self._visit(tessellation)
+                after_master(self)
+            job.tighten(max(self.open.bound, self.closed_bound))
+        job.tighten(max(self.open.bound, self.closed_bound))
+        if job.settings.write_model and job.plan:
+            self._write_best_master()
+
+    def _visit(self, tessellation: Tessellation) -> None:
+        job, is_first_visit = self.job, tessellation.cuts is None
+        master = self._master(tessellation, self.first_cuts if tessellation.cuts is None else tessellation.cuts)
+        if not job.statistics["tessellations"]:
+            write_model(master, "This is the first master: it bounds the plans of one tessellation.", is_final=False)
+        if is_first_visit:
+            job.count("tessellations")
+        bound = self._cut_until_done(master, tessellation.bound, relaxed=True)
+        if is_first_visit and job.good_enough < bound < self.open.bound:
+            # Branching is dear, and another tessellation may yet give a plan that makes it needless.
+            self.open.push(replace(tessellation, bound=bound, cuts=master.taken))
+            return
+        if bound > job.good_enough:
+            bound = self._cut_until_done(master, bound, relaxed=False)
+        self.closed_bound = max(self.closed_bound, bound)
+
+    def _master(self, tessellation: Tessellation, cuts: list[int]) -> FeeMaster:
+        limit = self.decomposition.part_limit
+        if self.decomposition.part_pair is None:  # the one part is the whole profit, so the tessellation's bound holds
+            limit = np.minimum(limit, tessellation.bound * self.job.money_scale)
+        with self.job.building():
+            master = FeeMaster(self.job, self.decomposition, tessellation, limit)
+            self._take(master, cuts)
+        return master
+
+    def _cut_until_done(self, master: FeeMaster, bound: float, relaxed: bool) -> float:
+        """Solve the master, or its LP, and cut, until it cannot win or no cut is left. Returns its bound."""
+        job = self.job
+        while True:
+            # Half a tolerance lower, so that a master with nothing above the cut-off counts as beaten.
+            cutoff = -math.inf if relaxed else (job.good_enough - job.tolerance / 2) * job.money_scale
+            outcome = self._solve(master, relaxed=relaxed, cutoff=cutoff)
+            bound = min(bound, bound_in_money(job, outcome.bound))
+            rows = len(master.taken)
+            if outcome.values is not None and (bound > job.good_enough or job.statistics["rounds"] == 1):
+                self._cut(master, outcome.values)
+            job.tighten(max(self.open.bound, self.closed_bound, bound))
+            if bound <= job.good_enough or len(master.taken) == rows:
+                if self.mixes_cuts and outcome.duals is not None:
+                    self._mix(master.taken[:rows], outcome.duals)
+                return bound
+
+    def _solve(self, master: FeeMaster, relaxed: bool, cutoff: float = -math.inf) -> Outcome:
+        self.job.count("rounds")
+        return master.solve(relaxed=relaxed, cutoff=cutoff, gap=0.0, threads=1, is_small=True)
+
+    def _cut(self, master: FeeMaster, values: np.ndarray) -> None:
+        """Add the known cuts that the solution breaks. If there are none, round it and ask the subproblem."""
+        job, candidate = self.job, master.candidate(values)
+        needed = self.pool.most_violated(candidate.share, candidate.parts, master.taken)
+        if not needed:
+            # Rounding an LP's solution may break a user's constraint. The cuts at that point still hold.
+            if not job.problem.fee_rows or job.problem.allows(candidate.plan):
+                job.offer(candidate.plan)
+            rounded = np.eye(candidate.share.shape[1])[candidate.levels]
+            believed = self.pool.part_values(rounded, self.decomposition.part_limit)
+            needed = list(self.pool.add(self.decomposition.separate(candidate.levels, believed)))
+        self._take(master, needed)
+
+    def _take(self, master: FeeMaster, cuts: list[int]) -> None:
+        for number in cuts:
+            master.take(number, self.pool.cuts[number])
+
+    def _mix(self, taken: list[int], duals: np.ndarray) -> None:
+        problem, cuts = self.job.problem, [self.pool.cuts[number] for number in taken]
+        if cuts or problem.fee_rows:
+            cut_duals, row_duals = duals[len(duals) - len(cuts) :], duals[: len(problem.fee_rows)]
+            self.bounds.add(mixed_weights(problem, self.decomposition, cuts, cut_duals, row_duals))
+
+    def _write_best_master(self) -> None:
+        """Write the master of the best plan's zones, with cuts enough for its optimum to be their best profit."""
+        plan = self.job.plan
+        assert plan is not None
+        generators = np.array(plan.generators or [0])
+        master = self._master(Tessellation(generators, np.eye(plan.zones, dtype=bool)[plan.zone]), self.first_cuts)
+        rows = -1
+        while rows < len(master.taken):
+            rows = len(master.taken)
+            if (values := self._solve(master, relaxed=False).values) is not None:
+                self._cut(master, values)
+        write_model(
+            master,
+            "This is the master for the zones of the best plan, with the cuts that it needs: its optimum is that "
+            "plan's objective. For a model that chooses the zones too, use --method milp.",
+        )
