@@ -5,6 +5,9 @@ CUSTOMERS = 5_000_000
 SCENARIOS = 100_000
 ZONES = 50
 FEES = 32
+PERIODS = 48
+MINUTES = 1_000_000  # any start or end of a trip: 694 days
+DAYS = 366  # of a generated scenario
 VEHICLES = 10_000_000
 AMOUNT = 1e9  # any fare, cost, fee or distance
 SECONDS = 30 * 24 * 3600
@@ -20,4 +23,5 @@ NESTING = 32
 
 
 def beyond(count: float, limit: float, what: str) -> str:
+    """The sentence that refuses so many of something."""
     return f"{count:,} {what} is more than the limit of {limit:,}."

@@ -21,7 +21,7 @@ from zonecli.cli.options import (
     pairs,
 )
 from zonecli.errors import INTERRUPTED, NoPlanError
-from zonecli.solving.registry import METHODS, SolverName
+from zonecli.solving.registry import METHODS, ONE_TRIP, SolverName
 
 EXAMPLE = "zonecli solve city.json --zones 4 --method bd -o plan.json --map zones.png"
 
@@ -32,7 +32,7 @@ def command(
     method: Annotated[
         str | None,
         option(
-            f"{', '.join(METHODS)}, or your own module:function. Default: auto (exact or search).",
+            f"{', '.join(METHODS)}, {ONE_TRIP}, or your own module:function. Default: auto (exact or search).",
             metavar="NAME",
             autocompletion=method_names,
         ),
@@ -50,6 +50,9 @@ def command(
     ] = None,
     rules: RulesFile = None,
     tariff: TariffShape = None,
+    periods: Annotated[
+        str | None, option("Times of day at which the fees may change. Needs trips with times.", metavar="HH:MM,...")
+    ] = None,
     start: Annotated[Path | None, option("A valid plan to start from. The result is no worse.", metavar="PLAN")] = None,
     fix_zones: Annotated[
         str | None, option("Choose fees only, for the stations' areas or a station,zone table.", metavar="area|FILE")
@@ -85,13 +88,13 @@ def command(
     from zonecli.files.schema import overlay, validate
     from zonecli.formats.instance_reader import load_instance
     from zonecli.formats.rules_file import load_rules
-    from zonecli.reports.findings import menu_too_short, overlap
+    from zonecli.reports.findings import cautions
     from zonecli.solving.settings import Settings
     from zonecli.solving.solve import solve
 
     flags = given(
         zones=zones, method=method, solver=solver, time_limit=time_limit, gap=gap, threads=threads, ties=ties,
-        fix_zones=fix_zones, flat_fee=flat_fee, holdout=holdout, ride_bonus=ride_bonus, seed=seed,
+        fix_zones=fix_zones, flat_fee=flat_fee, holdout=holdout, ride_bonus=ride_bonus, seed=seed, periods=periods,
         solver_options=pairs("--solver-option", solver_option), write_model=write_model, scheduler=scheduler,
     )  # fmt: skip
     chosen = {"rules": load_rules(rules).model_dump()} if rules else {}
@@ -133,7 +136,7 @@ def command(
             print_json(solution.to_dict())
         else:
             print_solution(solution, instance)
-    for warning in filter(None, [overlap(solution), menu_too_short(solution, instance)]):
+    for warning in cautions(solution, instance):
         notify(warning, style="yellow")
     if map_file:
         save_map(solution, instance, map_file)

@@ -7,7 +7,14 @@ from typing import Any
 import numpy as np
 
 from zonecli.errors import InputError
-from zonecli.formats.instance_reader import CUSTOMER_KEYS, INSTANCE_FORMAT, STATION_KEYS, instance_from_dict
+from zonecli.formats.instance_reader import (
+    CUSTOMER_KEYS,
+    INSTANCE_FORMAT,
+    INSTANCE_FORMAT_WITH_TIMES,
+    STATION_KEYS,
+    TIME_KEYS,
+    instance_from_dict,
+)
 from zonecli.problem.instance import Instance
 
 
@@ -26,7 +33,8 @@ def instance_from_frames(
     Args:
         stations: The columns `id`, `lat`, `lon` and `vehicles`, and optionally `name` and `area`.
         customers: In order of arrival, the columns `origin`, `destination`, `fare`, `cost` and `max_fee`, and
-            optionally `scenario`, counted from 0. A missing `max_fee` is a customer who never rents.
+            optionally `scenario`, counted from 0. A missing `max_fee` is a customer who never rents. With
+            `start` and `end`, in minutes from the midnight that begins the scenario, cars are used again.
         fees: The menu.
         distance: A square table with a row and a column for each station, in their order. The default is the
             great circle.
@@ -40,9 +48,10 @@ def instance_from_frames(
     if scenarios is None:
         numbered = (ride.get("scenario") for ride in rides)
         scenarios = 1 + int(max((number for number in numbered if isinstance(number, int | float)), default=0))
+    timed = any(ride.get(key) is not None for ride in rides for key in TIME_KEYS)
     return instance_from_dict(
         {
-            "format": INSTANCE_FORMAT,
+            "format": INSTANCE_FORMAT_WITH_TIMES if timed else INSTANCE_FORMAT,
             "name": name,
             "currency": currency,
             "fees": list(fees),

@@ -9,15 +9,23 @@ import numpy as np
 
 from zonecli import limits
 from zonecli.errors import Faults, InputError, quoted, suggestion
-from zonecli.files.json_file import MOST_MARKS, check_format, free_form_fault, read_json
+from zonecli.files.json_file import MOST_MARKS, free_form_fault, read_json
 from zonecli.files.text import PathLike
 from zonecli.formats.json_columns import MISSING, check_keys, numbers, plain_data, records, text, wrong_value
-from zonecli.problem.instance import Customers, Instance, Station
+from zonecli.formats.versions import format_of
+from zonecli.problem.instance import Customers, Instance, Station, time_faults
 
 INSTANCE_FORMAT = "zonecli-instance/1"
+INSTANCE_FORMAT_WITH_TIMES = "zonecli-instance/2"
 KEYS = ("format", "name", "fees", "stations", "distance", "scenarios", "customers", "currency", "source")
 STATION_KEYS = ("id", "lat", "lon", "vehicles", "name", "area")
-CUSTOMER_KEYS = ("origin", "destination", "fare", "cost", "max_fee", "scenario")
+TIME_KEYS = ("start", "end")
+CUSTOMER_KEYS = ("origin", "destination", "fare", "cost", "max_fee", "scenario", *TIME_KEYS)
+INSTANCE_MARKS = {
+    b'"max_fee"': (limits.CUSTOMERS, "customers"),
+    **MOST_MARKS,
+    b",": (limits.STATIONS**2 + (len(CUSTOMER_KEYS) + 1) * limits.CUSTOMERS, "values"),
+}
 ANY_AMOUNT = (-limits.AMOUNT, limits.AMOUNT)
 NOT_NEGATIVE = (0, limits.AMOUNT)
 
@@ -25,7 +33,7 @@ NOT_NEGATIVE = (0, limits.AMOUNT)
 def load_instance(path: PathLike) -> Instance:
     """Read an instance file. Raises InputError with all of its faults."""
     faults = Faults(path)
-    data = read_json(path, faults, {b'"max_fee"': (limits.CUSTOMERS, "customers"), **MOST_MARKS})
+    data = read_json(path, faults, INSTANCE_MARKS)
     return _instance(data, faults, str(path))
 
 
@@ -37,7 +45,7 @@ def instance_from_dict(data: dict[str, Any]) -> Instance:
 
 
 def _instance(data: dict[str, Any], faults: Faults, file: str | None) -> Instance:
-    check_format(data, INSTANCE_FORMAT, faults.file)
+    timed = format_of(data, (INSTANCE_FORMAT, INSTANCE_FORMAT_WITH_TIMES), faults.file) == INSTANCE_FORMAT_WITH_TIMES
     _refuse_oversized(data, faults)
     check_keys(data, KEYS, "", faults)
     given = {key: value for key, value in data.items() if value is not None}
@@ -48,7 +56,7 @@ def _instance(data: dict[str, Any], faults: Faults, file: str | None) -> Instanc
     fees = _fees(data.get("fees", MISSING), faults)
     stations = _stations(data.get("stations", MISSING), faults)
     distance = _distance(given["distance"], len(stations), faults) if "distance" in given else None
-    customers = _customers(data.get("customers", MISSING), stations, scenarios or limits.SCENARIOS, faults)
+    customers = _customers(data.get("customers", MISSING), stations, scenarios or limits.SCENARIOS, timed, faults)
     source = given.get("source", {})
     if not isinstance(source, dict):
         faults.add("", wrong_value("source", "an object", source))
@@ -127,22 +135,48 @@ def _distance(rows: object, size: int, faults: Faults) -> np.ndarray | None:
     return matrix
 
 
-def _customers(listed: object, stations: tuple[Station, ...], scenarios: int, faults: Faults) -> Customers:
+def _customers(listed: object, stations: tuple[Station, ...], scenarios: int, timed: bool, faults: Faults) -> Customers:
     rows = records(listed, "customers", CUSTOMER_KEYS, faults) or []
     place_of = "customers[{}]".format
 
     def column(key: str, default: object = MISSING) -> list[Any]:
         return [row.get(key, default) for row in rows]
 
+    faults_before = faults.count
     scenario = numbers(column("scenario", 0), "scenario", (0, scenarios - 1), place_of, faults, whole=True)
-    return Customers(
+    times = {}
+    if _times_are_as_declared(rows, timed, faults) and timed:
+        times = {key: numbers(column(key), key, (0, limits.MINUTES), place_of, faults) for key in TIME_KEYS}
+    can_compare_times = bool(times) and faults.count == faults_before
+    customers = Customers(
         origin=_station_places(column("origin"), "origin", stations, faults),
         destination=_station_places(column("destination"), "destination", stations, faults),
         fare=numbers(column("fare"), "fare", NOT_NEGATIVE, place_of, faults),
         cost=numbers(column("cost"), "cost", NOT_NEGATIVE, place_of, faults),
         max_fee=numbers(column("max_fee"), "max_fee", ANY_AMOUNT, place_of, faults, nullable=True),
         scenario=scenario.astype(np.int32),
+        **times,
     )
+    if can_compare_times:
+        for index, fault in time_faults(customers):
+            faults.add(place_of(index), fault)
+    return customers
+
+
+def _times_are_as_declared(rows: list[dict[str, Any]], timed: bool, faults: Faults) -> bool:
+    """All customers have times in version 2, and none in version 1. One fault stands for all who differ."""
+    has_times = [row.get("start") is not None or row.get("end") is not None for row in rows]
+    count = sum(has_times)
+    if count == (len(rows) if timed else 0):
+        return True
+    if count == 0:
+        faults.add("", f'no customer has "start" and "end". Add them, or set "format" to "{INSTANCE_FORMAT}".')
+    elif count < len(rows):
+        cause = f'it has no "start" and "end", but {count:,} of the {len(rows):,} customers do'
+        faults.add(f"customers[{has_times.index(False)}]", f"{cause}. Give times to all, or to none.")
+    else:
+        faults.add("", f'customers with "start" and "end" need "format": "{INSTANCE_FORMAT_WITH_TIMES}".')
+    return False
 
 
 def _station_places(ids: list[Any], key: str, stations: tuple[Station, ...], faults: Faults) -> np.ndarray:

@@ -8,15 +8,16 @@ from functools import partial
 
 from zonecli.files.output import atomic_file
 from zonecli.files.text import PathLike
-from zonecli.formats.instance_reader import INSTANCE_FORMAT
+from zonecli.formats.instance_reader import INSTANCE_FORMAT, INSTANCE_FORMAT_WITH_TIMES
 from zonecli.problem.instance import Instance
 
 CUSTOMERS_AT_ONCE = 100_000
 
 
 def save_instance(instance: Instance, path: PathLike) -> None:
+    """Write an instance as JSON, for `load_instance` and the commands. One without times is written as version 1."""
     head = {
-        "format": INSTANCE_FORMAT,
+        "format": INSTANCE_FORMAT_WITH_TIMES if instance.has_times else INSTANCE_FORMAT,
         "name": instance.name,
         "currency": instance.currency,
         "source": dict(instance.source),
@@ -33,7 +34,8 @@ def save_instance(instance: Instance, path: PathLike) -> None:
     with atomic_file(path) as file, ThreadPoolExecutor(2) as pool:
         file.write(("{\n" + ",\n".join(parts) + ',\n"customers": [\n').encode())
         for index, lines in enumerate(pool.map(partial(_customer_lines, instance), batches)):
-            file.write(b",\n" * (index > 0))
+            if index > 0:
+                file.write(b",\n")
             file.write(lines)
         file.write(b"\n]\n}\n")
 
@@ -56,6 +58,8 @@ def _customer_lines(instance: Instance, first: int) -> memoryview:
     }
     if instance.scenarios > 1:
         columns["scenario"] = pl.Series(customers.scenario[rows])
+    if instance.has_times:
+        columns |= {name: pl.Series(minutes[rows]) for name, minutes in customers.times._asdict().items()}
     buffer = io.BytesIO()
     pl.DataFrame(columns).write_ndjson(buffer)
     return memoryview(buffer.getvalue().replace(b"\n", b",\n"))[:-2]

@@ -26,6 +26,7 @@ def plain_data(value: Any, depth: int = 0) -> Any:
 
 
 def check_keys(record: dict[str, Any], known: Collection[str], place: str, faults: Faults) -> None:
+    """Report each key that is not known, with the one that may have been meant."""
     for key in record:
         if key not in known:
             hint = suggestion(key, known) if faults.count < 100 else ""
@@ -69,7 +70,9 @@ def numbers(
                 return array
     except OverflowError:
         pass
-    wanted = f"a {'whole ' * whole}number from {low:,.0f} to {high:,.0f}" + " or null" * nullable
+    wanted = f"{'a whole number' if whole else 'a number'} from {low:,.0f} to {high:,.0f}"
+    if nullable:
+        wanted += " or null"
     array = np.zeros(len(values))
     for index, value in enumerate(values):
         if type(value) in kinds and (value is None or (low <= value <= high and not (whole and value % 1))):
@@ -88,6 +91,7 @@ def text(value: object, name: str, place: str, faults: Faults) -> str:
 
 
 def wrong_value(name: str, wanted: str, value: object) -> str:
+    """The sentence for a key that is missing, or that does not hold what is `wanted`."""
     if value is MISSING:
         return f'"{name}" is missing.'
     return f'"{name}" should be {wanted}, but it is {quoted(value)}.'

@@ -1,14 +1,27 @@
 """Reads a solution file, whole or as a bare plan."""
 
-from zonecli.files.json_file import read_model
+from zonecli.errors import Faults
+from zonecli.files.json_file import read_json
+from zonecli.files.schema import Model, validate
 from zonecli.files.text import PathLike
-from zonecli.problem.solution import SOLUTION_FORMAT, Solution, StoredPlan
+from zonecli.formats.versions import format_of
+from zonecli.problem.solution import SOLUTION_FORMAT, SOLUTION_FORMAT_WITH_PERIODS, Solution, StoredPlan
 
 
 def load_solution(path: PathLike) -> Solution:
-    return read_model(Solution, path, SOLUTION_FORMAT)
+    """Read a file that `Solution.save` or `solve -o` wrote. Raises InputError with all of its faults."""
+    return _read(Solution, path)
 
 
 def load_plan(path: PathLike) -> StoredPlan:
     """Only the zones and fees of a solution file, so that a plan written by hand can be replayed."""
-    return read_model(StoredPlan, path, SOLUTION_FORMAT)
+    return _read(StoredPlan, path)
+
+
+def _read(model: type[Model], path: PathLike) -> Model:
+    faults = Faults(path)
+    data = read_json(path, faults)
+    found = format_of(data, (SOLUTION_FORMAT, SOLUTION_FORMAT_WITH_PERIODS), path)
+    if found == SOLUTION_FORMAT and data.get("periods") is not None:
+        faults.add("", f'a plan with "periods" needs "format": "{SOLUTION_FORMAT_WITH_PERIODS}".')
+    return validate(model, data, faults)

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from zonecli.problem.periods import period_of
 from zonecli.problem.plan import Plan
 from zonecli.problem.problem import Problem
 from zonecli.problem.rules import fee_groups
@@ -21,7 +22,7 @@ def fallback_plan(problem: Problem, flat_fee: float) -> Plan | None:
     table = (problem.zones, problem.zones)
     for zoning in _zonings(problem):
         for fee in sorted(problem.menu, key=lambda fee: abs(fee - flat_fee)):
-            plan = replace(zoning, fees=np.full(table, fee))
+            plan = replace(zoning, fees=np.full(table, fee), periods=())
             if all(row.is_met(plan.zone, plan.fees) for row in problem.fee_rows):
                 return plan
         break  # one fee for all trips meets a constraint under any zones or under none
@@ -30,14 +31,14 @@ def fallback_plan(problem: Problem, flat_fee: float) -> Plan | None:
 
 def flat_where_unused(problem: Problem, plan: Plan, flat_fee: float) -> Plan:
     """A fee that no request with a car at hand ever meets should not be an accident of the method."""
-    instance, customers = problem.instance, problem.instance.customers
-    met = (customers.max_fee >= instance.fees[0]) & (instance.vehicles[customers.origin] > 0)
+    customers = problem.instance.customers.take(problem.could_rent())
+    period = period_of(customers.times.start, plan.periods) if plan.periods else 0
     groups = fee_groups(problem.rules.tariff, plan.zones)
-    used = np.zeros(groups.size, bool)
-    used[groups[plan.zone[customers.origin[met]], plan.zone[customers.destination[met]]]] = True
+    used = np.zeros((len(plan.fee_tables), groups.size), bool)
+    used[period, groups[plan.zone[customers.origin], plan.zone[customers.destination]]] = True
     for row in problem.fee_rows:
-        used[groups[plan.zone[row.origin], plan.zone[row.destination]]] = True
-    return replace(plan, fees=np.where(used[groups], plan.fees, flat_fee))
+        used[:, groups[plan.zone[row.origin], plan.zone[row.destination]]] = True
+    return plan.with_fee_tables(np.where(used[:, groups], plan.fee_tables, flat_fee), plan.periods)
 
 
 def _zonings(problem: Problem) -> Iterator[Plan]:

@@ -2,18 +2,31 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from zonecli import limits
+from zonecli.errors import InputError
 from zonecli.problem.distances import great_circle, great_circle_matrix
+from zonecli.problem.periods import MINUTES_A_DAY
 
 
 @dataclass(frozen=True)
 class Station:
+    """A place where cars are picked up and left.
+
+    Attributes:
+        id: Unique within the instance. Solutions name stations by it.
+        lat, lon: In degrees.
+        vehicles: The cars that stand here as each scenario begins.
+        name: For maps and reports.
+        area: A district that it lies in, such as a postcode, for `fix_zones="area"`.
+    """
+
     id: str
     lat: float
     lon: float
@@ -22,11 +35,24 @@ class Station:
     area: str | None = None
 
 
+class Times(NamedTuple):
+    """When each customer's trip starts and ends."""
+
+    start: np.ndarray
+    end: np.ndarray
+
+
 @dataclass(frozen=True, eq=False)
 class Customers:
-    """One array a column, in order of arrival within each scenario.
+    """The demand, as one array a column, in order of arrival within each scenario.
 
-    `origin` and `destination` are places in the station list. `max_fee` is NaN for one who never rents.
+    Attributes:
+        origin, destination: Places in the station list, counted from 0.
+        fare, cost: What the ride pays before the drop-off fee, and what it costs to provide.
+        max_fee: The highest fee that the customer accepts. NaN for one who never rents.
+        scenario: Counted from 0.
+        start, end: Minutes from the midnight that begins the scenario. With them, a car serves again once its trip
+            has ended. Without them (None), each car serves one trip.
     """
 
     origin: np.ndarray
@@ -35,12 +61,47 @@ class Customers:
     cost: np.ndarray
     max_fee: np.ndarray
     scenario: np.ndarray
+    start: np.ndarray | None = None
+    end: np.ndarray | None = None
+
+    def __post_init__(self) -> None:
+        if (self.start is None) != (self.end is None):
+            raise InputError("Customers need both start and end, or neither.")
 
     def __len__(self) -> int:
         return len(self.origin)
 
+    @property
+    def columns(self) -> dict[str, np.ndarray]:
+        """The arrays by name, with `start` and `end` only where there are times."""
+        named = {column.name: getattr(self, column.name) for column in fields(self)}
+        return {name: values for name, values in named.items() if values is not None}
+
+    @property
+    def times(self) -> Times:
+        """`start` and `end`, for code that cannot do without them."""
+        if self.start is None or self.end is None:
+            raise InputError("This needs customers with start and end times, but these have none.")
+        return Times(self.start, self.end)
+
     def take(self, chosen: np.ndarray) -> "Customers":
-        return Customers(*(getattr(self, column.name)[chosen] for column in fields(self)))
+        """The customers that a mask, or an array of places, picks."""
+        return Customers(**{name: values[chosen] for name, values in self.columns.items()})
+
+
+def time_faults(customers: Customers) -> Iterator[tuple[int, str]]:
+    """Each customer whose times cannot be replayed: their place in the list, and why."""
+    start, end = customers.times
+    for index in np.flatnonzero(~((start >= 0) & (end <= limits.MINUTES))).tolist():
+        yield index, f"its times should be from 0 to {limits.MINUTES:,}, but they are {start[index]} and {end[index]}."
+    for index in np.flatnonzero(end <= start).tolist():
+        cause = f'its "end" ({end[index]:.15g}) should be later than its "start" ({start[index]:.15g}).'
+        yield index, f"{cause} Minutes count on past midnight: 00:10 on the second day is 1450."
+    order = np.argsort(customers.scenario, kind="stable")
+    steps_back = (np.diff(start[order]) < 0) & (np.diff(customers.scenario[order]) == 0)
+    for before, index in zip(order[:-1][steps_back].tolist(), order[1:][steps_back].tolist(), strict=True):
+        cause = f'its "start" ({start[index]:.15g}) is earlier than that of customers[{before}] ({start[before]:.15g}).'
+        yield index, f"{cause} Put each scenario's customers in order of start."
 
 
 def count_ahead(flagged: np.ndarray, start: np.ndarray) -> np.ndarray:
@@ -58,43 +119,80 @@ class Queues:
 
     @classmethod
     def of(cls, customers: Customers, scenarios: int) -> "Queues":
-        queue = customers.origin.astype(np.int64) * scenarios + customers.scenario
-        # Two stable passes over 16-bit halves are radix sorts, so this stays linear in the customers.
-        order = np.lexsort((queue.astype(np.uint16), (queue >> 16).astype(np.uint16)))
-        first = np.flatnonzero(np.diff(queue[order], prepend=-1))
-        return cls(customers.take(order), np.append(first, len(order)))
+        """Group all of these customers."""
+        order = queue_order(customers, scenarios)
+        queued = customers.take(order)
+        first = np.flatnonzero(np.diff(_queue_numbers(queued, scenarios), prepend=-1))
+        return cls(queued, np.append(first, len(order)))
+
+    def finds_car(self, accepts: np.ndarray, vehicles: np.ndarray) -> np.ndarray:
+        """Who finds a car, where each car serves one trip and those who accept their fee take one."""
+        return count_ahead(accepts, self.start) < vehicles[self.customers.origin]
+
+
+def queue_order(customers: Customers, scenarios: int) -> np.ndarray:
+    """The customers' places, sorted by station, then scenario, then arrival."""
+    queue = _queue_numbers(customers, scenarios)
+    # Two stable passes over 16-bit halves are radix sorts, so this stays linear in the customers.
+    return np.lexsort((queue.astype(np.uint16), (queue >> 16).astype(np.uint16)))
+
+
+def _queue_numbers(customers: Customers, scenarios: int) -> np.ndarray:
+    return customers.origin.astype(np.int64) * scenarios + customers.scenario
 
 
 @dataclass(frozen=True, eq=False)
 class Instance:
+    """A city to price: its stations and cars, the fees to choose from, and the demand.
+
+    Get one from `load_instance`, `generate`, `import_trips` or `instance_from_frames`, which check what they are
+    given. It is frozen: `dataclasses.replace` makes a changed copy.
+
+    Attributes:
+        name: For reports.
+        fees: The menu of drop-off fees, ascending. A negative fee is a discount.
+        stations: Their order is how plans and customers refer to them.
+        customers: Those of all scenarios. If they have times, cars are used again: the whole-day model.
+        distance: From each station (row) to each possible generator (column). None is the great circle.
+        scenarios: Days, weeks or draws of demand. Each begins with the full fleet, and a plan earns their mean.
+        currency: Of all its money.
+        source: Where it came from, with any `assumptions`, `warnings` and `days`.
+        file: Where it was loaded from, for messages.
+    """
+
     name: str
-    fees: tuple[float, ...]  # ascending
+    fees: tuple[float, ...]
     stations: tuple[Station, ...] = field(repr=False)
     customers: Customers = field(repr=False)
     distance: np.ndarray | None = field(default=None, repr=False)
     scenarios: int = 1
     currency: str = "EUR"
     source: Mapping[str, Any] = field(default_factory=dict, repr=False)
-    file: str | None = None  # where it was loaded from, for messages
+    file: str | None = None
 
     @property
     def label(self) -> str:
+        """What messages call it: its file, or else its name."""
         return self.file or self.name
 
     @cached_property
     def ids(self) -> list[str]:
+        """The stations' ids, in their order."""
         return [station.id for station in self.stations]
 
     @cached_property
     def lat(self) -> np.ndarray:
+        """Each station's latitude."""
         return np.array([station.lat for station in self.stations], float)
 
     @cached_property
     def lon(self) -> np.ndarray:
+        """Each station's longitude."""
         return np.array([station.lon for station in self.stations], float)
 
     @cached_property
     def vehicles(self) -> np.ndarray:
+        """The cars at each station as a scenario begins."""
         return np.array([station.vehicles for station in self.stations], np.int64)
 
     @cached_property
@@ -110,19 +208,36 @@ class Instance:
 
     @cached_property
     def queues(self) -> Queues:
+        """The demand as the one-trip model reads it."""
         return Queues.of(self.customers.take(~np.isnan(self.customers.max_fee)), self.scenarios)
 
     @cached_property
     def requests(self) -> int:
+        """How many customers accept the lowest fee, over all scenarios."""
         return int(np.count_nonzero(self.customers.max_fee >= self.fees[0]))
 
     @property
     def has_areas(self) -> bool:
+        """Whether every station has an area."""
         return all(station.area is not None for station in self.stations)
 
     @property
+    def has_times(self) -> bool:
+        """Whether trips have a start and an end, so that cars are used again."""
+        return self.customers.start is not None
+
+    @property
+    def days_a_scenario(self) -> int:
+        """How many days a scenario lasts: up to that of the latest start, or longer if the source says so."""
+        if not self.has_times:
+            return 1
+        stated = self.source.get("days_a_scenario")
+        seen = int(self.customers.times.start.max(initial=0) // MINUTES_A_DAY) + 1
+        return stated if type(stated) is int and seen < stated <= limits.MINUTES // MINUTES_A_DAY else seen
+
+    @property
     def days(self) -> list[str] | None:
-        """The date of each scenario, where the source gives them."""
+        """The date on which each scenario begins, where the source gives them."""
         days = self.source.get("days")
         return list(map(str, days)) if isinstance(days, list) and len(days) == self.scenarios else None
 
@@ -138,7 +253,7 @@ class Instance:
     def hash(self) -> str:
         """Changes with anything that can change a plan, and not with names or the file's layout."""
         digest = hashlib.sha256(json.dumps([self.ids, [s.area for s in self.stations]]).encode())
-        columns = [getattr(self.customers, column.name) for column in fields(self.customers)]
+        columns = self.customers.columns.values()
         road = np.empty(0) if self.distance is None else self.distance
         for values in (self.fees, [self.scenarios], self.lat, self.lon, self.vehicles, road, *columns):
             # Adding zero and replacing NaN give each value one pattern of bits.
@@ -152,3 +267,7 @@ class Instance:
         source = {**self.source, "days": self.days[first:stop]} if self.days else self.source
         customers = replace(kept, scenario=kept.scenario - first)
         return replace(self, customers=customers, scenarios=stop - first, source=source)
+
+    def without_times(self) -> "Instance":
+        """The same customers in the same order, as the paper's model sees them: each car serves one trip."""
+        return replace(self, customers=replace(self.customers, start=None, end=None))

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from zonecli.errors import InvalidPlanError
+from zonecli.problem.periods import checked_periods
 
 
 @dataclass(frozen=True, eq=False)
@@ -14,13 +15,15 @@ class Plan:
 
     Attributes:
         zone: The zone of each station.
-        fees: The fee for each origin zone (row) and destination zone (column).
+        fees: The fee for each origin zone (row) and destination zone (column). With periods, a table for each.
         generators: The station that each zone is drawn around. None where the zones were given.
+        periods: The times of day at which the fees change, such as ("06:00", "15:00"), for an instance with times.
     """
 
     zone: np.ndarray
     fees: np.ndarray
     generators: tuple[int, ...] | None = None
+    periods: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         # Lists are welcome, and so is any sequence of generators.
@@ -31,11 +34,24 @@ class Plan:
                 object.__setattr__(self, "generators", tuple(np.asarray(self.generators).tolist()))
         except (TypeError, ValueError) as error:
             raise InvalidPlanError(f"A plan is a list of zones and a square table of fees ({error}).") from error
+        try:
+            object.__setattr__(self, "periods", checked_periods(self.periods))
+        except ValueError as error:
+            raise InvalidPlanError(f"The plan's periods cannot be used: {error}") from error
 
     @property
     def zones(self) -> int:
         """How many zones there are."""
-        return len(self.fees)
+        return self.fees.shape[-1]
+
+    @property
+    def fee_tables(self) -> np.ndarray:
+        """The fees as `[period, origin zone, destination zone]`. A plan without periods has one table."""
+        return self.fees if self.periods else self.fees[None]
+
+    def with_fee_tables(self, tables: np.ndarray, periods: tuple[str, ...]) -> "Plan":
+        """The same zones, with a table of fees for each of these periods, or with one table and no periods."""
+        return replace(self, fees=tables if periods else tables[0], periods=periods)
 
     @classmethod
     def flat(cls, stations: int, fee: float) -> "Plan":
@@ -44,8 +60,10 @@ class Plan:
 
     def shape_faults(self, stations: int) -> Iterator[str]:
         """Why this cannot even be replayed on an instance with so many stations, if it cannot."""
-        if self.fees.ndim != 2 or self.fees.shape[0] != self.fees.shape[1] or not self.fees.size:
-            yield f"the fees should be a square table, but their shape is {self.fees.shape}."
+        shape = self.fee_tables.shape
+        if shape != (len(self.periods) or 1, shape[-1], shape[-1]) or not self.fees.size:
+            for_each = f" for each of the {len(self.periods)} periods" if self.periods else ""
+            yield f"the fees should be a square table{for_each}, but their shape is {self.fees.shape}."
             return
         if not np.isfinite(self.fees).all():
             yield "a fee is not a finite number."
@@ -69,7 +87,7 @@ class Plan:
         """The same plan, with zone k called `new_number[k]`."""
         old = np.argsort(new_number)
         generators = None if self.generators is None else tuple(self.generators[zone] for zone in old)
-        return Plan(new_number[self.zone], self.fees[np.ix_(old, old)], generators)
+        return Plan(new_number[self.zone], self.fees[..., old[:, None], old], generators, self.periods)
 
 
 def _are_below(numbers: np.ndarray, limit: int) -> bool:

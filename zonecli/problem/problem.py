@@ -12,10 +12,11 @@ from zonecli import limits
 from zonecli.errors import Faults, InputError, InvalidPlanError, quoted
 from zonecli.files.schema import Price, Schema, validate
 from zonecli.problem.distances import Ties, is_nearest, nearness_ranks, twin_groups
-from zonecli.problem.evaluator import Evaluation, replay
+from zonecli.problem.evaluator import NO_TIMES, Evaluation, every_ride_bound, replay
 from zonecli.problem.instance import Instance
 from zonecli.problem.market import Market, build_market, simple_bound
 from zonecli.problem.partition import Partition
+from zonecli.problem.periods import Periods, period_of_each_minute, start_minutes
 from zonecli.problem.placed_rules import place_fee_rows, place_zone_rules
 from zonecli.problem.plan import Plan
 from zonecli.problem.rules import FeeConstraint, Rules, fee_groups
@@ -30,10 +31,13 @@ class _Arguments(Schema):
     constraints: tuple[FeeConstraint, ...]
     ties: Ties
     ride_bonus: Price
+    periods: Periods
 
 
 class Problem:
     """An instance, and what is asked of a plan for it. Every method's plans go through its `check`.
+
+    For an instance with times, `Problem(...)` gives a `WholeDayProblem`.
 
     Args:
         instance: The stations, cars and customers.
@@ -44,10 +48,15 @@ class Problem:
         ride_bonus: A reward for each served ride, counted in the objective.
         given_zones: The zones, where only the fees are to be chosen.
         menu: The fees to choose from, where they are not the instance's own.
+        periods: The times of day at which the fees may change, such as ["06:00", "15:00"]. They need times.
 
     Raises:
         InputError: It is plain without solving that no plan is valid.
     """
+
+    def __new__(cls, instance: Instance | None = None, *args: Any, **options: Any) -> "Problem":
+        has_times = cls is Problem and instance is not None and instance.has_times
+        return super().__new__(WholeDayProblem if has_times else cls)
 
     def __init__(
         self,
@@ -60,15 +69,19 @@ class Problem:
         ride_bonus: float = 0.0,
         given_zones: Partition | None = None,
         menu: Sequence[float] | None = None,
+        periods: Sequence[str] | None = (),
     ) -> None:
         given = {"zones": zones, "rules": rules or {}, "constraints": constraints}
-        arguments = validate(_Arguments, given | {"ties": ties, "ride_bonus": ride_bonus})
+        arguments = validate(_Arguments, given | {"ties": ties, "ride_bonus": ride_bonus, "periods": periods})
         self.instance, self.given_zones = instance, given_zones
         self.zones = _zone_count(instance, arguments.zones, given_zones)
         self.rules, self.constraints = arguments.rules, arguments.constraints
         self.ties, self.ride_bonus = arguments.ties, arguments.ride_bonus
         self.menu = instance.fees if menu is None else tuple(menu)
+        self.periods = arguments.periods
         faults = Faults(instance.label)
+        if self.periods and not instance.has_times:
+            faults.add("", f"periods were asked for, but {NO_TIMES}")
         self.fee_rows = place_fee_rows(self.constraints, instance, faults)
         self.zone_rules = place_zone_rules(self.rules, instance, self.zones, faults)
         if given_zones and not faults.count:
@@ -77,7 +90,10 @@ class Problem:
         faults.raise_any()
 
     def __repr__(self) -> str:
-        return f"Problem({self.instance.name!r}, zones={self.zones}, rules={self.rules!r}, ties={self.ties!r})"
+        asked = f"zones={self.zones}, rules={self.rules!r}, ties={self.ties!r}"
+        if self.periods:
+            asked += f", periods={self.periods!r}"
+        return f"{type(self).__name__}({self.instance.name!r}, {asked})"
 
     def check(self, plan: Plan | StoredPlan) -> None:
         """Raise an `InvalidPlanError` that lists all that is wrong with a plan or a solution, if anything is."""
@@ -97,6 +113,9 @@ class Problem:
             yield from malformed
         elif plan.zones != self.zones:
             yield f"the number of zones should be {self.zones}, but it is {plan.zones}."
+        elif len(plan.periods) > 1 and not set(plan.periods) <= set(self.periods):
+            wanted = f"they should start at {', '.join(self.periods)}" if self.periods else "none were asked for"
+            yield f"its periods start at {', '.join(plan.periods)}, but {wanted}."
         else:
             yield from self._zone_faults(plan)
             yield from self.zone_rules.faults(plan.zone, self.zones, self.instance.ids)
@@ -112,10 +131,18 @@ class Problem:
         """The plan with these generators, given as places in the station list. A tied station joins the first.
 
         `fees` is a table by origin and destination zone, a row with a fee for each destination zone, or one fee.
+        Where there are periods, it may also be a table for each.
         """
         places = np.array(generators)
-        table = np.broadcast_to(np.array(fees, float), (len(places), len(places))).copy()
-        return Plan(self.may_join(places).argmax(axis=1), table, tuple(places.tolist()))
+        shape = (len(self.periods) or 1, len(places), len(places))
+        tables = np.broadcast_to(np.array(fees, float), shape).copy()
+        zoning = Plan(self.may_join(places).argmax(axis=1), tables[0], tuple(places.tolist()))
+        return zoning.with_fee_tables(tables, self.periods)
+
+    def with_periods(self, plan: Plan) -> Plan:
+        """A valid plan's fees, with a table for each of the problem's periods: a longer period's table is repeated."""
+        own_period = period_of_each_minute(plan.periods)[start_minutes(self.periods)]
+        return plan.with_fee_tables(plan.fee_tables[own_period], self.periods)
 
     def bound(self) -> float:
         """A true but loose bound on the objective, at once: each pair of stations takes its own best fee."""
@@ -145,6 +172,21 @@ class Problem:
     def market(self) -> Market:
         """The instance as the flat arrays that the methods read."""
         return build_market(self.instance, self.ride_bonus)
+
+    @property
+    def typical_ride(self) -> float:
+        """The money at stake in a typical ride, as a share of the mean over the scenarios. It scales tolerances."""
+        return self.market.typical_ride * self.market.unit
+
+    @property
+    def rounding(self) -> float:
+        """The most by which the methods' own arithmetic can miss a plan's objective."""
+        return self.market.rounding * self.market.unit
+
+    def could_rent(self) -> np.ndarray:
+        """Which customers some plan might serve. The fees that none of them meets change nothing."""
+        customers = self.instance.customers
+        return (customers.max_fee >= self.instance.fees[0]) & (self.instance.vehicles[customers.origin] > 0)
 
     @cached_property
     def _tie_order(self) -> np.ndarray:
@@ -186,13 +228,46 @@ class Problem:
         for fee in sorted(set(plan.fees.ravel().tolist()) - set(self.menu)):
             yield f"the fee {fee:.15g} is not on the menu ({', '.join(f'{offered:g}' for offered in self.menu)})."
         groups = fee_groups(self.rules.tariff, self.zones)
-        one_fee_each = np.empty(groups.size)
-        one_fee_each[groups] = plan.fees
-        if (one_fee_each[groups] != plan.fees).any():
+        one_fee_each = np.empty((len(plan.fee_tables), groups.size))
+        one_fee_each[:, groups] = plan.fee_tables
+        if (one_fee_each[:, groups] != plan.fee_tables).any():
             yield f"the tariff allows one fee for each {self.rules.tariff} zone, but a zone has several."
         for number, row in enumerate(self.fee_rows):
-            if not row.is_met(plan.zone, plan.fees):
+            if not all(row.is_met(plan.zone, table) for table in plan.fee_tables):
                 yield f"its fees break constraints[{number}]."
+
+
+class WholeDayProblem(Problem):
+    """The problem of an instance with times: cars are used again, and each period may have its own fees.
+
+    Zones and rules are as in `Problem`. The tariff and any constraints hold within each period. A plan may change its
+    fees at only some of the periods' starts, or at none. docs/whole-day.md has the formulation.
+    """
+
+    def bound(self) -> float:
+        """A true but loose bound on the objective, at once: everyone gets a car, at the most that they would pay."""
+        return every_ride_bound(self.instance, self.ride_bonus)
+
+    @cached_property
+    def market(self) -> Market:
+        """There is none: the market's arrays rest on each car serving one trip."""
+        raise InputError(f"{self.instance.label}: its cars are used again, so it has no one-trip market.")
+
+    @cached_property
+    def typical_ride(self) -> float:
+        """The money at stake in a typical ride, as a share of the mean over the scenarios. It scales tolerances."""
+        customers = self.instance.customers
+        stakes = np.abs(customers.fare - customers.cost + self.ride_bonus) + np.median(np.abs(self.menu))
+        return float(np.median(stakes)) / self.instance.scenarios if len(stakes) else 0.0
+
+    @property
+    def rounding(self) -> float:
+        """Nothing: its methods work in the evaluator's own arithmetic."""
+        return 0.0
+
+    def could_rent(self) -> np.ndarray:
+        """Every request, since a car may come to any station."""
+        return self.instance.customers.max_fee >= self.instance.fees[0]
 
 
 def _zone_count(instance: Instance, asked: int | None, given_zones: Partition | None) -> int:

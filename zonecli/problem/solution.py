@@ -4,15 +4,16 @@ from collections import Counter
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import AfterValidator, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, ConfigDict, Field, SerializerFunctionWrapHandler, model_serializer, model_validator
 
 from zonecli import limits
 from zonecli.errors import InputError, InvalidPlanError, notices, quoted
 from zonecli.files.json_file import free_form_fault, write_json
 from zonecli.files.schema import Amount, Extended, Schema, validate
 from zonecli.files.text import PathLike
-from zonecli.problem.evaluator import Evaluation, replay
+from zonecli.problem.evaluator import Evaluation, check_fit, replay
 from zonecli.problem.instance import Instance
+from zonecli.problem.periods import ClockTime, checked_periods, period_labels
 from zonecli.problem.plan import Plan
 from zonecli.problem.uplift import Uplift
 
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     import polars as pl
 
 SOLUTION_FORMAT = "zonecli-solution/1"
+SOLUTION_FORMAT_WITH_PERIODS = "zonecli-solution/2"
 Status = Literal["optimal", "gap_limit", "time_limit", "stalled", "interrupted"]
 Count = Annotated[int, Field(ge=0)]
 
@@ -31,18 +33,31 @@ def _writable(value: dict[str, Any]) -> dict[str, Any]:
 
 
 class Zone(Schema):
+    """The ids of a zone's stations, and of its generator: the one that it is drawn around, or None if it was given."""
+
     model_config = ConfigDict(coerce_numbers_to_str=True)
 
     generator: str | None = None
     stations: list[str] = Field(min_length=1, max_length=limits.STATIONS)
 
 
+class PeriodFees(Schema):
+    """The fees, by origin and destination zone, from the time of day `start` until the next period's."""
+
+    start: ClockTime
+    fees: list[list[Amount]]
+
+
 class ServedAtFee(Schema):
+    """How many rides paid one fee, over all scenarios."""
+
     fee: float
     served: Count
 
 
 class FlatFee(Schema):
+    """One fee for all trips, and what it earns a scenario."""
+
     fee: Amount
     profit: float
     service_rate: float | None
@@ -85,18 +100,27 @@ class Statistics(Extended):
 
 
 class TracePoint(Schema):
+    """The best objective and the bound at one moment of a solve."""
+
     seconds: float
     incumbent: float | None
     bound: float
 
 
 class StoredPlan(Schema):
-    """The part of a solution that can be replayed: zones by station id, and their fees."""
+    """The part of a solution that can be replayed: zones by station id, and their fees.
+
+    Attributes:
+        zones: Each has its `stations` and its `generator`.
+        fees: The fee for each origin zone (row) and destination zone (column). Empty where there are periods.
+        periods: Each has its `start` and its `fees`; None where one table holds all day. `fee_tables` has either.
+    """
 
     model_config = ConfigDict(extra="ignore")
 
     zones: list[Zone] = Field(min_length=1, max_length=limits.ZONES)
-    fees: list[list[Amount]]
+    fees: list[list[Amount]] = Field(default_factory=list)
+    periods: Annotated[list[PeriodFees], Field(min_length=1, max_length=limits.PERIODS)] | None = None
     zone_names: list[str] | None = None  # of zones that were given
     best_flat_fee: FlatFee | None = None  # on the demand that the plan was fitted to
     instance_hash: str | None = None
@@ -105,11 +129,29 @@ class StoredPlan(Schema):
     fitted_days: list[str] | None = Field(None, repr=False)
     settings: Annotated[dict[str, Any], AfterValidator(_writable)] = Field(default_factory=dict)
 
+    @model_validator(mode="before")
+    @classmethod
+    def _without_repeated_fees(cls, data: Any) -> Any:
+        """A file may repeat one period's table as `fees`, for readers that know no periods."""
+        periods = data.get("periods") if isinstance(data, dict) else None
+        if isinstance(periods, list) and "fees" in data:
+            tables = [period.get("fees") for period in periods if isinstance(period, dict)]
+            if data["fees"] is None or data["fees"] in tables:
+                return {key: value for key, value in data.items() if key != "fees"}
+        return data
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         size = len(self.zones)
-        if len(self.fees) != size or any(len(row) != size for row in self.fees):
-            raise ValueError(f'"fees" should be {size} rows of {size} fees, one for each pair of zones.')
+        if self.periods and self.fees:
+            raise ValueError('give either "fees" or "periods", not both: each period has its own fees.')
+        if not self.periods and "fees" not in self.model_fields_set:
+            raise ValueError('"fees" is missing.')
+        checked_periods(self.period_starts)
+        for number, table in enumerate(self.fee_tables):
+            if len(table) != size or any(len(row) != size for row in table):
+                name = f"periods[{number}].fees" if self.periods else "fees"
+                raise ValueError(f'"{name}" should be {size} rows of {size} fees, one for each pair of zones.')
         if self.zone_names is not None and len(self.zone_names) != size:
             raise ValueError(f'"zone_names" should have {size} names, one a zone.')
         station, count = Counter(s for zone in self.zones for s in zone.stations).most_common(1)[0]
@@ -122,8 +164,38 @@ class StoredPlan(Schema):
             raise ValueError(f'"settings.ride_bonus" should be an amount, not {quoted(self.ride_bonus)}.')
         return self
 
+    @model_serializer(mode="wrap")
+    def _only_what_is_used(self, serialise: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        """So that a file of version 1 reads and writes back as it was."""
+        data = serialise(self)
+        if not data.get("warnings"):
+            data.pop("warnings", None)
+        data.pop("fees" if self.periods else "periods", None)
+        return data
+
+    @property
+    def fee_tables(self) -> list[list[list[float]]]:
+        """The fees as `[period][origin zone][destination zone]`. A plan without periods has one table."""
+        return [period.fees for period in self.periods] if self.periods else [self.fees]
+
+    @property
+    def period_starts(self) -> tuple[str, ...]:
+        """The times of day at which the fees change. Empty where there are no periods."""
+        return tuple(period.start for period in self.periods or ())
+
+    @property
+    def period_labels(self) -> list[str]:
+        """What people call each of the `fee_tables`: "06:00-15:00" and "15:00-06:00", or "all day"."""
+        return period_labels(self.period_starts)
+
+    @property
+    def file_format(self) -> str:
+        """The oldest format that can hold the plan."""
+        return SOLUTION_FORMAT_WITH_PERIODS if self.periods else SOLUTION_FORMAT
+
     @property
     def ride_bonus(self) -> float:
+        """The reward for each ride that the plan was chosen with."""
         return self.settings.get("ride_bonus", 0.0)
 
     @property
@@ -136,7 +208,7 @@ class StoredPlan(Schema):
         """A bare plan with its stations by id. A stored one is returned as it is."""
         if isinstance(plan, StoredPlan):
             return plan
-        replay(instance, plan)  # refuses a plan that does not fit
+        check_fit(instance, plan)
         if empty := sorted(set(range(plan.zones)) - set(plan.zone.tolist())):
             raise InvalidPlanError(f"{instance.label}: the plan's zone {empty[0] + 1} has no stations.")
         zones = [
@@ -146,7 +218,11 @@ class StoredPlan(Schema):
             }
             for number in range(plan.zones)
         ]
-        return validate(StoredPlan, {"zones": zones, "fees": plan.fees.tolist(), "currency": instance.currency})
+        fees: dict[str, Any] = {"fees": plan.fees.tolist()}
+        if plan.periods:
+            tables = zip(plan.periods, plan.fees.tolist(), strict=True)
+            fees = {"periods": [{"start": start, "fees": table} for start, table in tables]}
+        return validate(StoredPlan, {"zones": zones, "currency": instance.currency} | fees)
 
     def zones_frame(self) -> "pl.DataFrame":
         """A polars frame with a row for each station: `station`, `zone` and `is_generator`."""
@@ -160,15 +236,20 @@ class StoredPlan(Schema):
         return pl.DataFrame(rows, schema=["station", "zone", "is_generator"], orient="row")
 
     def fees_frame(self) -> "pl.DataFrame":
-        """A polars frame with a row for each pair of zones: `from`, `to` and `fee`."""
+        """A polars frame with a row for each pair of zones: `from`, `to` and `fee`.
+
+        A plan with periods has those rows for each, under a first column `period` that holds its start.
+        """
         import polars as pl
 
         rows = [
-            (origin, destination, fee)
-            for origin, row in zip(self.zone_labels, self.fees, strict=True)
+            (start, origin, destination, fee)
+            for start, table in zip(self.period_starts or [None], self.fee_tables, strict=True)
+            for origin, row in zip(self.zone_labels, table, strict=True)
             for destination, fee in zip(self.zone_labels, row, strict=True)
         ]
-        return pl.DataFrame(rows, schema=["from", "to", "fee"], orient="row")
+        frame = pl.DataFrame(rows, schema=["period", "from", "to", "fee"], orient="row")
+        return frame if self.periods else frame.drop("period")
 
     def has_seen(self, instance: Instance) -> bool:
         """Whether it was fitted to any of this demand, as far as the files can tell."""
@@ -187,7 +268,7 @@ class StoredPlan(Schema):
         self.plan_for(instance)
         if self.layout_hash not in (None, instance.layout_hash):
             notices.warning("%s: its stations are not where they were when the plan was made.", instance.label)
-        if strays := {fee for row in self.fees for fee in row} - set(instance.fees):
+        if strays := set(np.ravel(self.fee_tables).tolist()) - set(instance.fees):
             notices.warning("%s: the plan's fee of %g is not on its menu.", instance.label, min(strays))
 
     def plan_for(self, instance: Instance) -> Plan:
@@ -203,12 +284,32 @@ class StoredPlan(Schema):
         generators = tuple(place[zone.generator] for zone in self.zones if zone.generator is not None)
         return Plan(
             np.array([zone_of[station] for station in instance.ids]),
-            np.array(self.fees, float),
+            np.array(self.fee_tables if self.periods else self.fees, float),
             generators if len(generators) == len(self.zones) else None,
+            self.period_starts,
         )
 
 
 class Solution(StoredPlan):
+    """What `solve` returns: a plan, what it earns, and how far from the best it can be.
+
+    `zones_frame()` and `fees_frame()` show the plan, and `save(path)` writes it. Money is the mean over the
+    scenarios that it was fitted to, and counts are totals. docs/formats.md lists every field.
+
+    Attributes:
+        zones: Each has its `stations` and its `generator`, by id.
+        fees: The fee for each origin zone (row) and destination zone (column). Empty where there are periods.
+        periods: Each has its `start` and its `fees`; None where one table holds all day. `fee_tables` has either.
+        profit, objective: They differ by any ride bonus.
+        bound, gap: No valid plan's objective is above `bound`; `gap` is the distance to it, as a fraction.
+        status: "optimal" (proven), "gap_limit", "time_limit", "interrupted", or "stalled": it found no better plan.
+        requests, served, service_rate: Those who accept the lowest fee, those who rented, and their ratio.
+        best_flat_fee, in_sample_uplift: The best single fee, and the plan's gain over it on the same demand.
+        holdout: With `holdout=`, the results on the scenarios that the plan never saw.
+        warnings: What the import of the instance warned of.
+        method, solver, settings, seconds, statistics, trace: How it was found.
+    """
+
     model_config = ConfigDict(extra="forbid")
 
     format: str = SOLUTION_FORMAT
@@ -231,6 +332,7 @@ class Solution(StoredPlan):
     statistics: Statistics = Field(default_factory=Statistics)
     trace: list[TracePoint] = Field(default_factory=list, repr=False)
     zonecli_version: str | None = None
+    warnings: list[str] = Field(default_factory=list)  # of the instance's import
 
     @model_validator(mode="after")
     def _speaks_of_its_own_zones(self) -> Self:
@@ -239,11 +341,13 @@ class Solution(StoredPlan):
         return self
 
     def to_dict(self) -> dict[str, Any]:
-        data = self.model_dump(mode="json")
+        """The content of its file, with the main figures first."""
+        data = self.model_dump(mode="json") | {"format": self.file_format}
         headline = ("format", "instance", "method", "solver", "status", "objective", "bound", "gap", "seconds")
         return {key: data[key] for key in headline} | data
 
     def save(self, path: PathLike) -> None:
+        """Write it as JSON, for `load_solution` and the commands."""
         write_json(path, self.to_dict())
 
 

@@ -157,12 +157,12 @@ class Job:
         """What money is multiplied by in a solver's model."""
         if self.measure:
             return tolerances.money_scale(abs(self.measure.upper_bound) / tolerances.SMALLEST_OBJECTIVE)
-        return tolerances.money_scale(self.market.typical_ride * self.market.unit)
+        return tolerances.money_scale(self.problem.typical_ride)
 
     @property
     def tolerance(self) -> float:
         """How close a bound must come for `optimal`."""
-        rounding = None if self.settings.uses_solver else self.market.rounding * self.market.unit
+        rounding = None if self.settings.uses_solver else self.problem.rounding
         return tolerances.optimality_tolerance(self.objective if self.plan else 0, self.money_scale, rounding)
 
     @property
@@ -265,8 +265,8 @@ class Job:
                 self._record()
 
     def _numbered(self, plan: Plan) -> Plan:
-        """A copy, with its zones in the order in which they are reported."""
-        given = self.problem.given_zones
+        """A copy, with its zones in the order in which they are reported, and a table for each period."""
+        given, plan = self.problem.given_zones, self.problem.with_periods(plan)
         if given is None:
             return plan.in_station_order()
         given_number = np.empty(self.zones, np.int64)

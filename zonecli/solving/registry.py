@@ -22,6 +22,8 @@ class Feature(Enum):
     TARIFFS = "a tariff by destination or origin"
     CONSTRAINTS = "constraints on the fees"
     MEASURE = "a measure of your own"
+    WHOLE_DAY = "an instance with times, whose cars are used again"
+    PERIODS = "fees by period"
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,7 @@ class Method:
         uses_kernels: It has kernels to compile.
         seeded: It starts with a fallback plan, so that it has one however soon it is stopped.
         from_the_paper: It is the paper's own, and starts with the paper's bound and not ours.
+        whole_day_module: What takes the place of `module` on an instance with times.
     """
 
     module: str | None
@@ -46,22 +49,32 @@ class Method:
     uses_kernels: bool = False
     seeded: bool = True
     from_the_paper: bool = False
+    whole_day_module: str | None = None
 
 
 _RULES = frozenset({Feature.ZONE_RULES, Feature.TARIFFS})
+_ANY_DAY = _RULES | {Feature.WHOLE_DAY, Feature.PERIODS}
 _SIDE_ROWS = _RULES | {Feature.CONSTRAINTS}
 _PAPERS_BENDERS = Method(
     "mip.paper_benders", frozenset({Feature.MEASURE}), ("paper",), uses_solver=True, seeded=False, from_the_paper=True
 )
 METHODS = {
-    "auto": Method("auto", _RULES, ("search",), uses_kernels=True),
+    "auto": Method("auto", _ANY_DAY, ("search",), uses_kernels=True, whole_day_module="whole_day.search"),
     "exact": Method("exact", _RULES, ("search",), uses_kernels=True),
-    "search": Method("search", _RULES, ("search",), uses_kernels=True),
+    "search": Method("search", _ANY_DAY, ("search",), uses_kernels=True, whole_day_module="whole_day.search"),
     "bd": Method("mip.benders", _SIDE_ROWS, ("bd",), uses_solver=True, uses_kernels=True),
     "bd-paper": _PAPERS_BENDERS,
     "bd-paper-novi": _PAPERS_BENDERS,
     "milp": Method("mip.extensive", _SIDE_ROWS, uses_solver=True),
     "milp-paper": Method("mip.extensive", uses_solver=True, seeded=False, from_the_paper=True),
+}
+# A yardstick for the whole day, and no way to solve it: the paper's plan, fitted as if each car served one trip. It
+# gets no fallback plan, which would hide that it can earn less than a flat fee.
+ONE_TRIP = "one-trip"
+_YARDSTICKS = {
+    ONE_TRIP: Method(
+        "auto", _ANY_DAY, ("search",), uses_kernels=True, seeded=False, whole_day_module="whole_day.one_trip"
+    )
 }
 # A user's method sees the whole problem, and each of its plans is checked, so nothing can be ignored in silence.
 # It gets no fallback plan: in a comparison it is credited only with what it found.
@@ -70,15 +83,16 @@ _USERS_OWN = Method(None, frozenset(Feature), seeded=False)
 
 def method_named(name: str) -> Method:
     """What the method declares. The name is a built-in one, or `module:function`."""
-    return METHODS.get(name, _USERS_OWN)
+    return (METHODS | _YARDSTICKS).get(name, _USERS_OWN)
 
 
 def checked_name(name: str) -> str:
     """The name, if it can be a method's. Raises ValueError, as a validator of settings should."""
-    if name not in METHODS and not OWN_METHOD.fullmatch(name):
+    built_in = METHODS | _YARDSTICKS
+    if name not in built_in and not OWN_METHOD.fullmatch(name):
         raise ValueError(
-            f"{quoted(name)} is not one of {', '.join(METHODS)}, nor a module:function of your own."
-            + suggestion(name, METHODS)
+            f"{quoted(name)} is not one of {', '.join(built_in)}, nor a module:function of your own."
+            + suggestion(name, built_in)
         )
     return name
 

@@ -6,11 +6,12 @@ import numpy as np
 
 from zonecli.errors import InputError, notices, quoted
 from zonecli.formats.given_zones import given_partition
+from zonecli.problem.evaluator import NO_TIMES
 from zonecli.problem.instance import Instance
 from zonecli.problem.partition import Partition
 from zonecli.problem.problem import Problem
 from zonecli.solving.job import Measure
-from zonecli.solving.registry import METHODS, Feature, method_named
+from zonecli.solving.registry import METHODS, ONE_TRIP, Feature, method_named
 from zonecli.solving.settings import Settings
 
 MOST_TWINS_NAMED = 3
@@ -33,27 +34,44 @@ def problem_of(instance: Instance, settings: Settings) -> Problem:
         ride_bonus=settings.ride_bonus,
         given_zones=given,
         menu=menu,
+        periods=settings.periods,
     )
 
 
-def settle_method(settings: Settings, measure: Measure | None = None) -> Settings:
-    """The settings with the method that will really run. Refuses by name whatever that method cannot do."""
-    method = settings.method
-    if not settings.chooses_zones and (method in METHODS or settings.flat_fee is not None):
-        if settings.constraints:
-            raise InputError(
-                "Constraints on the fees need bd or milp, which choose the zones too: "
-                "leave out --fix-zones and --flat-fee."
-            )
-        if method not in ("auto", "exact"):
-            notices.warning("With the zones given only fees are chosen, which `exact` does, not %s.", method)
-        method = "exact"
+def settle_method(settings: Settings, measure: Measure | None = None, instance: Instance | None = None) -> Settings:
+    """The settings with the method that will really run. Refuses by name whatever that method cannot do.
+
+    Without an instance, it is settled for one without times.
+    """
+    method, whole_day = settings.method, instance is not None and instance.has_times
+    if instance is not None and not whole_day and (settings.periods or method == ONE_TRIP):
+        asked = "periods were" if settings.periods else f"the method {ONE_TRIP} was"
+        raise InputError(f"{instance.label}: {asked} asked for, but {NO_TIMES}")
+    if settings.flat_fee is not None or (settings.fix_zones is not None and method in METHODS):
+        method = _method_for_fees_only(settings, whole_day)
+    elif whole_day and method == "auto":
+        method = "search"
+    if whole_day and settings.scheduler:
+        raise InputError(f"--scheduler spreads only `exact`, which does not support {Feature.WHOLE_DAY.value}.")
     if measure is not None:
         _check_measure(measure, settings)
         if method == "bd":  # all that `bd` adds to the paper's method rests on the form of the profit
             method = "bd-paper"
-    _refuse_unsupported(method, _features(settings, measure))
+    _refuse_unsupported(method, _features(settings, measure, whole_day))
     return settings.model_copy(update={"method": method})
+
+
+def _method_for_fees_only(settings: Settings, whole_day: bool) -> str:
+    if settings.constraints:
+        raise InputError(
+            "Constraints on the fees need bd or milp, which choose the zones too: leave out --fix-zones and --flat-fee."
+        )
+    if whole_day and settings.flat_fee is None:
+        return "search" if settings.method == "auto" else settings.method
+    method = "search" if whole_day else "exact"
+    if settings.method not in ("auto", "exact", method):
+        notices.warning("With the zones given only fees are chosen, which `%s` does, not %s.", method, settings.method)
+    return method
 
 
 def mention_twins(problem: Problem) -> None:
@@ -71,8 +89,10 @@ def mention_twins(problem: Problem) -> None:
     notices.warning("%s: some stations share a spot (%s). %s", problem.instance.label, named, effect)
 
 
-def _features(settings: Settings, measure: Measure | None) -> list[Feature]:
+def _features(settings: Settings, measure: Measure | None, whole_day: bool) -> list[Feature]:
     asked = {
+        Feature.WHOLE_DAY: whole_day,
+        Feature.PERIODS: bool(settings.periods),
         Feature.ZONE_RULES: settings.rules.restricts_zones,
         Feature.TARIFFS: settings.rules.tariff != "pair",
         Feature.CONSTRAINTS: bool(settings.constraints),

@@ -7,6 +7,7 @@ from zonecli.files.schema import validate
 from zonecli.problem.evaluator import Evaluation, relative_gap, relative_uplift
 from zonecli.problem.fallback import flat_where_unused
 from zonecli.problem.geometry import overlapping_hulls
+from zonecli.problem.provenance import import_warnings
 from zonecli.problem.solution import FlatFee, Solution, Statistics, StoredPlan, TracePoint
 from zonecli.solving.identity import effective_ties
 from zonecli.solving.job import Job
@@ -17,24 +18,17 @@ def solution_of(job: Job, flat_fee: float, flat_result: Evaluation) -> Solution:
     """Close the job and describe its best plan, beside the best flat fee. Raises NoPlanError if it has none."""
     status, seconds, instance, settings = job.close(), job.seconds, job.instance, job.settings
     if job.plan is None:
-        raise NoPlanError(_why_no_plan(job, status), job.bound, seconds, job.interrupted)
+        raise NoPlanError(_why_no_plan(job, status), job.bound, seconds, job.interrupted, _statistics(job, seconds))
     own_fees = job.measure is not None or settings.flat_fee is not None
     plan = job.plan if own_fees else flat_where_unused(job.problem, job.plan, flat_fee)
     result = job.problem.evaluate(plan)
     objective = job.objective if job.measure else result.objective
     bound = objective if status == "optimal" else job.bound
-    build_seconds = min(seconds, job.build_seconds)
     trace = [*job.trace, (seconds, objective, bound)]
     method = "exact" if settings.method == "auto" else settings.method  # stopped before it could choose
     given_zones = job.problem.given_zones if settings.fix_zones is not None else None
     as_run = {"method": method, "zones": job.zones, "threads": job.threads, "ties": effective_ties(instance, settings)}
-    statistics = job.statistics | {
-        "cuts": dict(job.cuts),
-        "build_seconds": build_seconds,
-        "solve_seconds": seconds - build_seconds,
-        "own_objective": job.own_objective if math.isfinite(job.own_objective) else None,
-        "own_bound": max(job.own_bound, objective) if math.isfinite(job.own_bound) else None,
-    }
+    stored = StoredPlan.of(plan, instance)
     return Solution(
         instance=instance.name,
         method=method,
@@ -43,14 +37,16 @@ def solution_of(job: Job, flat_fee: float, flat_result: Evaluation) -> Solution:
         bound=bound,
         gap=relative_gap(objective, bound),
         seconds=seconds,
-        zones=StoredPlan.of(plan, instance).zones,
-        fees=plan.fees.tolist(),
+        format=stored.file_format,
+        zones=stored.zones,
+        fees=stored.fees,
+        periods=stored.periods,
         **result.to_dict() | {"objective": objective},
         best_flat_fee=FlatFee(fee=flat_fee, profit=flat_result.profit, service_rate=flat_result.service_rate),
         in_sample_uplift=relative_uplift(result.profit, flat_result.profit),
         zone_names=given_zones.names if given_zones else None,
         overlapping_zones=overlapping_hulls(instance, plan.zone),
-        statistics=validate(Statistics, statistics),
+        statistics=_statistics(job, seconds, objective),
         trace=[
             TracePoint(seconds=t, incumbent=None if low == -math.inf else low, bound=high) for t, low, high in trace
         ],
@@ -60,7 +56,20 @@ def solution_of(job: Job, flat_fee: float, flat_result: Evaluation) -> Solution:
         currency=instance.currency,
         fitted_days=instance.days,
         zonecli_version=__version__,
+        warnings=import_warnings(instance),
     )
+
+
+def _statistics(job: Job, seconds: float, objective: float = -math.inf) -> Statistics:
+    build_seconds = min(seconds, job.build_seconds)
+    figures = {
+        "cuts": dict(job.cuts),
+        "build_seconds": build_seconds,
+        "solve_seconds": seconds - build_seconds,
+        "own_objective": job.own_objective if math.isfinite(job.own_objective) else None,
+        "own_bound": max(job.own_bound, objective) if math.isfinite(job.own_bound) else None,
+    }
+    return validate(Statistics, job.statistics | figures)
 
 
 def _why_no_plan(job: Job, status: str) -> str:

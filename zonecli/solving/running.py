@@ -14,7 +14,7 @@ from zonecli.problem.plan import Plan
 from zonecli.problem.solution import Solution
 from zonecli.solving.cluster import import_dask
 from zonecli.solving.job import Job, Progress
-from zonecli.solving.registry import import_own_method, method_named
+from zonecli.solving.registry import import_own_method
 from zonecli.solving.result import solution_of
 from zonecli.solving.settings import Settings
 from zonecli.solving.supervisor import ctrl_c_stops, supervise
@@ -29,6 +29,9 @@ def run_job(
     """Solve. `own_method` is the callable behind the settings' method, where the caller has one at hand."""
     settings = job.settings
     with ctrl_c_stops(job):
+        if job.instance.has_times:
+            with job.untimed():
+                importlib.import_module("zonecli.problem.timeline").warm_up()
         with job.building():
             flat_fee, flat_result = best_flat_fee(job.instance)
             _seed(job, flat_fee, start)
@@ -47,14 +50,16 @@ def prepare(instance: Instance, settings: Settings) -> None:
         import_dask()
     if settings.uses_solver:
         importlib.import_module("zonecli.methods.mip.solvers").usable_solver(settings.solver)
-    module = method_module(settings)
+    module = method_module(settings, instance.has_times)
     if hasattr(module, "prepare"):
         module.prepare(instance)
 
 
-def method_module(settings: Settings) -> ModuleType:
+def method_module(settings: Settings, whole_day: bool = False) -> ModuleType:
     """The module of a built-in method. It is imported only now, as numba and Pyomo take most of a second."""
-    module = "given_zones" if settings.fix_zones is not None else method_named(settings.method).module
+    module = "given_zones" if settings.fix_zones is not None else settings.declared.module
+    if whole_day:
+        module = settings.declared.whole_day_module or module
     return importlib.import_module(f"zonecli.methods.{module}")
 
 
@@ -83,7 +88,7 @@ def _run_method(job: Job, own_method: OwnMethod | None) -> None:
     with job.untimed():
         prepare(job.instance, job.settings)
         if job.settings.declared.module is not None:
-            run = method_module(job.settings).run
+            run = method_module(job.settings, job.instance.has_times).run
         else:
             run = own_method or import_own_method(job.settings.method)
     job.checkpoint()

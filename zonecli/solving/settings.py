@@ -7,6 +7,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from zonecli import limits
 from zonecli.files.schema import Amount, Extended, PathText, Price, Schema, Seed
 from zonecli.problem.distances import Ties
+from zonecli.problem.periods import Periods
 from zonecli.problem.rules import FeeConstraint, Rules
 from zonecli.solving.registry import Method, SolverName, checked_name, method_named
 
@@ -89,6 +90,7 @@ class SharedSettings(Schema):
     ride_bonus: Price = 0.0
     rules: Rules = Field(default_factory=Rules)
     constraints: tuple[FeeConstraint, ...] = ()
+    periods: Periods = ()
     holdout: Annotated[float, Field(gt=0, lt=1)] | None = None
     solver_options: dict[str, Annotated[str, BeforeValidator(_option_text)]] = Field(default_factory=dict)
     search: SearchSettings = Field(default_factory=SearchSettings)

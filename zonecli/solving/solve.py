@@ -8,6 +8,7 @@ from zonecli.errors import InputError, InvalidPlanError, notices
 from zonecli.files.output import check_output
 from zonecli.files.schema import overlay, validate
 from zonecli.files.text import PathLike
+from zonecli.formats.json_columns import plain_data
 from zonecli.formats.rules_file import load_rules
 from zonecli.formats.solution_reader import load_plan
 from zonecli.problem.distances import Ties
@@ -53,6 +54,7 @@ def solve(
     rules: Rules | Mapping[str, Any] | PathLike | None = None,
     tariff: Tariff = DEFAULT,
     constraints: Sequence[FeeConstraint] = DEFAULT,
+    periods: Sequence[str] = DEFAULT,
     start: Plan | StoredPlan | PathLike | None = None,
     fix_zones: PathLike | Mapping[str, str] | None = DEFAULT,
     flat_fee: float | Literal["best"] | None = DEFAULT,
@@ -78,13 +80,15 @@ def solve(
         measure: A function of a plan to maximise in place of the profit, with `bd-paper`.
         on_progress: Called with a `Progress` about ten times a second.
         method: "auto" (the default), "exact", "search", "bd", "milp", "bd-paper", "bd-paper-novi" or "milp-paper".
-            Or your own: a function that takes a `Job`, or its "module:function".
+            Or your own: a function that takes a `Job`, or its "module:function". An instance with times takes
+            "auto", "search", your own, or "one-trip": the paper's plan, which is blind to where cars end.
         solver: "highs" (the default), "gurobi", "cbc" or "scip", for the bd and milp methods.
         time_limit: Seconds for building and solving, 60 by default. Imports and compilation are not counted.
         gap: Stop once the bound is within this share of the plan. The default is 0.
         rules: The tariff, zone sizes, and stations together or apart: `Rules`, a mapping, or a YAML file's path.
         tariff: "pair" (the default), "destination" or "origin". It overrides the one in `rules`.
         constraints: `FeeConstraint`s, for bd and milp.
+        periods: Times of day at which the fees may change, such as ["06:00", "15:00"], for an instance with times.
         start: A valid plan, solution or solution file. The result is never worse.
         fix_zones: Choose fees only: for "area", a station,zone table's path, or a mapping from station id to zone.
         flat_fee: No zones: this fee, or the "best", for all trips.
@@ -115,6 +119,7 @@ def solve(
         "rules": rules,
         "tariff": tariff,
         "constraints": constraints,
+        "periods": periods,
         "fix_zones": fix_zones,
         "flat_fee": flat_fee,
         "holdout": holdout,
@@ -136,6 +141,8 @@ def solve(
     fitted, held_out = split(instance, settings.holdout) if settings.holdout else (instance, None)
     problem = problem_of(fitted, settings)
     mention_twins(problem)
+    if settings.periods and settings.flat_fee is not None:
+        notices.warning("A flat fee is the same in every period. For a fee a period, use --zones 1 in its place.")
     first_plan = None if start is None else _valid_start(start, problem)
     solution = run_job(Job(problem, settings, measure), first_plan, on_progress, method if callable(method) else None)
     if held_out is None:
@@ -179,10 +186,10 @@ def _request(
         options["rules"] = rules.model_dump() if isinstance(rules, Rules) else rules
     if zones is not None:
         options["zones"] = zones
-    chosen = overlay(chosen, options)
+    chosen = overlay(chosen, plain_data(options))
     if tariff is not None:
         chosen = overlay(chosen, {"rules": {"tariff": tariff}})
-    return instance, settle_method(validate(Settings, chosen), measure)
+    return instance, settle_method(validate(Settings, chosen), measure, instance)
 
 
 def _settings_of(problem: Problem) -> dict[str, Any]:
@@ -191,7 +198,7 @@ def _settings_of(problem: Problem) -> dict[str, Any]:
         raise InputError("solve chooses from the instance's own fees, so it takes no problem with another menu.")
     if given := problem.given_zones:
         facts["fix_zones"] = dict(zip(problem.instance.ids, (given.names[zone] for zone in given.zone), strict=True))
-    return facts | {"rules": problem.rules.model_dump(), "constraints": problem.constraints}
+    return facts | {"rules": problem.rules.model_dump(), "constraints": problem.constraints, "periods": problem.periods}
 
 
 def _valid_start(start: Plan | StoredPlan | PathLike, problem: Problem) -> Plan:
@@ -214,7 +221,10 @@ def _with_holdout(solution: Solution, settings: Settings, fitted: Instance, held
     areas, status = None, solution.status
     if has_usable_areas(fitted) and settings.fix_zones != "area" and status != "interrupted":
         by_area = Settings(
-            method="exact",
+            method="search" if fitted.has_times else "exact",
+            periods=settings.periods,
+            search=settings.search,
+            seed=settings.seed,
             fix_zones="area",
             rules=Rules(tariff=settings.rules.tariff),
             time_limit=max(settings.time_limit - solution.seconds, AREAS_SHARE * settings.time_limit),
@@ -224,7 +234,9 @@ def _with_holdout(solution: Solution, settings: Settings, fitted: Instance, held
         areas = run_job(Job(problem_of(fitted, by_area), by_area))
         if areas.status == "interrupted":
             status = "interrupted"
-        if areas.gap is None or areas.gap > AREAS_GAP:
+        # The whole day's bound is too loose to close. There the areas get the same search as the plan, to its end.
+        near_best = areas.gap is not None and areas.gap <= AREAS_GAP
+        if not near_best and not (fitted.has_times and areas.status == "stalled"):
             notices.warning("The area zones were not priced in time, so the plan is not compared with them.")
             areas = None
     holdout = held_out_results(solution, areas, fitted.scenarios, held_out, settings.holdout)
