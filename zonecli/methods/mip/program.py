@@ -34,12 +34,30 @@ def bound_in_money(job: Job, scaled_bound: float) -> float:
     bound = scaled_bound / job.money_scale
     if job.measure or not math.isfinite(bound):
         return bound
-    market, noise = job.market, tolerances.solver_noise(bound, job.money_scale)
-    step, rounding = market.grain * market.unit, market.rounding * market.unit
-    # The noise is added first, so that a bound a hair under a cent does not lose that cent.
-    if step > 4 * noise > 4 * rounding:
-        return step * math.floor((bound + 2 * noise) / step) + rounding
+    step, noise, rounding = _profit_steps(job, bound)
+    if step:
+        bound = step * math.floor((bound + noise) / step)  # a hair under a cent must not lose that cent
     return bound + rounding
+
+
+def cutoff(job: Job) -> float:
+    """In a model's money, the highest bound that `bound_in_money` is sure to find good enough."""
+    if job.plan is None:
+        return -math.inf
+    step, noise, rounding = _profit_steps(job, job.good_enough)
+    highest = job.good_enough - rounding
+    if step:
+        highest = step * (math.floor(highest / step) + 1) - 1.5 * noise
+    else:
+        highest -= job.tolerance / 2
+    return highest * job.money_scale
+
+
+def _profit_steps(job: Job, size: float) -> tuple[float, float, float]:
+    """The step between two plans' profits, or 0 if a solver cannot see it; twice its noise; and our rounding."""
+    market, noise = job.market, 2 * tolerances.solver_noise(size, job.money_scale)
+    step, rounding = market.grain * market.unit, market.rounding * market.unit
+    return (step if step > 2 * noise > 4 * rounding else 0.0), noise, rounding
 
 
 class Program:

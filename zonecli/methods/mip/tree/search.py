@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from zonecli.methods.mip.model_file import write_model
-from zonecli.methods.mip.program import bound_in_money
+from zonecli.methods.mip.program import bound_in_money, cutoff
 from zonecli.methods.mip.solvers.contract import Outcome
 from zonecli.methods.mip.tree.bounds import WeightBounds, mixed_weights
 from zonecli.methods.mip.tree.cut_pool import CutPool
@@ -77,9 +77,7 @@ class Tree:
         """Solve the master, or its LP, and cut, until it cannot win or no cut is left. Returns its bound."""
         job = self.job
         while True:
-            # Half a tolerance lower, so that a master with nothing above the cut-off counts as beaten.
-            cutoff = -math.inf if relaxed else (job.good_enough - job.tolerance / 2) * job.money_scale
-            outcome = self._solve(master, relaxed=relaxed, cutoff=cutoff)
+            outcome = self._solve(master, relaxed, at_least=-math.inf if relaxed else cutoff(job))
             bound = min(bound, bound_in_money(job, outcome.bound))
             rows = len(master.taken)
             if outcome.values is not None and (bound > job.good_enough or job.statistics["rounds"] == 1):
@@ -90,9 +88,9 @@ class Tree:
                     self._mix(master.taken[:rows], outcome.duals)
                 return bound
 
-    def _solve(self, master: FeeMaster, relaxed: bool, cutoff: float = -math.inf) -> Outcome:
+    def _solve(self, master: FeeMaster, relaxed: bool, at_least: float = -math.inf) -> Outcome:
         self.job.count("rounds")
-        return master.solve(relaxed=relaxed, cutoff=cutoff, gap=0.0, threads=1, is_small=True)
+        return master.solve(relaxed=relaxed, cutoff=at_least, gap=0.0, threads=1, is_small=True)
 
     def _cut(self, master: FeeMaster, values: np.ndarray) -> None:
         """Add the known cuts that the solution breaks. If there are none, round it and ask the subproblem."""
