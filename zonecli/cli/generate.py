@@ -20,8 +20,16 @@ def command(
     ] = None,
     stations: Annotated[int | None, option("Default: 20.", metavar="N")] = None,
     customers: Annotated[int | None, option("In each scenario. Default: 400.", metavar="K")] = None,
-    vehicles: Annotated[int | None, option("Default: one for every four customers.", metavar="V")] = None,
+    vehicles: Annotated[
+        int | None, option("Default: one for 4 customers; with --days, for 16 a day.", metavar="V")
+    ] = None,
     scenarios: Annotated[int | None, option("Draws of demand. Default: 1.", metavar="M")] = None,
+    days: Annotated[
+        int | None, option("Give trips times, over so many days a scenario, so that cars are used again.", metavar="D")
+    ] = None,
+    drift: Annotated[
+        float | None, option("With --days: at 0.2, 60% of the journeys go one way. Default: 0.", metavar="SHARE")
+    ] = None,
     seed: Annotated[int | None, option("Fixes the whole file. Default: 0.", metavar="N")] = None,
     demand_seed: Annotated[int | None, option("Redraws the customers; keeps stations and fleet.", metavar="N")] = None,
     city: Annotated[Path | None, option("The authors' Input_data, for their real travel times.", metavar="DIR")] = None,
@@ -36,12 +44,12 @@ def command(
 ) -> None:
     """Generate Copenhagen-style instances."""
     from zonecli.cli.instance_view import write_instance
-    from zonecli.files.output import check_folder, check_output
+    from zonecli.files.output import check_folder, check_output, mention_json
     from zonecli.sources.generator import draw
 
     flags = given(
         stations=stations, customers=customers, vehicles=vehicles, scenarios=scenarios, seed=seed,
-        demand_seed=demand_seed, city=city, fees=listed(fees), name=name,
+        demand_seed=demand_seed, city=city, fees=listed(fees), name=name, days=days, drift=drift,
     )  # fmt: skip
     recipes = _recipes(config, nested_settings(switches) | flags)
     into_folder = len(recipes) > 1 or output.is_dir()
@@ -52,7 +60,11 @@ def command(
         from zonecli.sources.study_data import input_files
 
         inputs += input_files(folder)
-    check_folder(output) if into_folder else check_output(output, inputs)
+    if into_folder:
+        check_folder(output)
+    else:
+        check_output(output, inputs)
+        mention_json(output)
     if figures:
         check_folder(figures)
     used: set[str] = set()

@@ -9,6 +9,7 @@ from zonecli.reports.wording import counted
 
 
 def write_instance(instance: Instance, path: Path) -> None:
+    """Save it, and print one line with its sizes."""
     save_instance(instance, path)
     sizes = [
         counted(len(instance.stations), "station"),
@@ -16,4 +17,6 @@ def write_instance(instance: Instance, path: Path) -> None:
         f"{counted(len(instance.customers), 'customer')} ({counted(instance.requests, 'request')})",
         counted(instance.scenarios, "scenario"),
     ]
+    if instance.has_times:
+        sizes[-1] += f" of {counted(instance.days_a_scenario, 'day')}"
     say(f"Wrote {path}: {', '.join(sizes)}.")

@@ -228,12 +228,13 @@ class Instance:
 
     @property
     def days_a_scenario(self) -> int:
-        """How many days a scenario lasts: up to that of the latest start, or longer if the source says so."""
+        """How many days a scenario lasts: as its source says, or else up to the day of the latest start."""
         if not self.has_times:
             return 1
         stated = self.source.get("days_a_scenario")
-        seen = int(self.customers.times.start.max(initial=0) // MINUTES_A_DAY) + 1
-        return stated if type(stated) is int and seen < stated <= limits.MINUTES // MINUTES_A_DAY else seen
+        if type(stated) is int and 1 <= stated <= limits.MINUTES // MINUTES_A_DAY:
+            return stated
+        return int(self.customers.times.start.max(initial=0) // MINUTES_A_DAY) + 1
 
     @property
     def days(self) -> list[str] | None:

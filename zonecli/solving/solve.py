@@ -5,6 +5,7 @@ from os import PathLike as OsPath
 from typing import Any, Literal
 
 from zonecli.errors import InputError, InvalidPlanError, notices
+from zonecli.files.defaults import DEFAULT, without_defaults
 from zonecli.files.output import check_output
 from zonecli.files.schema import overlay, validate
 from zonecli.files.text import PathLike
@@ -28,16 +29,6 @@ from zonecli.solving.settings import Settings
 # Pricing the areas for a holdout gets what is left of the time limit, and at least this share of it.
 AREAS_SHARE = 0.1
 AREAS_GAP = 0.002  # fees for the areas that may be further from the best than this would flatter the plan
-
-
-class _Default:
-    """Marks an option that was not given, which None cannot do: None is a value for several."""
-
-    def __repr__(self) -> str:
-        return "default"
-
-
-DEFAULT: Any = _Default()
 
 
 def solve(
@@ -134,7 +125,7 @@ def solve(
         "write_model": write_model,
         "scheduler": scheduler,
     }
-    given = {name: value for name, value in options.items() if value is not DEFAULT} | other
+    given = without_defaults(options) | other
     instance, settings = _request(instance, zones, settings, given, measure)
     if settings.write_model:
         check_output(settings.write_model, [instance.file])

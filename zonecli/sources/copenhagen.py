@@ -11,6 +11,8 @@ from zonecli.sources.recipe import Recipe
 
 
 class Place(NamedTuple):
+    """A well-known spot that stations gather around."""
+
     name: str
     lat: float
     lon: float
@@ -63,11 +65,14 @@ KM_A_DEGREE = np.array([111.2, 62.7])  # of latitude and of longitude, here
 SPACING_KM = 1.6  # a place is less likely to get a station the closer than this another one is
 AT_PLACE_KM, AROUND_PLACE_KM = 0.1, 0.55
 CALIBRATION_CUSTOMERS, MIDDLE_FEE, SHARE_AT_MIDDLE_FEE = 8_000, 1.0, 0.38
+# Station pairs are hashed into a table of noise, as 5,000 stations have too many to draw for. These are primes.
+NOISE_SLOTS, ORIGIN_STRIDE, DESTINATION_STRIDE = 65_521, 4_099, 31
 LEAST_POINTS = 8  # of interest at the quietest station
 WALKING_KM_A_MINUTE, LONGEST_WALK_MINUTES = 0.08, 10  # 800 m
 
 
 def area_of(postcode: int) -> str:
+    """Which of three areas a postcode lies in, for the paper's comparison with given zones."""
     return "north" if postcode in NORTH_POSTCODES else "west" if postcode in WEST_POSTCODES else "centre and Amager"
 
 
@@ -103,7 +108,10 @@ class ApproximateCopenhagen:
         self._transit_offset = self._calibrated_offset(random)
 
     def _calibrated_offset(self, random: np.random.Generator) -> float:
-        """The minutes to add to all transit times, so that a lucky draw of a few stations is as hard as the study."""
+        """The minutes to add to all transit times, so that a lucky draw of a few stations is as hard as the study.
+
+        It goes by the paper's tariffs whatever the recipe's are, so a change of tariff keeps its effect on demand.
+        """
         trips, papers = self.draw_trips(CALIBRATION_CUSTOMERS, 1, random, distinct=False), Recipe()
         offset = 0.0
         for step in 8 / 2 ** np.arange(7):
@@ -113,6 +121,7 @@ class ApproximateCopenhagen:
         return offset
 
     def draw_trips(self, count: int, scenarios: int, random: np.random.Generator, distinct: bool = True) -> Trips:
+        """`count` journeys for each scenario. If `distinct`, no pair of points comes twice in one scenario."""
         start, end = self._point_pairs(count, scenarios, random, distinct)
         origin, destination = self.point_station[start], self.point_station[end]
         km = great_circle(*self.position[origin].T, *self.position[destination].T)
@@ -133,8 +142,8 @@ class ApproximateCopenhagen:
 
     def _pair_noise(self, origin: np.ndarray, destination: np.ndarray) -> np.ndarray:
         """Normal draws that belong to the station pair, so that all its customers pay one fare."""
-        table = np.random.default_rng(self._pair_seed).standard_normal((3, 65_521))
-        return table[:, (origin * 4_099 + destination * 31) % table.shape[1]]
+        table = np.random.default_rng(self._pair_seed).standard_normal((3, NOISE_SLOTS))
+        return table[:, (origin * ORIGIN_STRIDE + destination * DESTINATION_STRIDE) % NOISE_SLOTS]
 
     def _point_pairs(self, count: int, scenarios: int, random: np.random.Generator, distinct: bool) -> np.ndarray:
         points = len(self.point_station)
@@ -156,7 +165,7 @@ class ApproximateCopenhagen:
 
 def _station_positions(count: int, random: np.random.Generator) -> np.ndarray:
     """The first stations go to the places themselves, spread out; any further ones scatter around them."""
-    where, busy = np.array([place[1:3] for place in PLACES]), np.array([place.busy for place in PLACES])
+    where, busy = np.array([(place.lat, place.lon) for place in PLACES]), np.array([place.busy for place in PLACES])
     chosen: list[int] = []
     apart = np.full(len(PLACES), np.inf)
     for _ in range(min(count, len(PLACES))):
@@ -170,7 +179,7 @@ def _station_positions(count: int, random: np.random.Generator) -> np.ndarray:
 
 
 def _nearest_places(position: np.ndarray) -> list[Place]:
-    lat, lon = np.array([place[1:3] for place in PLACES]).T
+    lat, lon = np.array([(place.lat, place.lon) for place in PLACES]).T
     return [PLACES[index] for index in great_circle(position[:, :1], position[:, 1:], lat, lon).argmin(axis=1)]
 
 

@@ -1,11 +1,12 @@
 """What to generate. The defaults are those of the paper's section 6.3."""
 
+import math
 from typing import Annotated, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
 from zonecli import limits
-from zonecli.files.schema import Amount, PathText, Price, Schema, Seed
+from zonecli.files.schema import Amount, Extended, PathText, Price, Schema, Seed
 
 
 def _distinct_ascending(fees: tuple[float, ...]) -> tuple[float, ...]:
@@ -24,6 +25,8 @@ FeeMenu = Annotated[
     tuple[Amount, ...], Field(min_length=1, max_length=limits.FEES), AfterValidator(_distinct_ascending)
 ]
 PAPER_FEES = (-1.0, 0.0, 1.0, 2.0, 3.0)
+CUSTOMERS_A_CAR = 4
+DAILY_CUSTOMERS_A_REUSED_CAR = 16  # over a third of them rent, which makes about five trips a car
 Tariff = Annotated[Price, Field(le=100_000)]
 Minutes = Annotated[float, Field(ge=0, le=1440)]
 MinuteRange = Annotated[tuple[Minutes, Minutes], AfterValidator(_ascending)]
@@ -33,6 +36,8 @@ VehicleCount = Annotated[int, Field(ge=0, le=limits.VEHICLES)]
 
 
 class Tariffs(Schema):
+    """What each mode charges, and what a kilometre costs the operator."""
+
     per_minute: Tariff = 0.30
     cost_per_km: Tariff = 0.20
     taxi_pickup: Tariff = 3.89
@@ -56,12 +61,18 @@ class ValuesOfTime(Schema):
     deviation: float = Field(0.4, ge=0, le=3)
 
 
-class Recipe(Schema):
+class Recipe(Extended):
+    """One instance to generate. `zonecli.generate` explains each field."""
+
+    added_fields = ("days", "drift")
+
     name: Annotated[str, Field(min_length=1, max_length=100)] | None = None
     stations: Annotated[int, Field(ge=2, le=limits.STATIONS)] | None = None  # null: 20, or all of `city`
     customers: CustomerCount = 400  # in each scenario
-    vehicles: VehicleCount | None = None  # null: one for every four customers
+    vehicles: VehicleCount | None = None  # null: see `fleet_size`
     scenarios: int = Field(1, ge=1, le=limits.SCENARIOS)
+    days: Annotated[int, Field(ge=1, le=limits.DAYS)] | None = None  # that a scenario lasts; null: trips have no times
+    drift: float = Field(0.0, ge=0, le=1)
     seed: Seed = 0
     demand_seed: Seed | None = None  # null: the same as `seed`
     city: PathText | None = None
@@ -74,10 +85,14 @@ class Recipe(Schema):
     def _within_limits(self) -> Self:
         if (total := self.customers * self.scenarios) > limits.CUSTOMERS:
             raise ValueError(limits.beyond(total, limits.CUSTOMERS, "customers over all scenarios"))
+        if self.drift and self.days is None:
+            raise ValueError("a drift needs trips with times. Give days too, such as --days 7.")
         return self
 
 
 class Size(Schema):
+    """The customers of a scenario, and the cars."""
+
     customers: CustomerCount
     vehicles: VehicleCount | None = None
 
@@ -98,9 +113,11 @@ class RecipeGrid(Recipe):
 
     @property
     def count(self) -> int:
+        """How many recipes there are, at most."""
         return max(1, len(self.sizes)) * max(1, len(self.seeds))
 
     def recipes(self) -> list[Recipe]:
+        """Each size with each seed."""
         shared = {field: getattr(self, field) for field in Recipe.model_fields}
         sizes = [size.model_dump(exclude_none=True) for size in dict.fromkeys(self.sizes)] or [{}]
         recipes = [
@@ -114,11 +131,17 @@ class RecipeGrid(Recipe):
 
 
 def fleet_size(recipe: Recipe) -> int:
-    return -(-recipe.customers // 4) if recipe.vehicles is None else recipe.vehicles
+    """The cars that were asked for, or else few enough that some customers find none."""
+    if recipe.vehicles is not None:
+        return recipe.vehicles
+    customers_a_car = DAILY_CUSTOMERS_A_REUSED_CAR * recipe.days if recipe.days else CUSTOMERS_A_CAR
+    return math.ceil(recipe.customers / customers_a_car)
 
 
 def size_label(recipe: Recipe) -> str:
-    """As the authors name their instances: K customers, V vehicles, and the seed."""
+    """As the authors name their instances: K customers, V vehicles, and the seed. D is the days of a scenario."""
+    days = f"D{recipe.days}" if recipe.days else ""
+    drift = f"drift{recipe.drift:g}" if recipe.drift else ""
     scenarios = f"M{recipe.scenarios}" if recipe.scenarios > 1 else ""
     demand = "" if recipe.demand_seed in (None, recipe.seed) else f"demand{recipe.demand_seed}"
-    return f"K{recipe.customers}V{fleet_size(recipe)}{scenarios}seed{recipe.seed}{demand}"
+    return f"K{recipe.customers}V{fleet_size(recipe)}{scenarios}{days}{drift}seed{recipe.seed}{demand}"

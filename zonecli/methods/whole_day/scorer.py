@@ -1,0 +1,73 @@
+"""Plans as the search holds them, and their true scores."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from zonecli.problem.plan import Plan
+from zonecli.problem.rules import fee_groups
+from zonecli.problem.timeline import Replays, timeline_of
+from zonecli.solving.job import Job
+from zonecli.solving.tolerances import SAME_PROFIT, SUMMATION
+
+
+class Zoning(NamedTuple):
+    """Each station's zone, and the stations that the zones are drawn around: none where the zones are given."""
+
+    zone: np.ndarray
+    generators: np.ndarray
+
+
+class Scored(NamedTuple):
+    """A plan and its objective. `levels[period, fee group]` are places on the menu."""
+
+    zoning: Zoning
+    levels: np.ndarray
+    objective: float
+
+    def beats(self, other: "Scored | None") -> bool:
+        """Whether it earns more, by more than the order of a sum could explain."""
+        return other is None or self.objective > other.objective + SAME_PROFIT + SUMMATION * abs(other.objective)
+
+
+class Scorer:
+    """Replays plans with the evaluator's own loop, and hands the job each that is the best so far.
+
+    Attributes:
+        groups: `[origin zone, destination zone]`: which fee of a period applies, under the tariff.
+        shape: That of a plan's `levels`.
+    """
+
+    def __init__(self, job: Job) -> None:
+        problem = job.problem
+        self.job, self.timeline, self.menu = job, timeline_of(job.instance), np.array(problem.menu)
+        self.groups = fee_groups(problem.rules.tariff, problem.zones)
+        self.shape = (len(problem.periods) or 1, int(self.groups.max()) + 1)
+        self.best: Scored | None = None
+
+    def replay(self, zoning: Zoning, levels: np.ndarray) -> tuple[Scored, Replays]:
+        """The best of `levels[plan]` for zones that meet the rules, and what happened under all of them."""
+        self.job.checkpoint()
+        problem = self.job.problem
+        replays = self.timeline.replay(zoning.zone, levels[..., self.groups], self.menu, problem.periods)
+        totals = replays.profit.sum(axis=1) + problem.ride_bonus * replays.rides.sum(axis=1)
+        winner = totals.argmax()
+        scored = Scored(zoning, levels[winner], float(totals[winner]) / problem.instance.scenarios)
+        self.job.count("priced", len(levels))
+        if scored.beats(self.best):
+            self.best = scored
+            generators = tuple(zoning.generators.tolist()) or None
+            tables = self.menu[scored.levels[:, self.groups]]
+            self.job.offer(Plan(zoning.zone, tables[0], generators).with_fee_tables(tables, problem.periods))
+        return scored, replays
+
+    def score(self, zoning: Zoning, levels: np.ndarray) -> Scored:
+        """What one plan earns."""
+        scored, _ = self.replay(zoning, levels[None])
+        return scored
+
+    def adopt(self, plan: Plan) -> Scored:
+        """Score one of the job's own plans, such as the user's start."""
+        levels = np.empty(self.shape, np.int64)
+        levels[:, self.groups] = np.searchsorted(self.menu, plan.fee_tables)
+        return self.score(Zoning(plan.zone.astype(np.int64), np.array(plan.generators or (), np.int64)), levels)
