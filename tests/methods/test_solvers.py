@@ -145,3 +145,48 @@ def test_a_model_too_big_for_memory_is_refused(method):
 def test_the_size_estimate_is_near_the_truth():
     job, rows = job_for(SMALL, 2), solve(method="milp-paper").statistics.constraints
     assert 0.7 < size.paper_master_size(job, False).plus(size.paper_allocation_size(job)).rows / rows < 1.3
+
+
+def test_an_lp_gives_its_value_and_duals(solver):
+    model = pyo.ConcreteModel()
+    model.x, model.y = pyo.Var(domain=pyo.Binary), pyo.Var(domain=pyo.Binary)
+    model.room = pyo.Constraint(expr=2 * model.x + 2 * model.y <= 3)
+    model.slack = pyo.Constraint(expr=model.x + 3 * model.y >= 0.5)
+    model.value = pyo.Objective(expr=5 * model.x + 3 * model.y, sense=pyo.maximize)
+    outcome = solver.solve(Matrix(model), Request(60, relaxed=True, is_small=True))
+    assert [*outcome.values, outcome.bound, *outcome.duals] == pytest.approx([1, 0.5, 6.5, 1.5, 0])
+
+
+def test_a_cutoff_hides_no_better_solution_and_is_the_bound_if_there_is_none(solver):
+    matrix = knapsack(12, 2)
+    best = solver.solve(matrix, Request(60)).bound
+    assert -matrix.cost @ solver.solve(matrix, Request(60, cutoff=best - 0.01)).values == pytest.approx(best)
+    assert solver.solve(matrix, Request(60, cutoff=best + 0.5)).bound == pytest.approx(best + 0.5)
+
+
+@pytest.mark.parametrize(("name", "option"), [("highs", "objective_bound"), ("gurobi", "Cutoff"), ("cbc", "cutoff")])
+def test_a_users_cutoff_proves_no_more_than_it_can(name, option):
+    need_solver(name)
+    solution = solve(solver=name, solver_options={option: -1000})
+    assert solution.objective <= solve().objective <= solution.bound
+
+
+def test_highs_reaching_a_target_keeps_its_plan():
+    matrix = knapsack(40, 5)
+    outcome = SOLVERS["highs"].solve(matrix, Request(60, options={"objective_target": "-100"}))
+    assert 100 <= -matrix.cost @ outcome.values < outcome.bound
+
+
+@pytest.mark.parametrize(
+    ("option", "value"),
+    [("cuts", "bogus"), ("pre", "off"), ("sec", "-5"), ("maxNodes", "1.5"), ("solve", "1"), ("printingOptions", "all")],
+)
+def test_cbc_ignores_no_option_in_silence(option, value):
+    need_solver("cbc")
+    with pytest.raises(zonecli.InputError, match=f'"{option}"'):
+        solve(solver="cbc", solver_options={option: value})
+
+
+def test_cbc_takes_its_options_by_any_name_that_it_knows():
+    need_solver("cbc")
+    assert solve(solver="cbc", solver_options={"cuts": "on", "preprocess": "off", "ratio": 0}).status == "optimal"
