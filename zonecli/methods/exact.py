@@ -1,118 +1,107 @@
 """`exact`: bound every generator set, and price the few that the bound lets through."""
 
 import math
-import threading
-import time
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from zonecli.methods.search import first_incumbent
+from zonecli.methods.search import first_search
 from zonecli.methods.zoning import workload
+from zonecli.methods.zoning.cluster_walk import walk_on_cluster
 from zonecli.methods.zoning.engine import Engine, Found
 from zonecli.methods.zoning.kernels.data import NOTHING
+from zonecli.methods.zoning.walk import Walk
 from zonecli.methods.zoning.warm_up import warm_up
-from zonecli.problem.market import aligned_zeros
 from zonecli.solving.job import Job
 
-SLICE_SECONDS = 0.02
 TIE_COST = 20  # roughly how much longer the walk would take if every distance were tied
-# The first incumbent gets this share of the expected time, and less of a long one: a good plan comes early.
+TUNING_SHARE, TUNING_STEPS = 0.05, (45, 300)  # of the expected time; and the fewest and the most steps
+# The first search gets this share of the expected time, and less of a long one: a good plan comes early.
 SEARCH_SHARE, LONG_SECONDS = 0.05, 1.0
-
-
-class Slices:
-    """Hands out stretches of the prefixes, and gathers what is found in them."""
-
-    def __init__(self, job: Job, engine: Engine, floor: float) -> None:
-        self.job, self.engine = job, engine
-        self.floor = floor  # only a plan above this is of interest
-        self.shared_best = aligned_zeros((1,), np.float64)
-        self.shared_best[0] = NOTHING
-        self.best: Found | None = None
-        self.visited = 0
-        self._best_first = self._next = 0
-        self._lock = threading.Lock()
-
-    def take(self, wanted: int, takers: int) -> tuple[int, int] | None:
-        """The next slice as (first, count). Slices shrink towards the end, so that all finish together."""
-        with self._lock:
-            left = self.engine.prefixes - self._next
-            if not left or self.job.stopped:
-                return None
-            first, count = self._next, max(1, min(wanted, left // (2 * takers)))
-            self._next += count
-            return first, count
-
-    def report(self, first: int, visited: int, found: Found | None) -> None:
-        with self._lock:
-            self.visited += visited
-            self.job.share_done = self.visited / self.engine.sets
-            # Among equal plans the earliest wins, whichever thread got there first.
-            if found and (not self.best or (found.value, -first) > (self.best.value, -self._best_first)):
-                self.best, self._best_first = found, first
-                self.shared_best[0] = max(self.shared_best[0], found.value)
-                self.job.offer(found.plan(self.job.instance))
-
-
-def next_size(count: int, seconds: float, wanted_seconds: float) -> int:
-    """A slice size that should take `wanted_seconds`, after `count` prefixes took `seconds`."""
-    return math.ceil(count * min(4, wanted_seconds / max(seconds, 1e-6)))
-
+MOST_LIMITS = 5  # no effort is planned for a run of more than so many time limits
+BOUND_SHARE = 0.1  # a walk that has used this share of the time limit may be cut short, and will then need a bound
 
 prepare = warm_up
 
 
 def run(job: Job) -> None:
-    market, random = job.market, np.random.default_rng(job.settings.seed)
-    expected = workload.exact_seconds(market, job.zones)
+    """Prove the optimum, or that no plan meets the rules."""
     with ThreadPoolExecutor(job.threads) as pool:
+        Proof(job, pool).pursue()
+
+
+class Proof:
+    """Tunes the weights and finds a first plan. `pursue` then walks all generator sets."""
+
+    def __init__(self, job: Job, pool: ThreadPoolExecutor) -> None:
+        self.job, self.pool = job, pool
+        random = np.random.default_rng(job.settings.seed)
         with job.building():
-            engine = Engine.of(job.problem, job.halt)
-            expected *= 1 + TIE_COST * engine.tied_share
-            engine.tune(random, steps=_tuning_steps(expected, len(market.top)))
+            self.engine = engine = Engine.of(job.problem, job.halt, keep_queues=False)
+            expected = workload.exact_seconds(engine.market, job.zones) * (1 + TIE_COST * _tied_share(job))
+            planned = min(expected, MOST_LIMITS * job.settings.time_limit)
+            steps = TUNING_SHARE * planned / workload.tuning_step_seconds(engine.market)
+            engine.tune(random, int(np.clip(steps, *TUNING_STEPS)))
             job.tighten_in_units(engine.weights.total_best)
-            if expected > job.settings.time_limit / 10:  # the walk may be cut short, and this is its bound then
-                job.tighten_in_units(engine.own_fee_bound())
-            seconds = SEARCH_SHARE * min(expected, math.sqrt(expected * LONG_SECONDS), 5 * job.settings.time_limit)
-            start = first_incumbent(job, engine, random, seconds, pool)
+            first = first_search(
+                job, engine, random, SEARCH_SHARE * min(planned, math.sqrt(expected * LONG_SECONDS)), pool
+            )
+            self.walk = Walk(job, engine, self._floor(first))
+        self._has_bound = False
+
+    def pursue(self, go_on: Callable[[], bool] = lambda: True) -> None:
+        """Walk to the end, or until `go_on` says no. A later call takes the walk up where it was left."""
+        job, walk = self.job, self.walk
         if job.finished:
             return
-        slices = Slices(job, engine, _floor(job, start))
+
+        def watch() -> bool:
+            if job.seconds > BOUND_SHARE * job.settings.time_limit:
+                self.bound_what_is_left()
+            return go_on()
+
+        priced_before = job.statistics.get("priced", self.engine.priced) - walk.engine.priced
         if job.settings.scheduler:
-            from zonecli.methods.zoning.cluster_walk import walk_on_cluster
-
-            walk_on_cluster(slices, job.settings.scheduler)
+            walk_on_cluster(walk, job.settings.scheduler, watch)
         else:
-            for walker in [pool.submit(_walk, slices) for _ in range(job.threads)]:
-                walker.result()
-    job.statistics.update(generator_sets=slices.visited, priced=engine.priced)
-    if slices.visited < engine.sets:
-        return
-    if slices.best:
-        # Equal fees may have come out either way under the threads' changing targets; alone they cannot.
-        winner = engine.place_on_tour[slices.best.generators]
-        again = engine.price(winner[None], slices.best.value - market.grain)
-        job.offer((again or slices.best).plan(job.instance))
-    job.tighten_in_units(slices.best.value if slices.best else slices.floor)
+            walk.run_on_threads(self.pool, watch)
+        job.statistics.update(generator_sets=walk.visited, priced=priced_before + walk.engine.priced)
+        if walk.is_done:
+            self._conclude()
+
+    def bound_what_is_left(self) -> None:
+        """Give the job a bound, for a walk that may not reach its end: the highest of any set, if that is quick."""
+        job, engine = self.job, self.engine
+        if not self._has_bound:
+            self._has_bound = True
+            job.tighten_in_units(engine.own_fee_bound())
+            if engine.sets * workload.bound_seconds(engine.market, job.zones) < BOUND_SHARE * job.seconds_left:
+                job.tighten_in_units(engine.all_bounds().max())
+
+    def raise_floor(self) -> None:
+        """Let the rest of the walk use a plan that the job has gained since it began."""
+        if self.job.plan:
+            self.walk.floor = max(self.walk.floor, Found.of(self.job.plan, self.job.problem).value)
+
+    def _floor(self, first: Found | None) -> float:
+        """The gap applies to the first plan alone, which keeps the result the same on any number of threads."""
+        if first is None:
+            return NOTHING
+        grain = self.engine.market.grain
+        allowed = self.job.settings.gap * abs(first.value) / grain
+        return first.value + grain * math.floor(allowed * (1 - 1e-9))  # rounding must not carry it past the gap
+
+    def _conclude(self) -> None:
+        job, engine, best = self.job, self.engine, self.walk.best
+        if best:
+            # Equal fees may have come out either way under the threads' changing targets; alone they cannot.
+            again = engine.price(engine.place_on_tour[best.generators][None], best.value - engine.market.grain)
+            job.offer((again or best).plan(job.instance))
+        job.tighten_in_units(max(self.walk.floor, best.value if best else NOTHING))
 
 
-def _walk(slices: Slices) -> None:
-    wanted = 16
-    while piece := slices.take(wanted, slices.job.threads):
-        began = time.perf_counter()
-        slices.report(piece[0], *slices.engine.walk(*piece, slices.floor, slices.shared_best))
-        wanted = next_size(piece[1], time.perf_counter() - began, SLICE_SECONDS)
-
-
-def _floor(job: Job, start: Found | None) -> float:
-    """The gap applies to the first incumbent alone, which keeps the plan the same on any number of threads."""
-    if start is None:
-        return NOTHING
-    grain = job.market.grain
-    return start.value + grain * math.floor(job.settings.gap * abs(start.value) / grain * (1 - 1e-9))
-
-
-def _tuning_steps(expected_seconds: float, scarce_requests: int) -> int:
-    """Spend a twentieth of the expected time. A step costs about 60 ns a request."""
-    return int(np.clip(expected_seconds / 20 / (60e-9 * scarce_requests + 3e-5), 45, 300))
+def _tied_share(job: Job) -> float:
+    """The share of the distances that equal another from the same station."""
+    ranks = job.problem.ranks
+    return 1 - float((ranks.max(axis=1) + 1).mean()) / len(ranks)

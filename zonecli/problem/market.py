@@ -14,13 +14,15 @@ import numpy as np
 from zonecli.problem.instance import Instance, Queues, count_ahead
 
 LANES = 8  # rows of fees are padded to a multiple of this, with the highest fee repeated
+CACHE_LINE = 64  # bytes
 FINEST_DECIMALS = 9
 EXACT_TOTAL = 2.0**47  # leaves room below 2**53 for the weights of the bounds
 
 
 class Market(NamedTuple):
+    """The arrays. A *level* is a fee's place on the menu, from the lowest, and a *lane* is a level or its padding."""
+
     levels: int
-    lanes: tuple[int, ...]  # a tuple's length is part of its type, so kernels compile for this many lanes
     fees: np.ndarray  # [lane]
     grain: float  # every plan's value is a multiple of this
     unit: float  # money a scenario, for each unit of value
@@ -47,15 +49,28 @@ class Market(NamedTuple):
         """From a bound in units. No plan lies between two grains, and each may have been rounded."""
         return float(np.floor(bound / self.grain) * self.grain + self.rounding) * self.unit
 
+    def queue_profits(self, levels: np.ndarray) -> np.ndarray:
+        """What each scarce queue earns when its requests meet these levels."""
+        queue, accepts = queue_of_request(self), levels <= self.top
+        rents = accepts & (count_ahead(accepts, self.queue_start) < self.queue_cars[queue])
+        return np.bincount(queue, rents * (self.margin + self.fees[levels]), minlength=len(self.queue_cars))
+
+    def value(self, zone: np.ndarray, levels: np.ndarray) -> float:
+        """What a plan earns, in units. `levels` is by origin zone and destination zone."""
+        pair_level = levels[zone[self.pair_origin], zone[self.pair_destination]]
+        ample = self.ample_profit[np.arange(len(pair_level)), pair_level].sum()
+        return float(ample + self.queue_profits(pair_level[self.pair]).sum())
+
 
 def build_market(instance: Instance, ride_bonus: float = 0.0) -> Market:
+    """Boil an instance down. `ride_bonus` is added to every ride's margin."""
     stations, levels = len(instance.stations), len(instance.fees)
     queues = _servable(instance)
     requests, sizes = queues.customers, np.diff(queues.start)
     top = np.searchsorted(instance.fees, requests.max_fee, side="right") - 1
     true_margin = requests.fare - requests.cost + ride_bonus
     # A fee that nobody accepts is never earned, so its size must not cost the others their precision.
-    true_fees = np.array(instance.fees)[np.minimum(np.arange(lanes_for(levels)), top.max(initial=0))]
+    true_fees = np.array(instance.fees)[np.minimum(np.arange(levels + -levels % LANES), top.max(initial=0))]
     reach = np.abs(true_margin) + np.maximum(abs(true_fees[0]), np.abs(true_fees[top]))
     steps = np.unique(true_fees)
     stakes = np.abs(true_margin) + (np.diff(steps).min() if len(steps) > 1 else abs(steps[0]))
@@ -78,7 +93,6 @@ def build_market(instance: Instance, ride_bonus: float = 0.0) -> Market:
     every_station = np.arange(stations + 1)
     return Market(
         levels=levels,
-        lanes=tuple(range(len(fees))),
         fees=fees,
         grain=float(np.gcd.reduce(np.concatenate([margin, fees]).astype(np.int64)) or 1),
         unit=1 / (scale * instance.scenarios),
@@ -114,19 +128,16 @@ def best_rides(market: Market) -> np.ndarray:
     return np.maximum(market.margin + market.fees[market.top], 0)
 
 
-def lanes_for(levels: int) -> int:
-    return levels + -levels % LANES
-
-
 def queue_of_request(market: Market) -> np.ndarray:
+    """The scarce queue that each request stands in."""
     return np.repeat(np.arange(len(market.queue_cars)), np.diff(market.queue_start))
 
 
 def aligned_zeros(shape: tuple[int, ...], dtype: object) -> np.ndarray:
     """Zeros that start a cache line and share none, so no vector load is split and no thread disturbed."""
     size = math.prod(shape) * np.dtype(dtype).itemsize  # type: ignore[call-overload]
-    raw = np.zeros(size + 192, np.uint8)
-    first = 64 + -raw.ctypes.data % 64
+    raw = np.zeros(size + 3 * CACHE_LINE, np.uint8)
+    first = CACHE_LINE + -raw.ctypes.data % CACHE_LINE
     return raw[first : first + size].view(dtype).reshape(shape)  # type: ignore[call-overload]
 
 
@@ -139,5 +150,4 @@ def _servable(instance: Instance) -> Queues:
 
 
 def _indices(values: np.ndarray) -> np.ndarray:
-    # Unsigned, so that numba leaves out its check for negative indices.
     return np.ascontiguousarray(values, np.uint32)

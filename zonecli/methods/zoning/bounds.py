@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from zonecli.methods.zoning.kernels import tuning
-from zonecli.methods.zoning.kernels.data import Scratch, Weights
-from zonecli.problem.market import Market, aligned_zeros, queue_of_request
+from zonecli.methods.zoning.kernels.data import Demand, Scratch, Weights, in_parts
+from zonecli.problem.market import LANES, Market, aligned_zeros, queue_of_request
 
-TABLE_RANGE = 2.0**30  # all regrets together fit a 32-bit lane
+TABLE_RANGE = 2.0**29  # steps in all regrets together: three times that fits a 32-bit lane, as the screen needs
 ZONINGS_A_STEP = 4
 FIRST_STEP = 0.1  # as a share of the typical ride's profit
 TRIMS = (0.1, 0.3, 1.0)  # gentle passes first, so that the early requests do not take all the excess
@@ -20,72 +20,97 @@ class Tuner:
     A sample is given as `cells[zoning, pair]`: pairs with the same number must share a fee.
     """
 
-    def __init__(self, market: Market, scratch: Scratch) -> None:
-        self.market, self.scratch = market, scratch
-        self.request = aligned_zeros((len(market.top), len(market.fees)), np.float64)
-        self.pair = aligned_zeros(market.ample_profit.shape, np.float64)
-        self.share = aligned_zeros(market.ample_profit.shape, np.float64)
-        # Every ride earns at most its best profit, so these weights hold with ceilings of zero. They are
-        # what a queue too long for the dynamic programme keeps.
-        accepted = np.arange(len(market.fees)) <= market.top[:, None]
-        np.multiply(np.maximum(market.margin[:, None] + market.fees, 0), accepted, out=self.request)
-        self.ceiling = np.zeros(len(market.queue_cars))
-        self._charge_for_cars()
-
-    def _charge_for_cars(self) -> None:
-        """Move a rent for each car from the weights to the ceiling: no more rides than cars are served."""
-        market, queue = self.market, queue_of_request(self.market)
-        middle = self.request[:, (market.levels - 1) // 2]
-        rent = middle[np.lexsort((-middle, queue))][market.queue_start[:-1] + market.queue_cars]
-        np.maximum(self.request - rent[queue, None], 0, out=self.request)
-        self.ceiling = rent * market.queue_cars
+    def __init__(self, market: Market, demand: Demand, scratch: Scratch) -> None:
+        self.market, self.demand, self.scratch = market, demand, scratch
+        self.draft = self._draft(*_first_weights(market))
 
     def expect(self, cells: np.ndarray, rounds: int) -> None:
         """Make the weights each fee's expected effect. They then rank zonings well but bound loosely."""
-        for turn, batch in enumerate(self._batches(cells, rounds, len(cells))):
-            self._count_choices(batch, 1 / (turn + 1))
-            tuning.expected_weights(self.market, self.scratch, self.request, self.share)
+        for turn in self._steps(cells, rounds):
+            self._count_choices(0, len(cells), blend=1 / (turn + 1))
+            tuning.expect_weights(self.demand, self.draft, self.scratch)
 
     def tighten(self, cells: np.ndarray, steps: int) -> None:
         """Lower the sample's mean bound, by subgradient steps that shrink to nothing."""
-        for step, batch in enumerate(self._batches(cells, steps, ZONINGS_A_STEP)):
-            self._count_choices(batch, 1.0)
+        batches = max(1, len(cells) // ZONINGS_A_STEP)
+        for step in self._steps(cells, steps):
+            first = step % batches * ZONINGS_A_STEP
+            self._count_choices(first, min(first + ZONINGS_A_STEP, len(cells)), blend=1.0)
             size = FIRST_STEP * self.market.typical_ride * (1 - step / steps) ** 2
-            tuning.step_weights(self.market, self.scratch, self.request, self.share, size)
+            tuning.step_weights(self.demand, self.draft, self.scratch, size)
 
     def weights(self, arc_pairs: np.ndarray, trimmed: bool = True) -> Weights:
-        market, stations = self.market, len(self.market.station_pairs) - 1
-        request, pair = (aligned_zeros(self.request.shape, np.float64), aligned_zeros(self.pair.shape, np.float64))
-        np.rint(self.request, out=request)
-        ceiling = self.ceiling.copy()
+        """The present weights in whole units, with their ceilings. Trimming takes longer, and tightens the bound."""
+        market, final = self.market, self._draft(self.draft.request, self.draft.ceiling)
         for trim in TRIMS if trimmed else (0.0,):
-            tuning.set_ceilings(market, self.scratch, request, ceiling, trim)
-        tuning.sum_by_pair(market, request, pair)
+            tuning.set_ceilings(self.demand, final, self.scratch, trim)
+        pair = final.pair
         pair[:, market.levels :] = pair[:, market.levels - 1, None]
-
         best = pair.max(axis=1)
         step = max(1.0, float(np.ceil((best - pair.min(axis=1)).sum() / TABLE_RANGE)))
-        arc_regret = aligned_zeros((len(arc_pairs), len(market.fees)), np.int32)
-        arc_regret[:] = np.ceil((pair - best[:, None]) / step).astype(np.int32)[arc_pairs]
+        regret = np.ceil((pair - best[:, None]) / step).astype(np.int32)
+
+        stations = len(market.station_pairs) - 1
         queue_station = np.repeat(np.arange(stations), np.diff(market.station_queues))
         station_best = np.zeros(stations)
         np.add.at(station_best, market.pair_origin, best)
-        np.add.at(station_best, queue_station, ceiling)
-        return Weights(request, ceiling, pair, station_best, float(station_best.sum()), arc_regret, step)
+        np.add.at(station_best, queue_station, final.ceiling)
+        return Weights(
+            request=final.request,
+            ceiling=final.ceiling,
+            pair=pair,
+            station_best=station_best,
+            total_best=float(station_best.sum()),
+            step=step,
+            regret=regret,
+            arc_regret=in_parts(regret[arc_pairs], LANES),
+        )
 
-    def _batches(self, cells: np.ndarray, count: int, size: int) -> Iterator[np.ndarray]:
-        if len(self.request):
-            self._table = aligned_zeros((int(cells.max()) + 1, len(self.market.fees)), np.float64)
-            for step in range(count):
-                if self.scratch.halt[0]:
-                    return
-                first = step % max(1, len(cells) // size) * size
-                yield cells[first : first + size]
+    def ceilings(self, request_weights: np.ndarray, present: np.ndarray) -> np.ndarray:
+        """The ceilings under other whole weights. A queue too long to tune keeps its `present` one."""
+        other = self._draft(request_weights, present)
+        tuning.set_ceilings(self.demand, other, self.scratch, 0.0)
+        return other.ceiling
 
-    def _count_choices(self, cells: np.ndarray, blend: float) -> None:
-        self.share *= 1 - blend
-        tuning.sum_by_pair(self.market, self.request, self.pair)
-        tuning.count_choices(self.market, self.pair, cells, self._table, self.share, blend / len(cells))
+    def _draft(self, request: np.ndarray, ceiling: np.ndarray) -> tuning.Draft:
+        """A draft with copies of these, in whole units, and no sample yet."""
+        by_pair = self.market.ample_profit.shape
+        return tuning.Draft(
+            request=np.rint(request, out=aligned_zeros(request.shape, np.float64)),
+            ceiling=ceiling.copy(),
+            pair=aligned_zeros(by_pair, np.float64),
+            cells=np.zeros((0, 0), np.uint32),
+            table=np.zeros((0, 0)),
+            share=np.zeros(by_pair),
+        )
+
+    def _steps(self, cells: np.ndarray, count: int) -> Iterator[int]:
+        """Adopt the sample, and count the steps until they are done or the job is stopped."""
+        if not len(self.market.top):
+            return
+        self.draft.cells = cells
+        self.draft.table = aligned_zeros((int(cells.max()) + 1, len(self.market.fees)), np.float64)
+        for step in range(count):
+            if self.scratch.halt[0]:
+                return
+            yield step
+
+    def _count_choices(self, first: int, stop: int, blend: float) -> None:
+        self.draft.share[...] *= 1 - blend
+        tuning.count_choices(self.demand, self.draft, first, stop, blend / (stop - first))
+
+
+def _first_weights(market: Market) -> tuple[np.ndarray, np.ndarray]:
+    """Weights and ceilings that hold without a dynamic programme, which is what a very long queue keeps.
+
+    Charge each ride a rent for its car. A queue earns at most the rent of all its cars, plus what each request would
+    earn above the rent. A good rent is the profit of the best ride that gets no car, at a middling fee.
+    """
+    queue, accepted = queue_of_request(market), np.arange(len(market.fees)) <= market.top[:, None]
+    profit = np.maximum(market.margin[:, None] + market.fees, 0) * accepted
+    middling = profit[:, (market.levels - 1) // 2]
+    rent = middling[np.lexsort((-middling, queue))][market.queue_start[:-1] + market.queue_cars]
+    return np.maximum(profit - rent[queue, None], 0), rent * market.queue_cars
 
 
 def cells_of(market: Market, zonings: np.ndarray) -> np.ndarray:

@@ -4,6 +4,8 @@ import math
 
 import numpy as np
 
+MOST_SYMMETRISED = 500  # stations; past this, a second table of distances costs more than a better tour saves
+
 
 def unrank(rank: int, size: int, count: int) -> np.ndarray:
     """The `rank`-th way, in lexicographic order, to pick `count` of `size` places."""
@@ -31,7 +33,7 @@ def unrank_many(ranks: np.ndarray, size: int, count: int) -> np.ndarray:
 
 def short_tour(distance: np.ndarray) -> np.ndarray:
     """A path through all stations with short steps: nearest neighbours, then one pass of 2-opt."""
-    both_ways = distance if len(distance) > 500 else distance + distance.T
+    both_ways = distance if len(distance) > MOST_SYMMETRISED else distance + distance.T
     tour = np.empty(len(distance), np.int64)
     tour[0] = both_ways.sum(axis=1).argmax()
     barred = np.zeros(len(distance))

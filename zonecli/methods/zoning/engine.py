@@ -1,4 +1,4 @@
-"""The kernels behind a plain Python face: bound, price and walk generator sets.
+"""The kernels behind a plain Python face: bound and price generator sets.
 
 A generator set is written as its stations' places on the tour, and values are in the market's units.
 """
@@ -11,171 +11,208 @@ from typing import NamedTuple
 import numpy as np
 
 from zonecli.methods.zoning.bounds import Tuner, cells_of, own_cells
-from zonecli.methods.zoning.combinations import short_tour, unrank
-from zonecli.methods.zoning.kernels import tuning, walks
+from zonecli.methods.zoning.combinations import short_tour, unrank_many
 from zonecli.methods.zoning.kernels.data import (
-    BOUND_ONLY,
     EXACT,
     NOTHING,
+    UNLIMITED,
     Network,
     Scratch,
     Weights,
     build_network,
+    demand_of,
     new_scratch,
 )
+from zonecli.methods.zoning.kernels.table import bound_sets
+from zonecli.methods.zoning.kernels.zonings import price_sets
+from zonecli.methods.zoning.tariffs import full_table, under_tariff, without_queues
 from zonecli.problem.instance import Instance
 from zonecli.problem.market import Market, aligned_zeros
 from zonecli.problem.plan import Plan
 from zonecli.problem.problem import Problem
+from zonecli.problem.rules import Tariff
 
-UNLIMITED = 2**62
-NO_BOUNDS = np.empty(0)
 SAMPLE = 256  # zonings to tune against
 SAMPLE_CELLS = 2_000_000  # and the most pairs that they may hold together
+DRAWS_A_SAMPLE = 6  # the sample is the best of so many times its size
+OWN_FEE_STEPS = (20, 200)  # of tuning: the fewest and the most
+SETS_AT_ONCE = 2**16
 
 
 class Found(NamedTuple):
+    """A plan and its value."""
+
     value: float
     generators: np.ndarray  # stations
     zone: np.ndarray
-    levels: np.ndarray
+    levels: np.ndarray  # [origin zone, destination zone]
 
     def plan(self, instance: Instance) -> Plan:
+        """As the job takes it."""
         fees = np.array(instance.fees)[self.levels]
         return Plan(self.zone.astype(np.int64), fees, tuple(self.generators.tolist()))
 
+    @classmethod
+    def of(cls, plan: Plan, problem: Problem) -> "Found":
+        """From a valid plan."""
+        levels = np.searchsorted(problem.instance.fees, plan.fees)
+        return cls(problem.market.value(plan.zone, levels), np.array(plan.generators or ()), plan.zone, levels)
+
 
 class Engine:
-    """Safe to call from several threads at once: each has its own scratch space."""
+    """Safe to call from several threads at once: each has its own scratch space.
 
-    def __init__(self, market: Market, network: Network, halt: np.ndarray, weights: Weights | None = None) -> None:
-        self.market, self.network, self.halt = market, network, halt
+    Attributes:
+        market: The problem's, with its pairs merged under a tariff with one fee a zone.
+        halt: Whatever the engine is doing ends once `halt[0]` is not zero.
+        shared_best: If given, no thread looks for a plan below `shared_best[0]`, and each raises it.
+    """
+
+    def __init__(
+        self,
+        market: Market,
+        network: Network,
+        tariff: Tariff,
+        halt: np.ndarray,
+        weights: Weights | None = None,
+        shared_best: np.ndarray | None = None,
+    ) -> None:
+        self.market, self.network, self.tariff = market, network, tariff
+        self.halt, self.shared_best = halt, shared_best
         self.stations, self.zones = len(network.tour), network.zones
         self.place_on_tour = np.argsort(network.tour)
+        self._demand = demand_of(market)
         self._local = threading.local()
         self._scratches: list[Scratch] = []
         if weights is not None:
             self.weights = weights
 
     @classmethod
-    def of(cls, problem: Problem, halt: np.ndarray, ranks: np.ndarray | None = None) -> "Engine":
-        ranks, tour = problem.ranks if ranks is None else ranks, short_tour(problem.instance.distances)
-        return cls(problem.market, build_network(problem.market, ranks, tour, problem.zones), halt)
+    def of(cls, problem: Problem, halt: np.ndarray, keep_queues: bool = True) -> "Engine":
+        """The engine for a problem's zones, rules and tariff.
 
-    @functools.cached_property
-    def tuner(self) -> Tuner:
-        return Tuner(self.market, self._scratch())
-
-    @functools.cached_property
-    def weights(self) -> Weights:
-        return self.tuner.weights(self.network.arcs[:, 3])
-
-    def adopt_tuning(self, trimmed: bool = True) -> None:
-        if len(self.market.top):
-            self.weights = self.tuner.weights(self.network.arcs[:, 3], trimmed)
+        The origin tariff is much quicker without `keep_queues`, but `weights` then has no requests and no ceilings.
+        Given zones are the one zoning of the set `given_generators(problem)`.
+        """
+        tariff, market = problem.rules.tariff, under_tariff(problem.market, problem.rules.tariff)
+        if tariff == "origin" and not keep_queues:
+            market = without_queues(market)
+        if problem.given_zones:
+            # With ranks that favour a station's own zone, any one station of each zone generates exactly these zones.
+            zone = problem.given_zones.zone
+            ranks, tour = (zone[:, None] != zone).astype(np.int16), np.arange(len(zone))
+        else:
+            ranks, tour = problem.ranks, short_tour(problem.instance.distances)
+        network = build_network(market, ranks, tour, problem.zones, tariff != "pair", problem.zone_rules)
+        return cls(market, network, tariff, halt)
 
     @property
     def sets(self) -> int:
+        """How many generator sets there are."""
         return math.comb(self.stations, self.zones)
 
     @property
-    def prefixes(self) -> int:
-        return math.comb(self.stations - 1, self.zones - 1)
-
-    @property
-    def tied_share(self) -> float:
-        """The share of the distances that equal another from the same station."""
-        return 1 - float((self.network.ranks[:, : self.stations].max(axis=0) + 1).mean()) / self.stations
-
-    @property
     def priced(self) -> int:
-        return sum(int(scratch.record["priced"][0]) for scratch in self._scratches)
-
-    def zonings(self, sets: np.ndarray) -> np.ndarray:
-        """Each station's zone under each set, a tie going to the earlier slot."""
-        return self.network.ranks[self.network.tour[sets], : self.stations].argmin(axis=1)
-
-    def cells(self, sets: np.ndarray) -> np.ndarray:
-        return cells_of(self.market, self.zonings(sets))
+        """How many zonings have been priced."""
+        return sum(scratch.priced for scratch in self._scratches)
 
     def random_sets(self, random: np.random.Generator, count: int) -> np.ndarray:
+        """A row for each set."""
         draws = random.random((count, self.stations), np.float32)
         return np.ascontiguousarray(draws.argpartition(self.zones - 1, axis=1)[:, : self.zones])
+
+    # The weights.
+
+    @functools.cached_property
+    def weights(self) -> Weights:
+        """What every bound rests on."""
+        return self._tuner.weights(self.network.arc_pairs)
 
     def tune(self, random: np.random.Generator, steps: int) -> None:
         """Tighten the bound on the better of some random sets: those are the ones it has to rule out."""
         if len(self.market.top):
             sample = max(4, min(SAMPLE, SAMPLE_CELLS // len(self.market.pair_origin), 4 * steps))
-            sets = self.random_sets(random, 6 * sample)
-            self.tuner.tighten(self.cells(sets[:sample]), steps // 3)
-            self.adopt_tuning(trimmed=False)
+            sets = self.random_sets(random, DRAWS_A_SAMPLE * sample)
+            self.tune_to(sets[:sample], steps // 3, trimmed=False)
             better = np.sort(np.argsort(-self.bounds(sets), kind="stable")[:sample])
-            self.tuner.tighten(self.cells(sets[better]), steps - steps // 3)
-            self.adopt_tuning()
+            self.tune_to(sets[better], steps - steps // 3)
 
-    def own_fee_bound(self) -> float:
-        """A bound on every plan: each station pair takes its own fee, with weights tuned to that."""
-        tuner = Tuner(self.market, self._scratch())
-        tuner.tighten(own_cells(self.market), max(20, min(200, SAMPLE_CELLS // (1 + len(self.market.top)))))
-        return tuner.weights(np.empty(0, np.uint32)).total_best
+    def tune_to(self, sets: np.ndarray, steps: int, trimmed: bool = True) -> None:
+        """Tighten the bound on these sets."""
+        if len(self.market.top):
+            self._tuner.tighten(self._cells(sets), steps)
+            self.weights = self._tuner.weights(self.network.arc_pairs, trimmed)
+
+    def expect(self, sets: np.ndarray, rounds: int) -> None:
+        """Make the weights each fee's expected effect in zonings like these: good for ranking, though a loose bound."""
+        if len(self.market.top):
+            self._tuner.expect(self._cells(sets), rounds)
+            self.weights = self._tuner.weights(self.network.arc_pairs, trimmed=False)
 
     def ceilings(self, request_weights: np.ndarray) -> np.ndarray:
         """Each scarce queue's ceiling under other weights, none of them lower than the present ones."""
-        ceiling = self.weights.ceiling.copy()
-        tuning.set_ceilings(self.market, self._scratch(), request_weights, ceiling, 0.0)
-        return ceiling
+        return self._tuner.ceilings(request_weights, self.weights.ceiling)
+
+    # Bounds and plans.
+
+    def own_fee_bound(self) -> float:
+        """A bound on every plan: each station pair takes its own fee, with weights tuned to that."""
+        tuner = Tuner(self.market, self._demand, self._scratch())
+        tuner.tighten(own_cells(self.market), int(np.clip(SAMPLE_CELLS // (1 + len(self.market.top)), *OWN_FEE_STEPS)))
+        return tuner.weights(np.empty(0, np.uint32)).total_best
+
+    def rate(self, sets: np.ndarray, ties_free: bool = True) -> tuple[np.ndarray, np.ndarray]:
+        """Each set's bound, and its breach of the rules. Sets that a halt leaves out get an infinite bound."""
+        scratch = self._scratch()
+        scratch.sets, scratch.bounds, scratch.breaches = sets, np.full(len(sets), np.inf), np.zeros(len(sets), np.int64)
+        bound_sets(self.network, self.weights, scratch, ties_free)
+        return scratch.bounds, scratch.breaches
 
     def bounds(self, sets: np.ndarray) -> np.ndarray:
-        bounds = np.full(len(sets), np.inf)
-        walks.visit_sets(self.market, self.network, self.weights, self._ready(BOUND_ONLY), sets, bounds)
-        return bounds
+        """No valid plan of a set earns more than its bound. It is minus infinity where the rules plainly allow none."""
+        bounds, breaches = self.rate(sets)
+        return np.where(breaches > 0, NOTHING, bounds)
 
     def all_bounds(self) -> np.ndarray:
         """Every set's bound, in lexicographic order."""
-        bounds, prefix = np.full(self.sets, np.inf), np.arange(self.zones - 1)
-        walks.walk(self.market, self.network, self.weights, self._ready(BOUND_ONLY), prefix, self.prefixes, bounds)
+        bounds = np.full(self.sets, np.inf)
+        for first in range(0, self.sets, SETS_AT_ONCE):
+            ranks = np.arange(first, min(first + SETS_AT_ONCE, self.sets))
+            if not self.halt[0]:
+                bounds[ranks] = self.bounds(unrank_many(ranks, self.stations, self.zones))
         return bounds
 
     def price(
         self, sets: np.ndarray, floor: float = NOTHING, effort: int = EXACT, work: int = UNLIMITED
     ) -> Found | None:
-        """The best plan of any of the sets, if one beats `floor`."""
-        scratch = self._ready(effort, floor, work)
-        walks.visit_sets(self.market, self.network, self.weights, scratch, sets, np.empty(len(sets)))
-        return self._found(scratch, floor)
+        """The first best valid plan of any of the sets, if one beats `floor`."""
+        scratch = self._scratch()
+        scratch.sets, scratch.best_value, scratch.effort, scratch.work_left = sets, floor, effort, work
+        if self.shared_best is None:
+            scratch.shared_best[0] = NOTHING
+        price_sets(self._demand, self.network, self.weights, scratch)
+        if scratch.best_value <= floor:
+            return None
+        zone, levels = scratch.best_zone[: self.stations].copy(), full_table(scratch.best_levels, self.tariff)
+        return Found(scratch.best_value, scratch.best_generators.copy(), zone, levels)
 
-    def descend(self, start: np.ndarray, effort: int, work: int) -> Found | None:
-        scratch = self._ready(effort)
-        walks.descend(self.market, self.network, self.weights, scratch, start.copy(), work)
-        return self._found(scratch, NOTHING)
+    @functools.cached_property
+    def _tuner(self) -> Tuner:
+        return Tuner(self.market, self._demand, self._scratch())
 
-    def walk(self, first: int, count: int, floor: float, shared_best: np.ndarray) -> tuple[int, Found | None]:
-        """Search `count` prefixes. Returns the sets visited and the first best plan above `floor`."""
-        scratch = self._ready(EXACT, floor)._replace(shared_best=shared_best)
-        prefix = unrank(first, self.stations - 1, self.zones - 1)
-        visited = walks.walk(self.market, self.network, self.weights, scratch, prefix, count, NO_BOUNDS)
-        return visited, self._found(scratch, floor)
+    def _cells(self, sets: np.ndarray) -> np.ndarray:
+        """The sets as a sample for the tuner, each tie going to the earlier slot."""
+        return cells_of(self.market, self.network.ranks[self.network.tour[sets], : self.stations].argmin(axis=1))
 
     def _scratch(self) -> Scratch:
         if not hasattr(self._local, "scratch"):
-            self._local.scratch = new_scratch(self.market, self.halt, aligned_zeros((1,), np.float64))
+            shared_best = aligned_zeros((1,), np.float64) if self.shared_best is None else self.shared_best
+            self._local.scratch = new_scratch(self.market, self.network, self.halt, shared_best)
             self._scratches.append(self._local.scratch)
         return self._local.scratch
 
-    def _ready(self, effort: int, floor: float = NOTHING, work: int = UNLIMITED) -> Scratch:
-        scratch = self._scratch()
-        state = scratch.record[0]
-        state["effort"], state["best_value"], state["work_left"] = effort, floor, work
-        scratch.shared_best[0] = NOTHING
-        return scratch
 
-    def _found(self, scratch: Scratch, floor: float) -> Found | None:
-        state, zones = scratch.record[0], self.zones
-        if state["best_value"] <= floor:
-            return None
-        return Found(
-            float(state["best_value"]),
-            state["best_generators"][:zones].copy(),
-            state["best_zone"][: self.stations].copy(),
-            state["best_levels"][:zones, :zones].copy(),
-        )
+def given_generators(problem: Problem) -> np.ndarray:
+    """The one set that `Engine.of` draws a problem's given zones from."""
+    assert problem.given_zones is not None
+    return np.unique(problem.given_zones.zone, return_index=True)[1][None]

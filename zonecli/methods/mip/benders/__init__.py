@@ -12,13 +12,13 @@ from zonecli.methods.mip.program import refuse_unresolvable
 from zonecli.methods.mip.tree.search import Tree
 from zonecli.methods.mip.tree.tessellations import GeneratorSets, refuse_unlistable
 from zonecli.methods.zoning.engine import Engine
-from zonecli.methods.zoning.warm_up import warm_up
+from zonecli.methods.zoning.warm_up import warm_up_bounds
 from zonecli.solving.job import Job
 from zonecli.solving.settings import BendersSettings
 
 TUNING_STEPS = 300  # a few hundredths of a second at the paper's size, where more steps gain little
 
-prepare = warm_up
+prepare = warm_up_bounds
 
 
 def run(job: Job) -> None:

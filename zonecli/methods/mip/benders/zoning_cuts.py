@@ -5,6 +5,7 @@ import math
 from zonecli.errors import InputError
 from zonecli.methods.mip.tree.search import Tree
 from zonecli.methods.zoning.engine import Engine
+from zonecli.methods.zoning.warm_up import warm_up_pricing
 from zonecli.solving.job import Job
 
 FIRST_BATCH, GROWTH = 16, 4  # sets priced after the first master, and the factor after each further one
@@ -18,6 +19,8 @@ class ZoningCuts:
         if job.problem.constraints:
             raise InputError("bd.zoning_cuts does not support constraints on the fees: only the master knows them.")
         self.job, self.engine, self.batch = job, engine, FIRST_BATCH
+        with job.untimed():
+            warm_up_pricing(job.instance)
 
     def add(self, tree: Tree) -> None:
         """Price one batch, and close its sets."""

@@ -1,137 +1,248 @@
 """What the kernels read, and the scratch space that each thread writes."""
 
-from typing import Any, NamedTuple
+from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 
-from zonecli import limits
-from zonecli.methods.zoning.kernels.simd import BLOCK
+from zonecli.methods.zoning.kernels.structs import Array, Struct
 from zonecli.problem.market import LANES, Market, aligned_zeros
+from zonecli.problem.placed_rules import ZoneRules
 
 # A queue whose dynamic programme has more states than this keeps its first, untuned weights.
 MOST_QUEUE_STATES = 2_000_000
-NOTHING = -np.inf
+NOTHING = -np.inf  # the value of no plan
+UNLIMITED = 2**62  # work
+BLOCK = 32  # stations compared at once
+FARTHEST = int(np.iinfo(np.int16).max)  # a rank behind every generator's
 
 # How hard to try when pricing a zoning.
-BOUND_ONLY, GREEDY, FEE_BY_FEE, EXACT = range(4)
+GREEDY, FEE_BY_FEE, EXACT = range(3)
+# The columns of a list of arcs.
+OTHER_END, OTHER_STRIDE, OWN_STRIDE = range(3)
 
 
-class Weights(NamedTuple):
-    """The bound that serves every method: whatever the fees, a scarce queue earns at most its
-    `ceiling` plus the `request` weights of its requests at their fees."""
+class Demand(Struct):
+    """The fields of a `Market` that kernels read."""
 
-    request: np.ndarray  # [request, lane]
-    ceiling: np.ndarray  # [queue]
-    pair: np.ndarray  # [pair, lane]: the pair's request weights and ample profit together
-    station_best: np.ndarray  # [station]: its ceilings, and each of its pairs at its own best fee
+    levels: int
+    fees: Array
+    grain: float
+    station_pairs: Array
+    pair_destination: Array
+    pair_tops: Array
+    ample_profit: Array
+    station_queues: Array
+    queue_start: Array
+    queue_cars: Array
+    pair: Array
+    destination: Array
+    top: Array
+    margin: Array
+
+
+class Weights(Struct):
+    """The bound that serves every method.
+
+    Whatever the fees, a scarce queue earns at most its `ceiling` plus the `request` weights of its requests at their
+    fees. A pair's *regret* at a fee is its weight there less its weight at its own best fee, so it is never positive.
+    """
+
+    request: Array  # [request, level]
+    ceiling: Array  # [queue]
+    pair: Array  # [pair, level]: the pair's request weights and ample profit together
+    station_best: Array  # [station]: its ceilings, and each of its pairs at its own best fee
     total_best: float
-    # What each pair loses against its own best fee, in coarse `step`s, rounded so as to lose less.
-    arc_regret: np.ndarray  # [arc, lane], never positive
-    step: float
+    step: float  # regrets are counted in these, rounded towards zero
+    regret: Array  # [pair, level]
+    arc_regret: Array  # the same by arc: `.by8[part, arc]` has the levels from 8 * part on
 
 
-class Network(NamedTuple):
-    """Who prefers which generator, and which cells of the table change when a station moves."""
+class Network(Struct):
+    """Who prefers which generator, which cells of the table change when a station moves, and the rules."""
 
-    lanes: tuple[int, ...]
     zones: int  # also the number of the extra zone that holds the undecided stations
-    ranks: np.ndarray  # [generator, station], padded to whole blocks
-    tour: np.ndarray  # the stations, each close to the one before
-    busiest: np.ndarray  # the stations, those with the most pairs first
-    # An arc is a pair seen from one of its ends. Its cell starts at
-    # own zone * own_stride + other end's zone * other_stride.
-    station_arcs: np.ndarray
-    arcs: np.ndarray  # [arc, (other end, other_stride, own_stride, pair)]
-    cells: np.ndarray  # where each real zone pair's cell starts, padded with an empty cell
+    one_row: int  # whether a fee depends on one end of the trip only, so that a plan has a single row of fees
+    ranks: Array  # [generator, station], padded to whole blocks
+    blocks: int
+    tour: Array  # the stations, each close to the one before
+    branching_order: Array  # the stations: first those that a rule names, then those with the most pairs
+    station_arcs: Array  # see `Arcs`
+    arcs: Array
+    arc_pairs: Array
+    has_rules: int
+    min_stations: int
+    max_stations: int
+    together: Array  # [link, 2]: two stations that must share a zone
+    apart: Array  # and two that must not
 
 
-_STATIONS, _ZONES = limits.STATIONS + -limits.STATIONS % BLOCK, limits.ZONES
-# One record of fixed size: it is passed as a single pointer, and its fields lie at constant offsets.
-STATE = np.dtype(
-    [
-        # The zoning at hand and its table of regrets, [origin zone, destination zone, lane].
-        ("table", np.int32, (((_ZONES + 1) ** 2 + 1) * limits.FEES,)),
-        ("zone", np.int16, (_STATIONS,)),
-        # Each station's rank of, and zone under, the generators that stay while one is swapped.
-        ("kept_rank", np.int16, (_STATIONS,)),
-        ("kept_zone", np.int16, (_STATIONS,)),
-        ("wanted_zone", np.int16, (_STATIONS,)),
-        ("tied", np.uint16, (_STATIONS,)),
-        ("score", np.float64, (_STATIONS,)),
-        # Pricing one origin zone.
-        ("row_table", np.float64, (_ZONES, limits.FEES)),
-        ("option_loss", np.float64, (_ZONES, limits.FEES)),
-        ("option_level", np.uint32, (_ZONES, limits.FEES)),
-        ("useful", np.int64, (_ZONES,)),
-        ("options", np.int64, (_ZONES,)),
-        ("choice", np.int64, (_ZONES,)),
-        ("remaining", np.float64, (_ZONES + 1,)),
-        ("first_decided", np.int64, (_ZONES + 1,)),
-        ("row_bound", np.float64, (_ZONES,)),
-        ("row_size", np.int64, (_ZONES,)),
-        ("trial", np.uint32, (_ZONES,)),
-        ("levels", np.uint32, (_ZONES, _ZONES)),
-        ("row_value", np.float64),
-        ("row_ceiling", np.float64),
-        ("row_queues", np.int64),
-        # The best plan so far.
-        ("best_value", np.float64),
-        ("generators", np.int64, (_ZONES,)),
-        ("best_generators", np.int64, (_ZONES,)),
-        ("best_zone", np.int16, (_STATIONS,)),
-        ("best_levels", np.uint32, (_ZONES, _ZONES)),
-        ("effort", np.int64),
-        ("work_left", np.int64),  # in requests replayed, roughly; a search that runs out stops early
-        ("priced", np.int64),
-    ],
-    align=True,
-)
-State = Any  # a record of that type
+class Arcs(NamedTuple):
+    """Station pairs, each seen from both its ends.
+
+    An arc's cell in a table of zone pairs is `own zone * OWN_STRIDE + OTHER_END's zone * OTHER_STRIDE`.
+    """
+
+    start: np.ndarray  # station i has the arcs from start[i] to start[i + 1] - 1
+    rows: np.ndarray  # [arc, column]
+    pair: np.ndarray
 
 
-class Scratch(NamedTuple):
-    record: np.ndarray  # one STATE
-    halt: np.ndarray  # turns non-zero when the job is over
-    shared_best: np.ndarray  # the best value that any thread has found
-    queues: np.ndarray  # the scarce queues of the origin zone being priced
-    next_decided: np.ndarray
-    request_weights: np.ndarray  # those queues' weights and ceilings, when retuned to that zone
-    ceiling: np.ndarray
-    path: np.ndarray  # [request]: the levels that reach a queue's ceiling
-    to_go: np.ndarray  # the dynamic programme's table
+class Scratch(Struct):
+    """One thread's working memory."""
+
+    halt: Array  # turns non-zero when the work is to stop
+    shared_best: Array  # the best value that any thread has found
+    # What a kernel is asked, and its answers for each set.
+    sets: Array  # [set, slot]: places on the tour
+    bounds: Array
+    breaches: Array
+    effort: int
+    work_left: int  # in requests replayed, roughly; pricing stops early once it runs out
+    priced: int
+    # The zoning at hand.
+    generators: Array
+    drawn_zone: Array  # [station]: its zone under the generators
+    zone: Array  # and the zone that it has in the table
+    table: Array  # `.by8[part, cell]`: the regrets of a zone pair
+    tied: Array
+    row_bound: Array
+    row_scarcity: Array
+    levels: Array  # [origin zone, destination zone]
+    # The row at hand. A cell is now one of its destination zones, and an option one of a cell's useful levels.
+    row_value: float
+    row_ceiling: float
+    row_table: Array  # [cell, level]: the sum of the weights
+    useful: Array  # [cell]: a bit for each level
+    options: Array  # [cell]: how many
+    option_level: Array  # [cell, option], best first
+    option_loss: Array
+    choice: Array  # [cell]: an option
+    trial: Array  # [cell]: a level
+    remaining: Array
+    row_queues: int
+    queues: Array
+    first_decided: Array
+    next_decided: Array
+    request_weights: Array  # the row's own weights and ceilings, once it has been retuned
+    ceiling: Array
+    # The dynamic programme of one queue.
+    to_go: Array
+    path: Array  # [request]: the levels that reach the queue's ceiling
+    # The best plan so far.
+    best_value: float
+    best_generators: Array
+    best_zone: Array
+    best_levels: Array
 
 
-def new_scratch(market: Market, halt: np.ndarray, shared_best: np.ndarray) -> Scratch:
-    queues = len(market.queue_cars)
-    states = (np.diff(market.queue_start).astype(np.int64) + 2) * (market.queue_cars.astype(np.int64) + 1)
-    return Scratch(
-        record=aligned_zeros((1,), STATE),
-        halt=halt,
-        shared_best=shared_best,
-        queues=aligned_zeros((queues,), np.uint32),
-        next_decided=aligned_zeros((queues,), np.int64),
-        request_weights=aligned_zeros((len(market.top), len(market.fees)), np.float64),
-        ceiling=aligned_zeros((queues,), np.float64),
-        path=aligned_zeros((len(market.top),), np.uint32),
-        to_go=aligned_zeros((min(MOST_QUEUE_STATES, int(states.max(initial=0))),), np.float64),
+def demand_of(market: Market) -> Demand:
+    """The market, for the kernels."""
+    return Demand(**{field: getattr(market, field) for field in Demand.__annotations__})
+
+
+def build_network(
+    market: Market, ranks: np.ndarray, tour: np.ndarray, zones: int, one_row: bool, rules: ZoneRules
+) -> Network:
+    """`ranks` is `[station, generator]`, as in `Problem`."""
+    stations = len(ranks)
+    blocks = stations // BLOCK + 1  # with room for the spare station of `list_arcs`
+    by_generator = aligned_zeros((stations, blocks * BLOCK), np.int16)
+    by_generator[:, :stations], by_generator[:, stations:] = ranks.T, FARTHEST
+    arcs = list_arcs(market.pair_origin, market.pair_destination, stations, zones)
+
+    together = [(group[0], station) for group in rules.together for station in group[1:]]
+    apart = [link for group in rules.apart for link in combinations(group, 2)]
+    is_named = np.zeros(stations, bool)
+    is_named[np.array(together + apart, np.int64)] = True
+    return Network(
+        zones=zones,
+        one_row=one_row,
+        ranks=by_generator,
+        blocks=blocks,
+        tour=tour.astype(np.int64),
+        branching_order=np.lexsort((-np.diff(arcs.start), ~is_named)).astype(np.int64),
+        station_arcs=arcs.start,
+        arcs=arcs.rows,
+        arc_pairs=arcs.pair,
+        has_rules=bool(rules.min_stations > 1 or rules.max_stations < stations or together or apart),
+        min_stations=rules.min_stations,
+        max_stations=rules.max_stations,
+        together=np.array(together, np.int64).reshape(-1, 2),
+        apart=np.array(apart, np.int64).reshape(-1, 2),
     )
 
 
-def build_network(market: Market, ranks: np.ndarray, tour: np.ndarray, zones: int) -> Network:
-    stations, lanes = len(ranks), len(market.fees)
-    by_generator = aligned_zeros((stations, stations + -stations % BLOCK), np.int16)
-    by_generator[:, :stations] = ranks.T
-
-    origin, destination = market.pair_origin, market.pair_destination
-    pair, one_way = np.arange(len(origin)), origin != destination
-    row = (zones + 1) * lanes
-    leaving = [origin, destination, lanes * one_way, np.where(one_way, row, row + lanes), pair]
-    arriving = [destination, origin, np.full(len(pair), row), np.full(len(pair), lanes), pair]
+def list_arcs(origin: np.ndarray, destination: np.ndarray, stations: int, zones: int) -> Arcs:
+    """A round trip has one arc. Its other end is a spare station, numbered `stations`, that never moves."""
+    pair, one_way, row = np.arange(len(origin)), origin != destination, zones + 1
+    leaving = [origin, np.where(one_way, destination, stations), one_way, np.where(one_way, row, row + 1), pair]
+    arriving = [destination, origin, np.full(len(pair), row), np.ones(len(pair), np.int64), pair]
     arcs = np.concatenate([np.column_stack(leaving), np.column_stack(arriving)[one_way]])
     arcs = arcs[np.argsort(arcs[:, 0], kind="stable")]
-    station_arcs = np.searchsorted(arcs[:, 0], np.arange(stations + 1))
+    start = np.searchsorted(arcs[:, 0], np.arange(stations + 1)).astype(np.int64)
+    return Arcs(start, arcs[:, 1:4].astype(np.uint16), arcs[:, 4].astype(np.uint32))
 
-    cells = (np.arange(zones)[:, None] * row + np.arange(zones) * lanes).ravel()
-    cells = np.pad(cells, (0, -len(cells) % LANES), constant_values=(zones + 1) * row)
-    arrays = (tour, np.argsort(-np.diff(station_arcs), kind="stable"), station_arcs, arcs[:, 1:], cells)
-    return Network(market.lanes, zones, by_generator, *(np.ascontiguousarray(array, np.uint32) for array in arrays))
+
+def in_parts(rows: np.ndarray, width: int) -> np.ndarray:
+    """Lay out `rows[row, column]` so that a kernel's `.by<width>[part, row]` has the columns from `width * part` on."""
+    parts = max(1, -(-rows.shape[1] // width))
+    laid_out = aligned_zeros((parts, len(rows), width), np.int32)
+    for part in range(parts):
+        columns = rows[:, part * width : (part + 1) * width]
+        laid_out[part, :, : columns.shape[1]] = columns
+    return laid_out.reshape(parts, -1)
+
+
+def new_scratch(market: Market, network: Network, halt: np.ndarray, shared_best: np.ndarray) -> Scratch:
+    """Scratch space of the right sizes."""
+    zones, stations, lanes = network.zones, network.blocks * BLOCK, len(market.fees)
+    queues, requests = len(market.queue_cars), len(market.top)
+    states = (np.diff(market.queue_start).astype(np.int64) + 2) * (market.queue_cars.astype(np.int64) + 1)
+
+    def whole(*shape: int) -> np.ndarray:
+        return aligned_zeros(shape, np.int64)
+
+    def floats(*shape: int) -> np.ndarray:
+        return aligned_zeros(shape, np.float64)
+
+    return Scratch(
+        halt=halt,
+        shared_best=shared_best,
+        sets=whole(0, zones),
+        bounds=floats(0),
+        breaches=whole(0),
+        effort=EXACT,
+        work_left=UNLIMITED,
+        priced=0,
+        generators=whole(zones),
+        drawn_zone=aligned_zeros((stations,), np.int16),
+        zone=aligned_zeros((stations,), np.int16),
+        table=aligned_zeros((lanes // LANES, (zones + 1) ** 2 * LANES), np.int32),
+        tied=whole(stations),
+        row_bound=floats(zones),
+        row_scarcity=whole(zones),
+        levels=whole(zones, zones),
+        row_value=NOTHING,
+        row_ceiling=0.0,
+        row_table=floats(zones, lanes),
+        useful=whole(zones),
+        options=whole(zones),
+        option_level=whole(zones, lanes),
+        option_loss=floats(zones, lanes),
+        choice=whole(zones),
+        trial=whole(zones),
+        remaining=floats(zones),
+        row_queues=0,
+        queues=whole(queues),
+        first_decided=whole(zones),
+        next_decided=whole(queues),
+        request_weights=floats(requests, lanes),
+        ceiling=floats(queues),
+        to_go=floats(min(MOST_QUEUE_STATES, int(states.max(initial=0)))),
+        path=whole(requests),
+        best_value=NOTHING,
+        best_generators=whole(zones),
+        best_zone=aligned_zeros((stations,), np.int16),
+        best_levels=whole(zones, zones),
+    )

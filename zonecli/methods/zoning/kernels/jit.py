@@ -1,49 +1,88 @@
-"""How kernels are compiled and cached."""
+"""How kernels are compiled: a `kernel` is called from Python, and a `helper` from kernels and other helpers."""
 
+import functools
 import hashlib
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-import numba
-import numpy as np
+from numba.core import codegen, compiler, registry, types
+from numba.core.typing.templates import AbstractTemplate, infer_global
+from numba.extending import lower_builtin
+
+from zonecli.problem.kernel_cache import compiled_and_cached
 
 Function = TypeVar("Function", bound=Callable[..., object])
 
-# Kernels allocate nothing, so they run without numba's reference counts, whose atomic updates would
-# have the threads fighting over the arrays that they share.
-OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-
-# Casts. An unsigned index skips numba's check for negative ones, and `signed` also keeps a literal from
-# compiling a helper twice. `index_of` is 32 bits wide, so sums with it stay whole numbers.
-signed, unsigned, index_of = (cast(Callable[[Any], int], kind) for kind in (np.int64, np.uint64, np.uint32))
-
-_FOLDER = Path(__file__).parent
-_SOURCES = [*sorted(_FOLDER.glob("*.py")), _FOLDER.parents[2] / "problem" / "market.py"]
+_SOURCES = sorted(Path(__file__).parent.glob("*.py"))
 SOURCE_DIGEST = hashlib.sha256(b"".join(path.read_bytes() for path in _SOURCES)).hexdigest()[:10]
 
 
 def kernel(function: Function) -> Function:
-    """A function that Python calls. It releases the GIL, and is cached on disk where that is possible."""
-    # numba checks only the kernel's own file for changes; naming the cache after all of them covers its helpers.
+    """A function that Python calls. It releases the GIL, and is cached on disk where that is possible.
+
+    It can allocate nothing: it runs without numba's reference counts, whose atomic updates would have the threads
+    fighting over the arrays that they share.
+    """
+    # numba checks only the kernel's own file for changes. Naming the cache after the whole folder covers its helpers.
     function.__qualname__ += f"_{SOURCE_DIGEST}"
-    try:
-        return cast(Function, numba.njit(nogil=True, cache=True, **OPTIONS)(function))
-    except RuntimeError:  # no folder can be written to
-        return cast(Function, numba.njit(nogil=True, **OPTIONS)(function))
+    options = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True, "no_rewrites": True}
+    return cast(Function, compiled_and_cached(function, **options))
 
 
 def helper(function: Function) -> Function:
-    """A function that only kernels call."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, forceinline=False, **OPTIONS)(function))
+    """A function that only compiled code calls."""
+    return _register(function, always_inline=False)
 
 
 def inlined(function: Function) -> Function:
     """A helper so small or so hot that the call would cost more than the work."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **OPTIONS)(function))
+    return _register(function, always_inline=True)
 
 
-def pasted(function: Function) -> Function:
-    """A helper with one caller, compiled as part of it. Each level of calls above the pricing code
-    has LLVM optimise all of that code again, so this saves seconds on the first run."""
-    return cast(Function, numba.njit(inline="always", **OPTIONS)(function))
+class _PlainLibrary(codegen.JITCodeLibrary):
+    """Holds a helper as it was lowered, to be optimised as part of each kernel that calls it.
+
+    numba's own library optimises every helper with all that it calls, and makes machine code of it that never runs.
+    That was most of the time to compile.
+    """
+
+    _finalized: bool
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+
+def _register(function: Function, always_inline: bool) -> Function:
+    """Teach numba to call the function, which is compiled once for each combination of argument types."""
+
+    @functools.cache
+    def compiled(arguments: tuple[Any, ...]) -> Any:
+        flags = compiler.Flags()
+        flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = flags.no_rewrites = True
+        flags.nrt, flags.error_model, flags.forceinline = False, "numpy", always_inline
+        typing, target = registry.cpu_target.typing_context, registry.cpu_target.target_context
+        library = _PlainLibrary(target.codegen(), function.__name__)
+        return compiler.compile_extra(typing, target, function, arguments, None, flags, {}, library)
+
+    class Call(AbstractTemplate):
+        key = function
+
+        def generic(self, arguments: tuple[Any, ...], _: Any) -> Any:
+            return compiled(tuple(map(types.unliteral, arguments))).signature
+
+    infer_global(function, types.Function(Call))
+
+    @lower_builtin(function, types.VarArg(types.Any))
+    def emit_call(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        callee = compiled(tuple(signature.args))
+        context.add_linking_libs([callee.library])
+        return context.call_internal(builder, callee.fndesc, signature, values)
+
+    return function

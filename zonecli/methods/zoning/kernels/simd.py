@@ -1,23 +1,25 @@
-"""Vector instructions, spelled out.
+"""Vectors of numbers for the kernels, with `+`, `-`, `&` and comparisons that work lane by lane.
 
-The hot loops are eight lanes long, which is too short for LLVM to vectorise by itself. These
-intrinsics emit portable LLVM vector types instead, which become AVX-512, AVX2, SSE or NEON as the
-machine allows. Offsets count elements from the start of a contiguous array and are not checked.
+The hot loops are too short for LLVM to vectorise by itself. These are its portable vector types, which become
+AVX-512, AVX2, SSE or NEON as the machine allows. A number beside a vector stands for that number in every lane.
+`structs.py` reads vectors from arrays.
 """
 
-from collections.abc import Callable
+import operator
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from llvmlite import ir
 from numba.core import types
-from numba.extending import intrinsic, models, register_model
+from numba.core.typing.templates import AbstractTemplate, infer_global
+from numba.extending import intrinsic, lower_builtin, models, register_model
 
-from zonecli.problem.market import LANES
-
-BLOCK = 64  # stations compared at once
+Lanes = Any  # a vector, in a kernel's annotations
 
 
 class Vector(types.Type):
+    """numba's type of `width` numbers. A comparison gives a vector of booleans."""
+
     def __init__(self, dtype: Any, width: int) -> None:
         self.dtype, self.width = dtype, width
         super().__init__(f"vector({dtype}, {width})")
@@ -29,114 +31,150 @@ class _VectorModel(models.PrimitiveModel):
         super().__init__(manager, vector, ir.VectorType(manager.lookup(vector.dtype).get_value_type(), vector.width))
 
 
-def _address(context: Any, builder: Any, array_type: Any, array: Any, offset: Any, of: Any) -> Any:
-    data = context.make_array(array_type)(context, builder, array).data
-    return builder.bitcast(builder.gep(data, [offset]), context.get_value_type(of).as_pointer())
+def _pick(builder: Any, vector: Any, lanes: Iterable[int]) -> Any:
+    """A new vector made of these lanes of the old."""
+    order = list(lanes)
+    return builder.shuffle_vector(vector, vector, ir.Constant(ir.VectorType(ir.IntType(32), len(order)), order))
 
 
-def _loader(width: int) -> Any:
-    @intrinsic
-    def load(_: Any, array: Any, offset: Any) -> Any:
-        vector = Vector(array.dtype, width)
-
-        def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
-            return builder.load(_address(context, builder, array, args[0], args[1], vector), align=1)
-
-        return vector(array, types.int64), emit
-
-    return load
+def as_vector(context: Any, builder: Any, value: Any, given: Any, wanted: Vector) -> Any:
+    """Emit the code that puts a number in every lane. A vector is left as it is."""
+    if isinstance(given, Vector):
+        return value
+    number = context.cast(builder, value, given, wanted.dtype)
+    one_lane = builder.insert_element(ir.VectorType(number.type, 1)(ir.Undefined), number, ir.IntType(32)(0))
+    return _pick(builder, one_lane, [0] * wanted.width)
 
 
-def _lanewise(operation: Callable[[Any, Any, Any], Any]) -> Any:
-    @intrinsic
-    def combine(_: Any, left: Any, right: Any) -> Any:
-        return left(left, right), lambda _context, builder, _signature, args: operation(builder, *args)
+def _lane_by_lane(functions: list[Any], operation: Callable[[Any, Any, Any], Any], compares: bool = False) -> None:
+    """Define functions of a vector and a vector or number."""
 
-    return combine
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        left, right = signature.args
+        return operation(builder, values[0], as_vector(context, builder, values[1], right, left))
 
+    for function in functions:
 
-def _constant(values: range) -> Any:
-    return ir.Constant(ir.VectorType(ir.IntType(32), len(values)), list(values))
+        @infer_global(function)
+        class Typing(AbstractTemplate):
+            def generic(self, arguments: Any, _: Any) -> Any:
+                left = arguments[0]
+                if not isinstance(left, Vector):
+                    return None
+                return (Vector(types.boolean, left.width) if compares else left)(*arguments)
+
+        lower_builtin(function, Vector, types.Any)(emit)
 
 
 def _add(builder: Any, left: Any, right: Any) -> Any:
-    return (builder.add if isinstance(left.type.element, ir.IntType) else builder.fadd)(left, right)
+    return builder.add(left, right) if isinstance(left.type.element, ir.IntType) else builder.fadd(left, right)
 
 
 def _larger(builder: Any, left: Any, right: Any) -> Any:
     return builder.select(builder.icmp_signed(">", left, right), left, right)
 
 
-def _neighbour_maxima(builder: Any, left: Any, right: Any) -> Any:
-    even, odd = (builder.shuffle_vector(left, right, _constant(range(k, 2 * LANES, 2))) for k in (0, 1))
-    return _larger(builder, even, odd)
+def _smaller(builder: Any, left: Any, right: Any) -> Any:
+    return builder.select(builder.icmp_signed("<", left, right), left, right)
 
 
-load_lanes, load_block = _loader(LANES), _loader(BLOCK)
-add = _lanewise(_add)
-subtract = _lanewise(lambda builder, left, right: builder.sub(left, right))
-larger = _lanewise(_larger)
-smaller = _lanewise(lambda builder, left, right: builder.select(builder.icmp_signed("<", left, right), left, right))
-# The larger of each two neighbouring lanes: the left vector's four, then the right's.
-neighbour_maxima = _lanewise(_neighbour_maxima)
+def _comparison(symbol: str) -> Callable[[Any, Any, Any], Any]:
+    return lambda builder, left, right: builder.icmp_signed(symbol, left, right)
+
+
+def larger(left: Lanes, right: Lanes) -> Lanes:
+    """The larger of two whole numbers, in each lane."""
+
+
+def smaller(left: Lanes, right: Lanes) -> Lanes:
+    """The smaller of two whole numbers, in each lane."""
+
+
+# Only `+` takes floats too.
+_lane_by_lane([operator.add, operator.iadd], _add)
+_lane_by_lane([operator.sub, operator.isub], ir.IRBuilder.sub)
+_lane_by_lane([operator.and_], ir.IRBuilder.and_)
+_lane_by_lane([larger], _larger)
+_lane_by_lane([smaller], _smaller)
+_lane_by_lane([operator.lt], _comparison("<"), compares=True)
+_lane_by_lane([operator.ge], _comparison(">="), compares=True)
+_lane_by_lane([operator.eq], _comparison("=="), compares=True)
+_lane_by_lane([operator.ne], _comparison("!="), compares=True)
 
 
 @intrinsic
-def store(_: Any, array: Any, offset: Any, vector: Any) -> Any:
-    def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
-        builder.store(args[2], _address(context, builder, array, args[0], args[1], vector), align=1)
-        return context.get_dummy_value()
-
-    return types.void(array, types.int64, vector), emit
+def filled(_: Any, like: Any, number: Any) -> Any:
+    """A vector of the same kind as `like`, with the number in every lane."""
+    return like(like, number), lambda context, builder, _, values: as_vector(context, builder, values[1], number, like)
 
 
 @intrinsic
-def lane_sum(_: Any, vector: Any) -> Any:
-    def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
-        total, half = args[0], LANES // 2
-        while half:
-            total = builder.add(total, builder.shuffle_vector(total, total, _constant(range(half, half + LANES))))
-            half //= 2
-        return builder.sext(builder.extract_element(total, ir.IntType(32)(0)), ir.IntType(64))
+def where(_: Any, condition: Any, if_true: Any, otherwise: Any) -> Any:
+    """As numpy's. If both choices are numbers, the result has 32 bits a lane."""
+    vectors = [choice for choice in (if_true, otherwise) if isinstance(choice, Vector)]
+    result = vectors[0] if vectors else Vector(types.int32, condition.width)
+
+    def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        choices = (as_vector(context, builder, values[k], given, result) for k, given in ((1, if_true), (2, otherwise)))
+        return builder.select(values[0], *choices)
+
+    return result(condition, if_true, otherwise), emit
+
+
+@intrinsic
+def outer_and(_: Any, rows: Any, columns: Any) -> Any:
+    """The table of `rows[r] & columns[c]`, row after row in one vector."""
+
+    def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        lanes = range(rows.width * columns.width)
+        repeated = _pick(builder, values[0], (lane // columns.width for lane in lanes))
+        return builder.and_(repeated, _pick(builder, values[1], (lane % columns.width for lane in lanes)))
+
+    return Vector(rows.dtype, rows.width * columns.width)(rows, columns), emit
+
+
+def _fold(builder: Any, vector: Any, width: int) -> Any:
+    """Lay the upper half over the lower and keep the larger, until `width` lanes are left."""
+    while (size := vector.type.count) > width:
+        lower, upper = _pick(builder, vector, range(size // 2)), _pick(builder, vector, range(size // 2, size))
+        vector = _larger(builder, lower, upper)
+    return vector
+
+
+@intrinsic
+def column_maxima(_: Any, table: Any) -> Any:
+    """The largest in each column of a table of four rows, laid out as by `outer_and`."""
+    result = Vector(table.dtype, table.width // 4)
+    return result(table), lambda context, builder, _, values: _fold(builder, values[0], result.width)
+
+
+@intrinsic
+def highest(_: Any, vector: Any) -> Any:
+    """The largest of a vector's whole numbers."""
+
+    def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        return builder.sext(builder.extract_element(_fold(builder, values[0], 1), ir.IntType(32)(0)), ir.IntType(64))
 
     return types.int64(vector), emit
 
 
 @intrinsic
-def by_comparison(_: Any, left: Any, right: Any, if_less: Any, if_equal: Any, otherwise: Any) -> Any:
-    """Lane by lane: the number `if_less`, the number `if_equal`, or the lane of `otherwise`."""
+def bits(_: Any, condition: Any) -> Any:
+    """A whole number whose bit k says whether the condition holds in lane k."""
 
-    def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
-        result = args[4]
-        for comparison, number in (("==", args[3]), ("<", args[2])):
-            first = builder.insert_element(result, number, ir.IntType(32)(0))
-            spread = builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(ir.IntType(32), BLOCK), None))
-            result = builder.select(builder.icmp_signed(comparison, args[0], args[1]), spread, result)
-        return result
+    def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        return builder.zext(builder.bitcast(values[0], ir.IntType(condition.width)), ir.IntType(64))
 
-    return otherwise(left, right, otherwise.dtype, otherwise.dtype, otherwise), emit
+    return types.int64(condition), emit
 
 
 @intrinsic
-def differing(_: Any, left: Any, right: Any) -> Any:
-    """A bit for each station of a block, set where the two differ."""
-
-    def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
-        return builder.bitcast(builder.icmp_signed("!=", *args), ir.IntType(BLOCK))
-
-    return types.int64(left, right), emit
+def lowest_bit(_: Any, number: Any) -> Any:
+    """The place of the lowest bit that is set. There must be one."""
+    return types.int64(types.int64), lambda context, builder, _, values: builder.cttz(values[0], ir.IntType(1)(1))
 
 
 @intrinsic
-def lowest_bit(_: Any, bits: Any) -> Any:
-    return types.int64(types.int64), lambda _context, builder, _, args: builder.cttz(args[0], ir.IntType(1)(1))
-
-
-@intrinsic
-def latest(_: Any, array: Any) -> Any:
-    """The first element, read afresh each time because another thread writes it."""
-
-    def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
-        return builder.load_atomic(context.make_array(array)(context, builder, args[0]).data, "monotonic", 8)
-
-    return array.dtype(array), emit
+def bit_count(_: Any, number: Any) -> Any:
+    """How many bits are set."""
+    return types.int64(types.int64), lambda context, builder, _, values: builder.ctpop(values[0])

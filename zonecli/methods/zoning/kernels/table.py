@@ -1,109 +1,122 @@
-"""The table of regrets by zone pair, kept up to date as generators change.
+"""The bound on one zoning, from a table of regrets by zone pair that is kept up to date as stations move.
 
-The bound on a zoning: every queue earns at most its ceiling plus its weights, and the weights of a
-zone pair are at most those at the pair's best common fee. That is `total_best` plus, for each zone
-pair, the least regret over the fees. A station whose nearest generators tie waits in an extra zone
-whose cells are left out. Its pairs then keep their own best fees, which no zone could beat.
+Every queue earns at most its ceiling plus its weights, and the weights of a zone pair are at most those at its best
+common fee. So a zoning earns at most `total_best` plus, for each zone pair, the highest of its regrets over the fees.
+
+A station whose nearest generators tie waits in an extra zone, whose cells are left out. Its pairs then keep their
+own best fees, which no zone could beat.
 """
 
-import numpy as np
-
 from zonecli.methods.zoning.kernels import simd
-from zonecli.methods.zoning.kernels.data import Network, State, Weights
-from zonecli.methods.zoning.kernels.jit import helper, index_of, inlined, unsigned
-from zonecli.methods.zoning.kernels.simd import BLOCK, load_block, load_lanes, neighbour_maxima
-from zonecli.problem.market import LANES
+from zonecli.methods.zoning.kernels.data import (
+    BLOCK,
+    FARTHEST,
+    OTHER_END,
+    OTHER_STRIDE,
+    OWN_STRIDE,
+    Network,
+    Scratch,
+    Weights,
+)
+from zonecli.methods.zoning.kernels.jit import helper, inlined, kernel
+from zonecli.methods.zoning.kernels.rules import breach
+from zonecli.methods.zoning.kernels.simd import Lanes
+from zonecli.methods.zoning.kernels.structs import Array, latest
 
-FARTHEST = np.iinfo(np.int16).max
+
+@kernel
+def bound_sets(network: Network, weights: Weights, scratch: Scratch, ties_free: bool) -> None:
+    """Fill in `bounds` and `breaches` for `sets`. It is quickest where each set is much like the one before.
+
+    Unless `ties_free`, the bound is for ties that go to the earlier slot.
+    """
+    clear_table(network, scratch)
+    for index in range(len(scratch.sets)):
+        if latest(scratch.halt):
+            return
+        draw_zones(network, scratch, index, True)
+        scratch.breaches[index] = breach(network, scratch.drawn_zone)
+        if not ties_free:
+            draw_zones(network, scratch, index, False)
+        follow_drawn_zones(network, weights, scratch)
+        scratch.bounds[index] = zoning_bound(network, weights, scratch)
 
 
 @helper
-def reset_table(network: Network, state: State) -> None:
+def clear_table(network: Network, scratch: Scratch) -> None:
     """Leave every station undecided. The extra zone's cells are never read, so zeros will do there."""
-    for index in range(((network.zones + 1) ** 2 + 1) * len(network.lanes)):
-        state.table[index] = 0
-    for station in range(network.ranks.shape[1]):
-        state.zone[station] = network.zones
+    for part in range(len(scratch.table)):
+        for cell in range((network.zones + 1) * (network.zones + 1)):
+            scratch.table.by8[part, cell] = 0
+    for block in range(network.blocks):
+        scratch.zone.by32[block] = network.zones
 
 
 @inlined
-def move(network: Network, weights: Weights, state: State, station: int, zone: int) -> None:
-    table, arcs, regrets, old_zone = state.table, network.arcs, weights.arc_regret, state.zone[station]
-    lanes = len(network.lanes)
-    for arc in range(network.station_arcs[station], network.station_arcs[station + 1]):
-        at = unsigned(arc)
-        across = state.zone[arcs[at, 0]] * arcs[at, 1]
-        source, target = across + old_zone * arcs[at, 2], across + zone * arcs[at, 2]
-        for lane in range(0, lanes, LANES):
-            regret = load_lanes(regrets, arc * lanes + lane)
-            simd.store(table, source + lane, simd.subtract(load_lanes(table, source + lane), regret))
-            simd.store(table, target + lane, simd.add(load_lanes(table, target + lane), regret))
-    state.zone[station] = zone
+def nearest_of(
+    network: Network, generators: Array, first_slot: int, block: int, ties_free: bool
+) -> tuple[Lanes, Lanes]:
+    """For a block of stations, the rank of the nearest generator from `first_slot` on, and its zone."""
+    nearest = simd.filled(network.ranks.by32[0, 0], FARTHEST)
+    zone = simd.filled(nearest, network.zones)
+    for slot in range(first_slot, network.zones):
+        rank = network.ranks.by32[generators[slot], block]
+        if ties_free:
+            zone = simd.where(rank == nearest, network.zones, zone)
+        zone = simd.where(rank < nearest, slot, zone)
+        nearest = simd.smaller(rank, nearest)
+    return nearest, zone
 
 
 @helper
-def keep_generators(network: Network, state: State, open_slot: int) -> None:
-    """Find every station's nearest among the generators, leaving out the one in `open_slot`."""
-    padded = network.ranks.shape[1]
-    for station in range(padded):
-        state.kept_rank[station] = FARTHEST
-    for first in range(0, padded, BLOCK):
-        nearest, zone = load_block(state.kept_rank, first), load_block(state.kept_zone, first)
-        for slot in range(network.zones):
-            if slot != open_slot:
-                rank = load_block(network.ranks, state.generators[slot] * padded + first)
-                zone = simd.by_comparison(rank, nearest, slot, network.zones, zone)
-                nearest = simd.smaller(rank, nearest)
-        simd.store(state.kept_rank, first, nearest)
-        simd.store(state.kept_zone, first, zone)
+def draw_zones(network: Network, scratch: Scratch, index: int, ties_free: bool) -> None:
+    """Take the generators from a row of `sets`, and find each station's `drawn_zone`."""
+    for slot in range(network.zones):
+        scratch.generators[slot] = network.tour[scratch.sets[index, slot]]
+    for block in range(network.blocks):
+        _, scratch.drawn_zone.by32[block] = nearest_of(network, scratch.generators, 0, block, ties_free)
 
 
-@inlined
-def place_generator(network: Network, weights: Weights, state: State, slot: int, generator: int) -> None:
-    """Fill the open slot, and move only the stations whose zone that changes."""
-    stations, padded = network.ranks.shape
-    state.generators[slot] = generator
-    for first in range(0, padded, BLOCK):
-        rank, kept = load_block(network.ranks, generator * padded + first), load_block(state.kept_rank, first)
-        wanted = simd.by_comparison(rank, kept, slot, network.zones, load_block(state.kept_zone, first))
-        simd.store(state.wanted_zone, first, wanted)
-        changed = simd.differing(wanted, load_block(state.zone, first))
-        if stations - first < BLOCK:
-            changed &= ~(-1 << (stations - first))
+@helper
+def follow_drawn_zones(network: Network, weights: Weights, scratch: Scratch) -> None:
+    """Move just the stations that are not yet in their drawn zones."""
+    for block in range(network.blocks):
+        changed = simd.bits(scratch.drawn_zone.by32[block] != scratch.zone.by32[block])
         while changed:
-            station = index_of(first + simd.lowest_bit(changed))
-            move(network, weights, state, station, state.wanted_zone[station])
+            station = block * BLOCK + simd.lowest_bit(changed)
+            move(network, weights, scratch, station, scratch.drawn_zone[station])
             changed &= changed - 1
 
 
-@inlined
-def zoning_bound(network: Network, weights: Weights, state: State) -> float:
+@helper
+def move(network: Network, weights: Weights, scratch: Scratch, station: int, zone: int) -> None:
+    """Put a station in a zone, and its pairs' regrets in their new cells."""
+    table, arcs, old_zone = scratch.table.by8, network.arcs, scratch.zone[station]
+    for part in range(len(table)):
+        for arc in range(network.station_arcs[station], network.station_arcs[station + 1]):
+            across, stride = scratch.zone[arcs[arc, OTHER_END]] * arcs[arc, OTHER_STRIDE], arcs[arc, OWN_STRIDE]
+            regret = weights.arc_regret.by8[part, arc]
+            table[part, across + old_zone * stride] -= regret
+            table[part, across + zone * stride] += regret
+    scratch.zone[station] = zone
+
+
+@helper
+def zoning_bound(network: Network, weights: Weights, scratch: Scratch) -> float:
+    """No plan earns more, wherever the undecided stations go."""
     regret = 0
-    for first in range(0, len(network.cells), LANES):
-        # A tournament of shuffles finds the best lanes of eight cells at once.
-        left = neighbour_maxima(_two(network, state, first), _two(network, state, first + 2))
-        right = neighbour_maxima(_two(network, state, first + 4), _two(network, state, first + 6))
-        regret += simd.lane_sum(neighbour_maxima(left, right))
+    for origin in range(network.zones):
+        regret += row_regret(network, scratch, origin)
     return weights.total_best + weights.step * regret
 
 
 @inlined
-def _two(network: Network, state: State, index: int) -> object:
-    one, other = network.cells[unsigned(index)], network.cells[unsigned(index + 1)]
-    left, right = load_lanes(state.table, one), load_lanes(state.table, other)
-    for lane in range(LANES, len(network.lanes), LANES):
-        left = simd.larger(left, load_lanes(state.table, one + lane))
-        right = simd.larger(right, load_lanes(state.table, other + lane))
-    return neighbour_maxima(left, right)
-
-
-@inlined
-def row_regret(network: Network, weights: Weights, state: State, origin: int) -> float:
-    regret, lanes = 0, len(network.lanes)
-    for destination in range(network.zones):
-        cell = network.cells[origin * network.zones + destination]
-        least = state.table[cell]
-        for lane in range(1, lanes):
-            least = max(least, state.table[unsigned(cell + lane)])
-        regret += least
-    return weights.step * regret
+def row_regret(network: Network, scratch: Scratch, origin: int) -> int:
+    """What the pairs that start in a zone must give up by sharing fees, in steps."""
+    regret, first = 0, origin * (network.zones + 1)
+    for cell in range(first, first + network.zones):
+        best = scratch.table.by8[0, cell]
+        for part in range(1, len(scratch.table)):
+            best = simd.larger(best, scratch.table.by8[part, cell])
+        regret += simd.highest(best)
+    return regret

@@ -1,0 +1,284 @@
+"""The inner loop of `exact`: the bound of table.py, for eight generator sets at once.
+
+The eight sets differ only in their first generator: the *candidates*, neighbours on the tour, one in each lane of a
+vector. The other generators step through their combinations together, and each step moves only a few stations.
+
+A station is *kept* in a lane unless that lane's candidate is strictly the nearest. The table sums only the pairs with
+both ends kept, since those lie in the same cell in every lane. The candidate's zone, number 0, gets the rest by
+subtraction. For that, each station has two more pairs, to and from a spare station that is always kept and in zone 0.
+They carry the totals of all the pairs that leave it and that reach it, so
+
+    the true cell (a, 0) = the table's (a, 0) - the table's (a, 1) - the table's (a, 2) - ...
+
+The table holds *gains*: regrets less the regret at the lowest fee. That saves a level, as the lowest gains nothing.
+"""
+
+import numpy as np
+
+from zonecli.methods.zoning.kernels import simd
+from zonecli.methods.zoning.kernels.data import (
+    BLOCK,
+    FARTHEST,
+    OTHER_END,
+    OTHER_STRIDE,
+    OWN_STRIDE,
+    Network,
+    Weights,
+    in_parts,
+    list_arcs,
+)
+from zonecli.methods.zoning.kernels.jit import helper, inlined, kernel
+from zonecli.methods.zoning.kernels.simd import Lanes
+from zonecli.methods.zoning.kernels.structs import Array, Struct
+from zonecli.methods.zoning.kernels.table import nearest_of
+from zonecli.problem.market import Market, aligned_zeros
+
+CANDIDATES = 8
+LEVELS_A_PART = 4  # a vector of the table has this many levels for each candidate
+ALL_BITS = -1  # marks a kept lane, so that `&` picks those lanes
+SCANS_HELD = 8  # `passed` has room for all the sets of so many scans
+
+
+class Gains(Struct):
+    """The weights as the screen reads them."""
+
+    at_lowest_fee: int  # the sum of all regrets there
+    station_arcs: Array
+    arcs: Array
+    arc_gain: Array  # `.by4[part, arc]`
+    total_gain: Array  # `.by4[part, 0]`
+    best_gain: Array  # [station]: the sum over its pairs of each one's highest gain
+    gain_range: Array  # and of its highest less its lowest
+
+
+class Sieve(Struct):
+    """One thread's working memory for the screen."""
+
+    places: Array  # [slot]: on the tour. Slot 0 has the first candidate
+    generators: Array
+    candidate_rank: Array  # `.by8[station]`
+    # [station]: just below and just above its ranks of the candidates. Ranks further out make no difference.
+    lowest_rank: Array
+    highest_rank: Array
+    # [station]: its nearest among the other generators.
+    rank: Array
+    zone: Array
+    new_zone: Array
+    kept: Array  # `.by8[station]`
+    allowance: Array  # `.by8[station]`: what it may add to the bound by being tied
+    total_allowance: Array
+    table: Array  # `.by32[part, cell]`
+    column: Array  # `.by32[zone]`
+    cell_best: Array  # `.by8[cell]`
+    # The results.
+    visited: int
+    passed: Array  # [set, slot]
+    passed_count: int
+
+
+def gains_of(market: Market, network: Network, weights: Weights) -> Gains:
+    """Prepare the weights for the screen."""
+    stations, origin, destination = len(network.tour), market.pair_origin, market.pair_destination
+    regret = weights.regret[:, : market.levels].astype(np.int64)
+    gain = regret[:, 1:] - regret[:, :1]
+
+    def by_station(ends: np.ndarray, values: np.ndarray) -> np.ndarray:
+        sums = np.zeros((stations, *values.shape[1:]), np.int64)
+        np.add.at(sums, ends, values)
+        return sums
+
+    starts, ends = np.unique(origin), np.unique(destination)
+    arcs = list_arcs(
+        np.concatenate([origin, starts, np.full(len(ends), stations)]),
+        np.concatenate([destination, np.full(len(starts), stations), ends]),
+        stations,
+        network.zones,
+    )
+    pair_gain = np.concatenate([gain, by_station(origin, gain)[starts], by_station(destination, gain)[ends]])
+    both_ends = np.concatenate([origin, destination])
+    return Gains(
+        at_lowest_fee=int(regret[:, 0].sum()),
+        station_arcs=arcs.start,
+        arcs=arcs.rows,
+        arc_gain=in_parts(pair_gain[arcs.pair], LEVELS_A_PART),
+        total_gain=in_parts(gain.sum(axis=0, keepdims=True), LEVELS_A_PART),
+        best_gain=by_station(both_ends, np.tile(-regret[:, 0], 2)),
+        gain_range=by_station(both_ends, np.tile(-regret.min(axis=1), 2)),
+    )
+
+
+def new_sieve(network: Network, gains: Gains) -> Sieve:
+    """Working memory of the right sizes."""
+    zones, stations = network.zones, network.blocks * BLOCK
+    cells, vector = (zones + 1) ** 2, LEVELS_A_PART * CANDIDATES
+
+    def small() -> np.ndarray:
+        return aligned_zeros((stations,), np.int16)
+
+    def lanes(count: int) -> np.ndarray:
+        return aligned_zeros((count * CANDIDATES,), np.int32)
+
+    return Sieve(
+        places=aligned_zeros((zones,), np.int64),
+        generators=aligned_zeros((zones,), np.int64),
+        candidate_rank=lanes(stations),
+        lowest_rank=small(),
+        highest_rank=small(),
+        rank=small(),
+        zone=small(),
+        new_zone=small(),
+        kept=lanes(stations),
+        allowance=lanes(stations),
+        total_allowance=lanes(1),
+        table=aligned_zeros((len(gains.arc_gain), cells * vector), np.int32),
+        column=lanes((zones + 1) * LEVELS_A_PART),
+        cell_best=lanes(cells),
+        visited=0,
+        passed=aligned_zeros((SCANS_HELD * CANDIDATES * stations, zones), np.int64),
+        passed_count=0,
+    )
+
+
+@kernel
+def screen(network: Network, gains: Gains, sieve: Sieve, scans: int, least_gain: int) -> int:
+    """List in `passed` the sets whose bound gains at least `least_gain`, and return how many scans that covers.
+
+    In a *scan* the last generator takes every later place on the tour. The first scan is the one of `places`. There
+    are fewer than `scans` if `passed` fills up.
+    """
+    stations, last, places = len(network.tour), network.zones - 1, sieve.places
+    _start(network, sieve)
+    for scan in range(scans):
+        if sieve.passed_count + CANDIDATES * stations > len(sieve.passed):
+            return scan
+        for slot in range(1, last):
+            sieve.generators[slot] = network.tour[places[slot]]
+        first = places[last - 1] + 1
+        for step in range(stations - first):
+            # Every other scan runs backwards, so that it starts where the one before it ended.
+            places[last] = stations - 1 - step if first & 1 else first + step
+            sieve.generators[last] = network.tour[places[last]]
+            _follow_generators(network, gains, sieve)
+            _note(network, sieve, simd.bits(_bound(network, gains, sieve) >= least_gain))
+        _next_scan(network, sieve)
+    return scans
+
+
+@helper
+def _start(network: Network, sieve: Sieve) -> None:
+    """Read the candidates' ranks, and empty the table by keeping no station."""
+    stations = len(network.tour)
+    for station in range(stations):
+        lowest, highest = FARTHEST, 0
+        for lane in range(CANDIDATES):
+            place = sieve.places[0] + lane
+            rank = network.ranks[network.tour[place if place < stations else stations - 1], station]
+            sieve.candidate_rank[station * CANDIDATES + lane] = rank
+            lowest, highest = rank if rank < lowest else lowest, rank if rank > highest else highest
+        sieve.lowest_rank[station], sieve.highest_rank[station] = lowest - 1, highest + 1
+        sieve.rank[station] = FARTHEST
+        sieve.kept.by8[station] = sieve.allowance.by8[station] = 0
+    sieve.kept.by8[stations] = ALL_BITS
+    sieve.total_allowance.by8[0] = 0
+    for part in range(len(sieve.table)):
+        for cell in range((network.zones + 1) * (network.zones + 1)):
+            sieve.table.by32[part, cell] = 0
+    sieve.visited = sieve.passed_count = 0
+
+
+@inlined
+def _follow_generators(network: Network, gains: Gains, sieve: Sieve) -> None:
+    """Move the stations whose zone, or whose standing with any candidate, has changed."""
+    for block in range(network.blocks):
+        rank, zone = nearest_of(network, sieve.generators, 1, block, True)
+        rank = simd.smaller(simd.larger(rank, sieve.lowest_rank.by32[block]), sieve.highest_rank.by32[block])
+        changed = simd.bits(rank != sieve.rank.by32[block]) | simd.bits(zone != sieve.zone.by32[block])
+        sieve.rank.by32[block], sieve.new_zone.by32[block] = rank, zone
+        if block == network.blocks - 1:
+            changed &= (1 << (len(network.tour) - block * BLOCK)) - 1
+        while changed:
+            _move(network, gains, sieve, block * BLOCK + simd.lowest_bit(changed))
+            changed &= changed - 1
+
+
+@inlined
+def _move(network: Network, gains: Gains, sieve: Sieve, station: int) -> None:
+    table, arcs, candidate_rank = sieve.table.by32, gains.arcs, sieve.candidate_rank.by8[station]
+    old_zone, old_kept = sieve.zone[station], sieve.kept.by8[station]
+    zone, kept = sieve.new_zone[station], simd.where(candidate_rank < sieve.rank[station], 0, ALL_BITS)
+    for part in range(len(table)):
+        for arc in range(gains.station_arcs[station], gains.station_arcs[station + 1]):
+            other, stride = arcs[arc, OTHER_END], arcs[arc, OWN_STRIDE]
+            across, other_kept = sieve.zone[other] * arcs[arc, OTHER_STRIDE], sieve.kept.by8[other]
+            gain = gains.arc_gain.by4[part, arc]
+            table[part, across + old_zone * stride] -= simd.outer_and(gain, old_kept & other_kept)
+            table[part, across + zone * stride] += simd.outer_and(gain, kept & other_kept)
+    sieve.zone[station], sieve.kept.by8[station] = zone, kept
+
+    if zone == network.zones:  # its cells are left out of the bound, and its pairs take their own best fees
+        allowance = kept & gains.best_gain[station]
+    else:  # where it ties with the candidate it stays in its cells, though it might do better
+        allowance = simd.where(candidate_rank == sieve.rank[station], gains.gain_range[station], 0)
+    sieve.total_allowance.by8[0] += allowance - sieve.allowance.by8[station]
+    sieve.allowance.by8[station] = allowance
+
+
+@inlined
+def _bound(network: Network, gains: Gains, sieve: Sieve) -> Lanes:
+    """For each candidate, the sum over the true cells of the highest gain."""
+    zones, table, column, best = network.zones, sieve.table.by32, sieve.column.by32, sieve.cell_best.by8
+    width, total = zones + 1, sieve.total_allowance.by8[0]
+    for part in range(len(table)):
+        corner = simd.outer_and(gains.total_gain.by4[part, 0], simd.filled(total, ALL_BITS))
+        for destination in range(1, width):
+            column[destination] = table[part, destination]
+        for origin in range(1, width):
+            row = table[part, origin * width]
+            corner -= row
+            for destination in range(1, width):
+                gain = table[part, origin * width + destination]
+                row -= gain
+                column[destination] -= gain
+                _raise_best(best, origin * width + destination, gain)
+            _raise_best(best, origin * width, row)
+        for destination in range(1, width):
+            corner -= column[destination]
+            _raise_best(best, destination, column[destination])
+        _raise_best(best, 0, corner)
+    for origin in range(zones):
+        for cell in range(origin * width, origin * width + zones):
+            total += best[cell]
+            best[cell] = 0
+    return total
+
+
+@inlined
+def _raise_best(best: Array, cell: int, gain: Lanes) -> None:
+    best[cell] = simd.larger(best[cell], simd.column_maxima(gain))
+
+
+@inlined
+def _note(network: Network, sieve: Sieve, passing: int) -> None:
+    """Count the sets of this step, and list those with a bit in `passing`. A candidate must come first in its set."""
+    before_second = sieve.places[1] - sieve.places[0]
+    sets = before_second if before_second < CANDIDATES else CANDIDATES
+    sieve.visited += sets
+    passing &= (1 << sets) - 1
+    while passing:
+        for slot in range(network.zones):
+            sieve.passed[sieve.passed_count, slot] = sieve.places[slot]
+        sieve.passed[sieve.passed_count, 0] += simd.lowest_bit(passing)
+        sieve.passed_count += 1
+        passing &= passing - 1
+
+
+@inlined
+def _next_scan(network: Network, sieve: Sieve) -> None:
+    """Step the places between the first and the last to their next combination, in lexicographic order."""
+    places, slot = sieve.places, network.zones - 2
+    while slot > 0 and places[slot] == len(network.tour) - network.zones + slot:
+        slot -= 1
+    if slot > 0:
+        places[slot] += 1
+        for later in range(slot + 1, network.zones - 1):
+            places[later] = places[later - 1] + 1

@@ -1,0 +1,59 @@
+"""numba's disk cache, made safe against damage: a file that cannot be trusted is compiled again."""
+
+import contextlib
+import pickle
+import zlib
+from collections.abc import Callable
+from typing import Any
+
+import numba
+from numba.core import caching
+
+from zonecli.errors import InputError
+
+
+def compiled_and_cached(function: Callable[..., Any], **options: Any) -> Any:
+    """`numba.njit(**options)`, cached on disk if any folder can be written to."""
+    if numba.config.DISABLE_JIT:
+        raise InputError(
+            "NUMBA_DISABLE_JIT is set, but zonecli's kernels only run compiled. Unset it for this command."
+        )
+    dispatcher = numba.njit(**options)(function)
+    with contextlib.suppress(RuntimeError):  # how numba says that it found no such folder
+        dispatcher._cache = _CheckedCache(function)
+    return dispatcher
+
+
+class _CheckedFiles(caching.IndexDataCacheFile):
+    """One kernel's index and data files. A changed byte of machine code could do anything, so each has a checksum."""
+
+    def _load_index(self) -> Any:
+        try:
+            return super()._load_index()
+        except Exception:  # unpickling a damaged file can raise anything
+            return {}
+
+    def _save_data(self, name: str, data: Any) -> None:
+        content = self._dump(data)
+        super()._save_data(name, (zlib.crc32(content), content))
+
+    def _load_data(self, name: str) -> Any:
+        try:
+            checksum, content = super()._load_data(name)
+            return pickle.loads(content) if zlib.crc32(content) == checksum else None
+        except Exception:
+            return None
+
+
+class _CheckedCache(caching.FunctionCache):
+    """The cache of one kernel."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        stamp = self._impl.locator.get_source_stamp()
+        self._cache_file = _CheckedFiles(self.cache_path, self._impl.filename_base, stamp)
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        """Store a compiled kernel. A full disk costs the next run some seconds, and this run nothing."""
+        with contextlib.suppress(OSError):
+            super().save_overload(signature, compiled)
