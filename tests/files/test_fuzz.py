@@ -124,6 +124,44 @@ def test_operators_files(data, which, edits):
         assert_usable(instance)
 
 
+RICH_LOG = (
+    "car,from,from name,from lat,from lon,to,to name,end position,date,start,end,duration,fee,price,km\n"
+    'A,7,Nørreport,55.683,12.571,12,Café,"55.673, 12.565",28.03.2026,23.50,00.10,1200,1,4.5,2\n'
+    'A,,,55.673,12.565,63.2,Zoo,"55.672, 12.521",29.03.2026,01.55,03.05,600,0,3,4\n'
+    'B,12,Café,55.673,12.565,12,Café,"55.673, 12.565",30.03.2026,08.00,08.30,0 days 00:30:00,1,9,7 km\n'
+)
+STATUS = {
+    "data": {
+        "stations": [
+            {"station_id": 7, "is_renting": 1, "num_bikes_available": 2},
+            {"station_id": 12, "vehicle_types_available": [{"vehicle_type_id": "car", "count": 1}]},
+        ]
+    }
+}
+WAYS_TO_IMPORT = [
+    {},
+    {"stations": "stations.csv", "log_timezone": "Europe/Oslo", "drop_repeats": True},
+    {"stations": "stations.csv", "status": "status.json", "vehicle_types": "car", "window": "22-09"},
+    {"reuse_cars": True, "days_a_scenario": 2, "columns": {"fare": "price", "distance": "km"}},
+    {"stations": "stations.csv", "reuse_cars": True, "columns": {"vehicles": "", "vehicle": ""}},
+    {"stations": "stations.csv", "reuse_cars": True, "vehicles": 3, "time_format": "%d.%m.%Y %H.%M"},
+]
+
+
+@fuzz
+@given(st.data(), st.sampled_from(WAYS_TO_IMPORT), EDITS)
+def test_logs_with_every_kind_of_column(data, options, edits):
+    write("stations.csv", STATIONS)
+    write("status.json", with_odd_value(STATUS, data.draw))
+    try:
+        instance = zonecli.import_trips(trips=write("trips.csv", damaged(RICH_LOG, edits)), **options)
+    except zonecli.InputError as error:
+        assert str(error).startswith(("trips.csv", "status.json"))
+    else:
+        zonecli.save_instance(instance, "again.json")
+        assert zonecli.load_instance("again.json").hash == instance.hash
+
+
 @fuzz
 @given(EDITS)
 def test_zone_tables(edits):

@@ -9,7 +9,7 @@ import pytest
 
 import zonecli
 from tests.support import need_module, write
-from zonecli.files import table_reader
+from zonecli.files import table_csv
 
 STATIONS = "id,name,lat,lon,cars\n007,Nørreport,55.683,12.571,2\n12,Café,55.673,12.565,1\n63.20,Zoo,55.672,12.521,0\n"
 TRIPS = [
@@ -39,7 +39,7 @@ def refusal(*files, **options):
 @pytest.fixture(params=["small files", "large files"])
 def either_reader(request, monkeypatch):
     if request.param == "large files":
-        monkeypatch.setattr(table_reader, "FAST_ABOVE_BYTES", 0)
+        monkeypatch.setattr(table_csv, "FAST_ABOVE_BYTES", 0)
 
 
 def test_what_a_clean_pair_of_files_gives():
@@ -251,7 +251,8 @@ def test_a_date_column_for_each_end():
     assert with_both.customers.fare.tolist() == [0.3 * 14 * 60]
     overnight = imported(trips="from,to,date,start,end\n7,12,2026-03-02,18:00,08:00")
     assert overnight.customers.fare.tolist() == [0.3 * 14 * 60]
-    assert "--column date=" in refusal(STATIONS, log("%H:%M"))
+    assert "Add a column of dates" in refusal(STATIONS, log("%H:%M"))
+    assert "--column date=" in refusal(STATIONS, log("%H:%M", "minutes,dato", lambda start, m: f"{m},{start:%F}"))
 
 
 @pytest.mark.parametrize(
@@ -265,7 +266,7 @@ def test_a_duration_in_parts(cell, unit, minutes):
 
 
 @pytest.mark.parametrize(
-    ("cell", "words"), [("1 Std 20 Min", "unreadable"), ("P1DT20M", "unreadable"), ("01:30", "--duration-unit")]
+    ("cell", "words"), [("1 Std 20 Min", "unreadable"), ("P1M20D", "unreadable"), ("01:30", "--duration-unit")]
 )
 def test_a_duration_is_never_read_in_part(cell, words):
     assert words in refusal(STATIONS, log(last="duration", cell=lambda *_: cell))

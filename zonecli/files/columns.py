@@ -2,24 +2,26 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import TYPE_CHECKING
 
 from zonecli.errors import Faults, quoted, suggestion
-
-if TYPE_CHECKING:
-    from zonecli.files.table import Table
+from zonecli.files.table import Table
 
 UNIT_IN_BRACKETS = re.compile(r"[(\[].*[)\]]")
+LONGEST_HEADER = 100
+MOST_COLUMNS_LISTED = 30
 
 
 @dataclass(frozen=True)
 class Role:
+    """What a column is for, and how it is recognised."""
+
     name: str
     headers: tuple[str, ...]  # what people call this column, the most telling first
     required: bool = True
+    cells: str = "."  # a pattern that its cells contain, to tell whether any other column could play it
 
     @cached_property
     def _ranks(self) -> dict[str, int]:
@@ -28,7 +30,7 @@ class Role:
     def matches(self, names: Sequence[str]) -> list[str]:
         """The columns that bear the most telling of its headers."""
         unknown = len(self.headers)
-        ranks = [min(self._ranks.get(form, unknown) for form in _forms(name[:100])) for name in names]
+        ranks = [min(self._ranks.get(form, unknown) for form in _forms(name[:LONGEST_HEADER])) for name in names]
         best = min(ranks, default=unknown)
         return [name for name, rank in zip(names, ranks, strict=True) if rank == best < unknown]
 
@@ -43,32 +45,81 @@ def plain(header: str) -> str:
     return "".join(c for c in unicodedata.normalize("NFKD", header).casefold() if c.isalnum())
 
 
+def first_if_equal(table: Table, role: str, candidates: list[str]) -> str | None:
+    """Columns with the same cells leave nothing to choose between."""
+    cells = table.text(candidates, overflow=True)
+    return candidates[0] if all(cells[name].equals(cells[candidates[0]]) for name in candidates[1:]) else None
+
+
 def assign_columns(
-    table: "Table", roles: Sequence[Role], chosen: Mapping[str, str], can_choose: bool = False
+    table: Table,
+    roles: Sequence[Role],
+    chosen: Mapping[str, str],
+    can_choose: bool = False,
+    settle: Callable[[Table, str, list[str]], str | None] = first_if_equal,
 ) -> dict[str, str]:
-    """The column for each role that has one. `chosen` settles a role; an empty choice switches it off."""
-    faults = Faults(table.path)
+    """The column for each role that has one.
+
+    `chosen` settles a role, and an empty choice switches it off. Where several columns could play a role, `settle`
+    may pick one. `can_choose` says that the command has --column, so that errors can advise it.
+    """
+    faults = Faults(table.label)
     chosen = {role.name: chosen[role.name] for role in roles if role.name in chosen}  # the rest are for other files
     columns: dict[str, str] = {}
-    listing = ", ".join(map(quoted, table.names[:30]))
+    missing: list[Role] = []
     for role in roles:
-        cure = f"Name it with --column {role.name}=NAME." if can_choose else f'Call it "{role.headers[0]}".'
         if role.name in chosen:
             wanted = chosen[role.name]
-            found = [name for name in table.names if name == wanted]
-            found = found or [name for name in table.names if wanted and plain(name) == plain(wanted)]
+            found = _named(table, wanted)
             if not found and (wanted or role.required):
-                hint = suggestion(wanted, table.names) or f" Its columns are {listing}."
+                hint = suggestion(wanted, table.names) or f" {listing(table)}"
                 faults.add("", f"it has no column {quoted(wanted)} for --column {role.name}.{hint}")
                 continue
         else:
-            taken = {plain(name) for name in (*columns.values(), *chosen.values())}
-            found = role.matches([name for name in table.names if plain(name) not in taken])
+            found = role.matches(spare_columns(table, [*columns.values(), *chosen.values()]))
+        if len(found) > 1 and (settled := settle(table, role.name, found)):
+            found = [settled]
         if len(found) > 1:
+            cure = f"Name it with --column {role.name}=NAME." if can_choose else "Rename one of them."
             faults.add("", f'both {quoted(found[0])} and {quoted(found[1])} could be "{role.name}". {cure}')
         elif found:
             columns[role.name] = found[0]
         elif role.required:
-            faults.add("", f'no column looks like "{role.name}". {cure} Its columns are {listing}.')
+            missing.append(role)
+    for role in missing:
+        faults.add("", no_column_for(role, table, columns.values(), can_choose))
     faults.raise_any()
     return columns
+
+
+def spare_columns(table: Table, taken: Iterable[str]) -> list[str]:
+    """The columns that play no role yet."""
+    plainly_taken = set(map(plain, taken))
+    return [name for name in table.names if plain(name) not in plainly_taken]
+
+
+def could_play(role: Role, table: Table, taken: Iterable[str]) -> bool:
+    """Whether some spare column has the right kind of cells, so that --column could help."""
+    return any(table.share_like(name, role.cells) > 0 for name in spare_columns(table, taken))
+
+
+def no_column_for(role: Role, table: Table, taken: Iterable[str], can_choose: bool = True) -> str:
+    """Say that a role has no column, and what would cure that."""
+    if not could_play(role, table, taken):
+        cure = "No other column could be it either, so add one."
+    elif can_choose:
+        cure = f"Name it with --column {role.name}=NAME."
+    else:
+        cure = f'Call it "{role.headers[0]}".'
+    return f'no column looks like "{role.name}". {cure} {listing(table)}'
+
+
+def listing(table: Table) -> str:
+    """A sentence that lists the table's columns."""
+    return f"Its columns are {', '.join(map(quoted, table.names[:MOST_COLUMNS_LISTED]))}."
+
+
+def _named(table: Table, wanted: str) -> list[str]:
+    if wanted in table.names:
+        return [wanted]
+    return [name for name in table.names if wanted and plain(name) == plain(wanted)]

@@ -9,7 +9,8 @@ from zonecli.files.table import Table
 
 DecimalMark = Literal["point", "comma"]
 Kind = Literal["coordinate", "count", "amount"]
-DECORATION = r"[\s'\u{2019}\u{00b0}\p{Sc}]|^[A-Z]{3}|[A-Z]{3}$"
+DECORATION = r"[\s'\u{2019}\u{00b0}\p{Sc}]|^[A-Z]{3}|[A-Z]{3}$|^kr\.?|kr\.?$"
+HEMISPHERES = ((r"^[NE]([\d.]+)$|^([\d.]+)[NE]$", "$1$2"), (r"^[SW]([\d.]+)$|^([\d.]+)[SW]$", "-$1$2"))
 # A mark that cannot be one that groups thousands.
 PROVES = {
     "point": r"\.\d{1,2}$|\.\d{4,}$|^[-+]?0?\.|\d{4}\.|,\d{3}\.|,\d{3},",
@@ -19,6 +20,7 @@ PROVES = {
 
 def parse_numbers(table: Table, column: pl.Series, kind: Kind, mark: DecimalMark | None = None) -> pl.Series:
     """Floats, null where a cell is blank or no finite number. `1,234` on its own is refused as ambiguous."""
+    column = column.cast(pl.String)
     numbers = column.cast(pl.Float64, strict=False)
     # Semicolons are the sign of a locale where 1.234 may be a thousand and more.
     point_is_decimal = mark == "point" or (mark is None and (table.separator != ";" or kind == "coordinate"))
@@ -26,6 +28,8 @@ def parse_numbers(table: Table, column: pl.Series, kind: Kind, mark: DecimalMark
         text = column.str.normalize("NFKC").str.replace_all(DECORATION, "").str.replace("\u2212", "-", literal=True)
         if kind == "coordinate":
             text = text.str.replace(",", ".", literal=True)
+            for spelling, signed in HEMISPHERES:
+                text = text.str.replace(spelling, signed)
         else:
             comma = (mark or _decimal_mark(table, text, kind)) == "comma"
             # Only a mark before exactly three digits groups thousands, so a stray 1,5 among 2.5s is not 15.
@@ -49,6 +53,6 @@ def _decimal_mark(table: Table, text: pl.Series, kind: Kind) -> DecimalMark:
     if kind == "count":
         return "point" if "," in value else "comma"
     raise InputError(
-        f"{table.path}, {table.place(doubtful[0])}: {quoted(value)} in {quoted(text.name)} may have decimals or "
+        f"{table.label}, {table.place(doubtful[0])}: {quoted(value)} in {quoted(text.name)} may have decimals or "
         "thousands. Settle it with --decimal point or --decimal comma."
     )

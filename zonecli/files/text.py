@@ -43,6 +43,7 @@ def opened(path: PathLike, most_bytes: int = limits.DATA_FILE_BYTES) -> Iterator
 
 
 def read_bytes(path: PathLike, most_bytes: int = limits.DATA_FILE_BYTES) -> bytes:
+    """All of a file or a pipe, up to a limit."""
     with opened(path, most_bytes) as file:
         if Path(path).is_file():
             return file.read()
@@ -108,7 +109,14 @@ def _decode_legacy(data: bytes, path: PathLike) -> str:
 
 
 def read_text(path: PathLike, most_bytes: int = limits.DATA_FILE_BYTES, encoding: str | None = None) -> str:
+    """A file's text. An empty file is refused."""
     text = decode(read_bytes(path, most_bytes), path, encoding)
     if not text or text.isspace():
         raise InputError(f"{path}: the file is empty.")
     return text
+
+
+def unreadable_table(path: PathLike, error: BaseException) -> InputError:
+    """The error for a file that a table library gave up on."""
+    cause = str(error).strip().partition("\n")[0][:200]
+    return InputError(f"{path}: it cannot be read as a table ({cause}).")

@@ -1,36 +1,45 @@
 """`zonecli.import_trips`: an instance from an operator's own files."""
 
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import polars as pl
 
-from zonecli import limits
 from zonecli.errors import InputError
 from zonecli.files.schema import validate
 from zonecli.files.text import PathLike
-from zonecli.files.text_notices import keeping_warnings, warn
-from zonecli.problem.distances import great_circle, great_circle_matrix
-from zonecli.problem.fee_response import absurd_response
+from zonecli.files.text_notices import keeping_warnings
+from zonecli.files.times import DAY, MINUTE
 from zonecli.problem.instance import Customers, Instance
-from zonecli.sources.fleet import spread_vehicles
+from zonecli.sources.operator.back_test import back_test
+from zonecli.sources.operator.cars import Fleet, place_fleet, refuse_unknown_fleet, warn_of_false_shortage
+from zonecli.sources.operator.chains import Chains
+from zonecli.sources.operator.coordinates import swap_advice
+from zonecli.sources.operator.days import as_date
 from zonecli.sources.operator.options import ImportOptions
+from zonecli.sources.operator.prices import price_trips
 from zonecli.sources.operator.road_distances import read_distances
+from zonecli.sources.operator.station_checks import warn_of_odd_positions
 from zonecli.sources.operator.stations import StationList, read_stations
 from zonecli.sources.operator.trips import TripLog, read_trips
+from zonecli.sources.operator.willingness import willingness_to_pay
 
-PLAUSIBLY_SERVED = 0.85
-ROAD_KM_A_KM = 1.34  # as between the study's stations
+MINUTE_DECIMALS = 3
 
 
-def import_trips(stations: PathLike, trips: PathLike, **options: Any) -> Instance:
-    """Any field of `ImportOptions` may be given by name: `vehicles=80, window="07:00-09:00"`.
+def import_trips(
+    stations: PathLike | None = None, trips: PathLike | Sequence[PathLike] = (), **options: Any
+) -> Instance:
+    """Make an instance from a list of stations and one or more trip logs. A log with coordinates needs no list.
 
-    The instance's `source` says what was taken for what, which rows were left out, and what is assumed.
+    Every flag of `zonecli import trips` may be given by name: `vehicles=80, window="07:00-09:00", reuse_cars=True`.
+    The instance's `source` says what was taken for what, which rows were left out, what is assumed, and every warning.
     """
     settings = validate(ImportOptions, {"stations": stations, "trips": trips, **options})
+    if not settings.trips:
+        raise InputError("An instance needs a log of trips.")
     with keeping_warnings() as warnings:
         instance = _instance(settings)
     for path in settings.files:  # an instance is passed on, so it names files without their folders
@@ -38,125 +47,95 @@ def import_trips(stations: PathLike, trips: PathLike, **options: Any) -> Instanc
     return replace(instance, source={**instance.source, "warnings": warnings})
 
 
-def _instance(settings: ImportOptions) -> Instance:
-    trips = str(settings.trips)
-    known = read_stations(settings)
-    _refuse_unknown_fleet(known, settings)
-    log = read_trips(str(settings.trips), known, settings)
-    readings, distance = [*known.readings, log.reading], None
-    if settings.distances:
-        distance, reading = read_distances(settings.distances, known, settings)
+def check_stations(path: str, options: ImportOptions) -> StationList:
+    """Read a list of stations alone, and warn of what looks wrong in it."""
+    known = read_stations(path, options)
+    warn_of_odd_positions(known, path, swap_advice(known.readings[0].columns))
+    return known
+
+
+def _instance(options: ImportOptions) -> Instance:
+    listed = None
+    if options.stations is not None:
+        listed = read_stations(options.stations, options)
+        refuse_unknown_fleet(listed, options)
+    log = read_trips(listed, options)
+    readings, distance = [*log.known.readings, *log.readings], None
+    if options.distances:
+        distance, reading = read_distances(options.distances, log.known, options)
         readings.append(reading)
-    km = _road_km(known, log) if distance is None else distance[log.origin, log.destination]
-    fare = np.round(settings.per_trip + settings.per_minute * log.minutes + settings.per_km * km, 4)
-    cost = np.round(settings.cost_per_minute * log.minutes + settings.cost_per_km * km, 4)
-    if (dearest := max(fare.max(), cost.max())) > limits.AMOUNT:
-        raise InputError(
-            f"{trips}: the tariffs make a trip worth {dearest:,.0f}, more than the limit of {limits.AMOUNT:,.0f}."
-        )
-    max_fee = _drawn_max_fees(len(fare), settings) if log.max_fee is None else log.max_fee
-    if blanks := int(np.isnan(max_fee).sum()):
-        warn(f"{trips}: {blanks} trips have a blank max_fee, and are taken never to rent.")
-    cars = _fleet(known, log, settings)
-    _warn_if_unlike_the_log(cars, log, settings)
-    assumed = log.max_fee is None
-    response = (settings.current_fee, settings.fee_sensitivity)
-    if assumed and (absurd := absurd_response(settings.fees, *response, settings.currency, float(np.median(fare)))):
-        warn(absurd)
-    return Instance(
-        name=settings.name or Path(trips).stem,
-        fees=settings.fees,
-        stations=tuple(replace(station, vehicles=count) for station, count in zip(known.stations, cars, strict=True)),
-        customers=Customers(log.origin, log.destination, fare, cost, max_fee, log.scenario),
-        distance=distance,
-        scenarios=len(log.days),
-        currency=settings.currency,
-        source={
-            "kind": "trips",
-            "assumptions": _assumptions(settings, log, sum(cars)),
-            "fee_response": {
-                "assumed": assumed,
-                "current_fee": settings.current_fee,
-                "sensitivity": settings.fee_sensitivity,
-            },
-            "files": [reading.to_dict() for reading in readings],
-            "days": [day.isoformat() for day in log.days],
-            "options": settings.model_dump(mode="json", exclude={"stations", "trips", "status", "distances"}),
-        },
+    prices = price_trips(log, distance, options)
+    willingness = willingness_to_pay(log, float(np.median(prices.fare)), options)
+    customers = Customers(
+        log.column("leaves"),
+        log.column("arrives"),
+        prices.fare,
+        prices.cost,
+        willingness.max_fee,
+        log.column("scenario"),
     )
-
-
-def _refuse_unknown_fleet(known: StationList, options: ImportOptions) -> None:
-    if options.vehicles is None and not known.known_vehicles:
-        counted = "vehicles" in known.readings[-1].columns
-        cause = "every count of cars is unknown (-1 or blank)" if counted else "it does not say where the cars are"
-        raise InputError(
-            f"{options.status or options.stations}: {cause}. Give the size of the fleet with --vehicles N, "
-            "or the counts with --status FILE or --column vehicles=NAME."
-        )
-
-
-def _fleet(known: StationList, log: TripLog, options: ImportOptions) -> list[int]:
-    if options.vehicles is not None:
-        return spread_vehicles(options.vehicles, np.bincount(log.origin, minlength=len(known.stations))).tolist()
-    if unknown := len(known.stations) - len(known.known_vehicles):
-        warn(
-            f"{options.status or options.stations}: the number of cars is unknown at {unknown} of the "
-            f"{len(known.stations)} stations, which get none. See --vehicles."
-        )
-    return [max(0, station.vehicles) for station in known.stations]
-
-
-def _warn_if_unlike_the_log(cars: list[int], log: TripLog, options: ImportOptions) -> None:
-    """Every logged trip took place, so a model that cannot serve them fits fees to a shortage that never was."""
-    queues = pl.DataFrame({"station": log.origin, "day": log.scenario}).group_by("station", "day").len()
-    share = np.minimum(queues["len"].to_numpy(), np.array(cars)[queues["station"].to_numpy()]).sum() / len(log.origin)
-    if share < PLAUSIBLY_SERVED:
-        warn(
-            f"With one trip a car, these cars could serve only {100 * share:.0f}% of the logged trips. That "
-            "favours high fees: try a shorter --window or more --vehicles."
-        )
-    if log.max_fee is None and options.current_fee >= options.fees[-1]:
-        warn("Everyone accepts every fee up to --current-fee, so the highest will win. Add some to --fees.")
-
-
-def _road_km(known: StationList, log: TripLog) -> np.ndarray:
-    position = np.array([(station.lat, station.lon) for station in known.stations])
-    if len(position) ** 2 < len(log.origin):
-        return ROAD_KM_A_KM * great_circle_matrix(*position.T)[log.origin, log.destination]
-    return ROAD_KM_A_KM * great_circle(*position[log.origin].T, *position[log.destination].T)
-
-
-def _drawn_max_fees(count: int, options: ImportOptions) -> np.ndarray:
-    """Losing the same share at each further unit of fee is an exponential distribution."""
-    beyond = np.random.default_rng(options.seed).exponential(-1 / np.log1p(-options.fee_sensitivity), count)
-    drawn = np.round(options.current_fee + np.floor(beyond * 100) / 100, 6)
-    return drawn.clip(options.current_fee, limits.AMOUNT)
-
-
-def _assumptions(options: ImportOptions, log: TripLog, cars: int) -> list[str]:
-    money = options.currency
-    if log.max_fee is None:
-        willingness = (
-            f"Willingness to pay is an assumption, not data: everyone in the log accepted a fee of "
-            f"{options.current_fee:g} {money}, and each further 1 {money} loses "
-            f"{options.fee_sensitivity * 100:g}% of those who are left. "
-            "Each customer's limit is one random draw; --seed gives another."
-        )
-    else:
-        willingness = "Willingness to pay comes from the log's max_fee column."
-    fare = [(options.per_trip, "a trip"), (options.per_minute, "a minute"), (options.per_km, "a kilometre")]
-    cost = [(options.cost_per_minute, "a minute"), (options.cost_per_km, "a kilometre")]
-    fare_text, cost_text = (
-        " plus ".join(f"{r:g} {money} {per}" for r, per in rates if r) or "nothing" for rates in (fare, cost)
-    )
-    roads = "from the file of distances" if options.distances else f"{ROAD_KM_A_KM} times the straight line"
-    placed = "as the files count them" if options.vehicles is None else "spread by where trips start"
-    clock = f"{options.timezone} time" if options.timezone else "by the log's own clock"
-    return [
-        willingness,
+    if options.reuse_cars:
+        customers = _with_times(customers, log)
+    chains = Chains(log, log.chains) if log.chains is not None and len(log.chains) else None
+    fleet = place_fleet(log, customers, chains, options)
+    assumptions = [
+        willingness.assumption,
         "A log cannot show the people whom a lower fee would attract, nor those who found no car.",
-        f"A ride's fare is {fare_text}, and it costs {cost_text}. Kilometres are {roads}; a round trip has none.",
-        f"Each day ({options.weekdays}, {options.window}, {clock}) starts with {cars:,} cars, {placed}. "
-        "Each car serves one trip in that time.",
+        prices.assumption,
+        _scenario_assumption(fleet, options),
     ]
+    source: dict[str, Any] = {
+        "kind": "trips",
+        "assumptions": assumptions,
+        "fee_response": willingness.response,
+        "files": [reading.to_dict() for reading in readings],
+        "days": [as_date(day).isoformat() for day in log.first_days],
+        "options": options.model_dump(mode="json", exclude={"stations", "trips", "status", "distances"}),
+    }
+    if log.grid is not None:
+        source["cells"] = {"h3_resolution": log.grid.resolution, "metres": round(log.grid.metres)}
+        assumptions.append(
+            f"A station is a hexagonal cell about {log.grid.metres:,.0f} m across (h3 resolution "
+            f"{log.grid.resolution}), and a customer takes any car in their own cell and none beyond it."
+        )
+    stations = zip(log.known.stations, fleet.cars.tolist(), strict=True)
+    instance = Instance(
+        name=options.name or Path(options.trips[0]).stem,
+        fees=options.fees,
+        stations=tuple(replace(station, vehicles=cars) for station, cars in stations),
+        customers=customers,
+        distance=distance,
+        scenarios=len(log.first_days),
+        currency=options.currency,
+        source=source,
+    )
+    if not options.reuse_cars:
+        warn_of_false_shortage(fleet.cars, customers)
+        return instance
+    tested = back_test(instance, log, chains, options)
+    more = {"days_a_scenario": options.days_a_scenario, "back_test": asdict(tested)}
+    return replace(instance, source=source | more | {"assumptions": [*assumptions, str(tested)]})
+
+
+def _with_times(customers: Customers, log: TripLog) -> Customers:
+    """Minutes from each scenario's first midnight."""
+    # When the clocks go back, the trips of the repeated hour wait at its end, and so stay in order.
+    local = np.maximum.accumulate(log.column("local"))
+    start = np.round((local - np.array(log.first_days)[customers.scenario] * DAY) / MINUTE, MINUTE_DECIMALS)
+    minutes = np.maximum(log.column("seconds") / 60, 10.0**-MINUTE_DECIMALS)
+    return replace(customers, start=start, end=np.round(start + minutes, MINUTE_DECIMALS))
+
+
+def _scenario_assumption(fleet: Fleet, options: ImportOptions) -> str:
+    zone = options.timezone or options.log_timezone
+    clock = f"{zone} time" if zone else "by the log's own clock"
+    span = "day" if options.days_a_scenario == 1 else f"run of {options.days_a_scenario} days"
+    use = (
+        "A car is used again from where its trip ends."
+        if options.reuse_cars
+        else "Each car serves one trip in that time."
+    )
+    return (
+        f"Each {span} ({options.weekdays}, {options.window}, {clock}) starts with {fleet.cars.sum():,} cars, "
+        f"{fleet.placed}. {use}"
+    )

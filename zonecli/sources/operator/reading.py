@@ -1,43 +1,57 @@
-"""The account of one file: what was taken for what, and which rows could not be used."""
+"""The account of each table: what was taken for what, and which rows could not be used."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import polars as pl
 
 from zonecli.errors import quoted
 from zonecli.files.table import OVERFLOW, Table
+from zonecli.files.times_dates import DateOrder
+
+
+class Reason(NamedTuple):
+    """Why a row is left out."""
+
+    words: str
+    condition: pl.Expr
+    shown: str | None = None  # the column whose cell is quoted
+
+
+TOO_MANY_CELLS = Reason("more cells than the header", pl.col("overflow"))
 
 
 @dataclass
 class Reading:
+    """How one file, or one sheet of a workbook, was read."""
+
     table: Table
     columns: dict[str, str]  # by role
     rows: int
-    used: int = 0
     notes: list[str] = field(default_factory=list)
     left_out: list[dict[str, Any]] = field(default_factory=list)
+    date_order: DateOrder | None = None  # where it mattered
 
-    def drop(self, frame: pl.DataFrame, reasons: list[tuple[str, pl.Expr, str | None]]) -> pl.DataFrame:
-        """Take out the rows that meet a condition, each counted under the first reason that it meets.
+    @property
+    def used(self) -> int:
+        """The rows that were not left out."""
+        return self.rows - sum(left["rows"] for left in self.left_out)
 
-        A reason is its words, its condition, and the column that shows it. The frame has a column `row`.
-        """
-        cases = [pl.when(unusable).then(pl.lit(number, pl.Int8)) for number, (_, unusable, _) in enumerate(reasons)]
-        why = frame.select(pl.coalesce(cases)).to_series()
-        for number, count in why.drop_nulls().value_counts().sort(why.name).iter_rows():
-            reason, _, shown = reasons[number]
-            first = frame.row((why == number).arg_true()[0], named=True)
-            value = f": {quoted(first[shown])}" if shown and first[shown] is not None else ""
-            self.left_out.append({"reason": reason, "rows": count, "first": self.table.place(first["row"]) + value})
-        kept = frame if why.null_count() == len(why) else frame.filter(why.is_null())
-        self.used = len(kept)
-        return kept
+    def where(self, row: int) -> str:
+        """Such as "trips.csv, line 7"."""
+        return f"{self.table.label}, {self.table.place(row)}"
+
+    def drop(self, frame: pl.DataFrame, reasons: Sequence[Reason]) -> pl.DataFrame:
+        """Take out the rows that meet a reason, each counted under the first that it meets."""
+        return drop_rows([self], frame, reasons)
 
     def to_dict(self) -> dict[str, Any]:
+        """The entry in an instance's `source["files"]`."""
+        sheet = {} if self.table.sheet is None else {"sheet": self.table.sheet}
         counts = {"rows": self.rows, "used": self.used, "left_out": self.left_out}
-        return {"file": Path(self.table.path).name, "columns": self.columns, "notes": self.notes, **counts}
+        return {"file": Path(self.table.path).name, **sheet, "columns": self.columns, "notes": self.notes, **counts}
 
 
 def by_role(table: Table, columns: dict[str, str]) -> pl.DataFrame:
@@ -45,3 +59,20 @@ def by_role(table: Table, columns: dict[str, str]) -> pl.DataFrame:
     frame = table.text(list(columns.values()), overflow=True)
     frame = pl.DataFrame({role: frame[name] for role, name in columns.items()} | {"overflow": frame[OVERFLOW]})
     return frame.with_row_index("row")
+
+
+def drop_rows(readings: Sequence[Reading], frame: pl.DataFrame, reasons: Sequence[Reason]) -> pl.DataFrame:
+    """`Reading.drop` for the rows of several tables, whose column `part` is the place of each one's reading."""
+    cases = [pl.when(reason.condition).then(pl.lit(number, pl.Int8)) for number, reason in enumerate(reasons)]
+    why = frame.select(pl.coalesce(cases)).to_series()
+    if why.null_count() == len(why):
+        return frame
+    part = frame["part"] if len(readings) > 1 else 0
+    left = pl.DataFrame({"why": why}).with_columns(part=part).with_row_index("at").drop_nulls("why")
+    for place, number, count, at in left.group_by("part", "why").agg(pl.len(), pl.min("at")).sort("why").iter_rows():
+        reading, reason, first = readings[place], reasons[number], frame.row(at, named=True)
+        cell = f": {quoted(first[reason.shown])}" if reason.shown and first[reason.shown] is not None else ""
+        reading.left_out.append(
+            {"reason": reason.words, "rows": count, "first": reading.table.place(first["row"]) + cell}
+        )
+    return frame.filter(why.is_null())

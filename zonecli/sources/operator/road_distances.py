@@ -1,23 +1,26 @@
 """Road distances between an operator's stations: a row for each pair, or a square table."""
 
+import re
+
 import numpy as np
 import polars as pl
 
 from zonecli import limits
 from zonecli.errors import InputError, quoted
-from zonecli.files.columns import assign_columns, plain
+from zonecli.files.columns import assign_columns
 from zonecli.files.numbers import parse_numbers
 from zonecli.files.table import Table
 from zonecli.files.table_reader import read_table
 from zonecli.problem.distances import great_circle_matrix
-from zonecli.problem.station_ids import StationIds
 from zonecli.sources.operator.matching import station_places
 from zonecli.sources.operator.options import ImportOptions
-from zonecli.sources.operator.reading import Reading, by_role
+from zonecli.sources.operator.reading import TOO_MANY_CELLS, Reading, Reason, by_role
 from zonecli.sources.operator.roles import DISTANCE_ROLES
 from zonecli.sources.operator.stations import StationList
 
 KM_IN = {"kilometres": 1.0, "metres": 0.001, "miles": 1.609344, "feet": 0.0003048}
+UNIT_WORDS = {"kilometres": ("km",), "metres": ("m",), "miles": ("mi", "mile", "miles"), "feet": ("ft", "feet")}
+UNIT_AFTER_NUMBER = r"\s*([a-z]+)\.?$"
 METRES_ABOVE_RATIO = 100  # no road is a hundred times as long as the straight line
 
 
@@ -26,15 +29,14 @@ def read_distances(path: str, known: StationList, options: ImportOptions) -> tup
     table = read_table(path, DISTANCE_ROLES, encoding=options.encoding)
     rows, columns = _pairs(table, known, options)
     reading, size = Reading(table, columns, len(rows)), len(known.stations)
-    start, end = station_places([rows["from"], rows["to"]], known, options.match_on, path)
-    text = rows["distance"].str.to_lowercase()
-    number = parse_numbers(table, text.str.replace(r"\s*k?m$", ""), "amount", options.decimal)
-    rows = rows.with_columns(start=start, end=end, km=number / (1 + 999 * text.str.contains(r"\d\s*m$").cast(pl.Int64)))
-    reasons: list[tuple[str, pl.Expr, str | None]] = [
-        ("more cells than the header", pl.col("overflow"), None),
-        ("unknown station", ~pl.col("start").is_between(0, size - 1), "from"),
-        ("unknown station as destination", ~pl.col("end").is_between(0, size - 1), "to"),
-        ("unreadable distance", ~pl.col("km").is_between(0, limits.AMOUNT).fill_null(False), "distance"),
+    start, end = station_places([rows.select("from"), rows.select("to")], known, options.match_on, path)
+    cells = parse_distances(table, rows["distance"], options)
+    rows = rows.with_columns(start=start, end=end, km=cells["km"].fill_null(cells["bare"]))
+    reasons = [
+        TOO_MANY_CELLS,
+        Reason("unknown station", ~pl.col("start").is_between(0, size - 1), "from"),
+        Reason("unknown station as destination", ~pl.col("end").is_between(0, size - 1), "to"),
+        Reason("unreadable distance", ~pl.col("km").is_between(0, limits.AMOUNT).fill_null(False), "distance"),
     ]
     rows = reading.drop(rows, reasons).unique(["start", "end", "km"], maintain_order=True)
     for again in rows.filter(~pl.struct("start", "end").is_first_distinct()).head(1).iter_rows(named=True):
@@ -49,11 +51,33 @@ def read_distances(path: str, known: StationList, options: ImportOptions) -> tup
         raise InputError(
             f"{path}: it has no usable distance for {len(missing) // 2:,} pairs, such as {first} and {second}."
         )
-    return np.round(matrix * _km_a_unit(matrix, known, reading), 6), reading
+    unit = "kilometres"
+    if cells["bare"].count():
+        unit = distance_unit(columns.get("distance", ""), _look_like_metres(matrix, known), options)
+    reading.notes.append(f"distances are in {unit}")
+    return np.round(matrix * KM_IN[unit], 6), reading
+
+
+def parse_distances(table: Table, column: pl.Series, options: ImportOptions) -> pl.DataFrame:
+    """The column `km` for cells that have a unit, as "850 m" does, and `bare` for the numbers that have none."""
+    text = column.cast(pl.String).str.to_lowercase()
+    unit = text.str.extract(UNIT_AFTER_NUMBER)
+    number = parse_numbers(table, text.str.replace(UNIT_AFTER_NUMBER, "").alias(column.name), "amount", options.decimal)
+    sizes = {word: KM_IN[name] for name, words in UNIT_WORDS.items() for word in words}
+    km = number * unit.replace_strict(sizes, default=None, return_dtype=pl.Float64).cast(pl.Float64)
+    return pl.DataFrame({"km": km, "bare": number.set(unit.is_not_null(), None)})
+
+
+def distance_unit(header: str, look_like_metres: bool, options: ImportOptions) -> str:
+    """The unit of bare distances. Their size tells kilometres from metres; miles and feet must be named."""
+    words = re.findall("[A-Z]?[a-z]+|[A-Z]+", header)
+    last_word = words[-1].lower() if words else ""
+    named = next((unit for unit in ("miles", "feet") if last_word in UNIT_WORDS[unit]), None)
+    return options.distance_unit or named or ("metres" if look_like_metres else "kilometres")
 
 
 def _pairs(table: Table, known: StationList, options: ImportOptions) -> tuple[pl.DataFrame, dict[str, str]]:
-    ids = [StationIds(keys) for keys in known.keys.values()]
+    ids = known.keys.values()
     headed_by_stations = sum(any(kind.candidates(name) for kind in ids) for name in table.names[1:])
     if headed_by_stations < max(1, (len(table.names) - 1) / 2):
         columns = assign_columns(table, DISTANCE_ROLES, options.columns, can_choose=True)
@@ -65,11 +89,7 @@ def _pairs(table: Table, known: StationList, options: ImportOptions) -> tuple[pl
     return rows, {"from": "each row", "to": "each column"}
 
 
-def _km_a_unit(matrix: np.ndarray, known: StationList, reading: Reading) -> float:
-    lat, lon = np.array([(station.lat, station.lon) for station in known.stations[:100]]).T
-    in_metres = matrix[:100, :100].sum() > METRES_ABOVE_RATIO * great_circle_matrix(lat, lon).sum() > 0
-    header = plain(reading.columns.get("distance", ""))
-    named = "miles" if header.endswith(("miles", "mi")) else "feet" if header.endswith(("feet", "ft")) else None
-    unit = named or ("metres" if in_metres else "kilometres")
-    reading.notes.append(f"distances are in {unit}")
-    return KM_IN[unit]
+def _look_like_metres(matrix: np.ndarray, known: StationList) -> bool:
+    some = slice(100)
+    straight = great_circle_matrix(known.lat[some], known.lon[some]).sum()
+    return bool(matrix[some, some].sum() > METRES_ABOVE_RATIO * straight > 0)

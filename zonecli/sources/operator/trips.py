@@ -1,177 +1,184 @@
-"""An operator's trip log, cut into one scenario a day."""
+"""An operator's trip log: each table is read on its own, and then all are checked and cut into scenarios together."""
 
 from dataclasses import dataclass
-from datetime import date
-from itertools import pairwise
+from pathlib import Path
 
 import numpy as np
 import polars as pl
 
-from zonecli import limits
 from zonecli.errors import InputError
-from zonecli.files.columns import assign_columns
-from zonecli.files.numbers import parse_numbers
 from zonecli.files.table import Table
-from zonecli.files.table_reader import read_table
+from zonecli.files.table_reader import read_tables
 from zonecli.files.text_notices import warn
-from zonecli.files.times import DAY, EPOCH, MICROSECONDS, DateOrder, DayOrMonth, parse_times
+from zonecli.files.times import TimeStyle
+from zonecli.files.times_dates import DayOrMonth
+from zonecli.sources.operator.coordinates import swap_advice
+from zonecli.sources.operator.days import in_scenarios, refuse_if_empty
 from zonecli.sources.operator.durations import trip_seconds
-from zonecli.sources.operator.matching import SEVERAL_STATIONS, UNKNOWN_STATION, station_places
-from zonecli.sources.operator.options import MINUTES_A_DAY, ImportOptions, weekday_numbers, window_minutes
-from zonecli.sources.operator.reading import Reading, by_role
-from zonecli.sources.operator.roles import TRIP_ROLES
+from zonecli.sources.operator.free_floating import Grid, stations_of_cells
+from zonecli.sources.operator.options import ImportOptions
+from zonecli.sources.operator.reading import TOO_MANY_CELLS, Reading, Reason, by_role, drop_rows
+from zonecli.sources.operator.repeats import without_repeats
+from zonecli.sources.operator.roles import ENDS, TRIP_ROLES
+from zonecli.sources.operator.station_checks import misplaced_stations, warn_of_odd_positions
 from zonecli.sources.operator.stations import StationList
+from zonecli.sources.operator.trip_amounts import with_amounts
+from zonecli.sources.operator.trip_columns import looks_like_trips, trip_columns
+from zonecli.sources.operator.trip_places import at_stations, in_cells
+from zonecli.sources.operator.trip_times import with_times
 
-MINUTE = 60 * MICROSECONDS
-TIME_OF_DAY = r"^\d{1,2}:\d\d[^/]{0,12}$"
-EPOCH_WEEKDAY = 3
-LONG_GAP_DAYS = 200
+MANY_UNUSABLE = 0.1  # of the rows: demand is then understated enough to matter
+# The columns that outlive the reading of a table. Those in the second group are there only for some logs.
+KEPT = ("row", "leaves", "arrives", "seconds", "clock", "offset", "local")
+KEPT_IF_THERE = "^(limit|paid|own_fare|own_km|vehicle|(origin|destination)_(latitude|longitude))$"
+STATION_PLACES = pl.col("leaves", "arrives")
 
 
 @dataclass(frozen=True, eq=False)
 class TripLog:
-    """The trips in the window, in order of departure."""
+    """The trips, and the stations that they were matched to.
 
-    origin: np.ndarray
-    destination: np.ndarray
-    minutes: np.ndarray
-    scenario: np.ndarray
-    max_fee: np.ndarray | None
-    days: list[date]  # of each scenario
+    Each trip has its stations' places in `leaves` and `arrives`, its start in `local` microseconds, and its `seconds`.
+    """
+
+    trips: pl.DataFrame  # those of the scenarios, in order of departure, each with its `day` and `scenario`
+    first_days: list[int]  # of each scenario, counted from 1970
+    # Every trip that has a `vehicle`, whatever its day or hour, with null for a station that is not known.
+    chains: pl.DataFrame | None
+    known: StationList
+    grid: Grid | None  # where the stations are its cells
+    readings: list[Reading]
+
+    def column(self, name: str) -> np.ndarray:
+        """One column of the trips, with NaN for null."""
+        return self.trips[name].to_numpy()
+
+
+@dataclass(frozen=True, eq=False)
+class _Part:
+    """What one table holds."""
+
     reading: Reading
+    trips: pl.DataFrame
+    chains: pl.DataFrame | None
 
 
-def read_trips(path: str, known: StationList, options: ImportOptions) -> TripLog:
-    table = read_table(path, TRIP_ROLES, encoding=options.encoding)
-    columns = assign_columns(table, TRIP_ROLES, options.columns, can_choose=True)
-    rows = _with_dates(path, by_role(table, columns), columns)
-    times, order = _start_times(table, rows, options.date_order)
-    rows = rows.hstack(times)
-    blank = pl.all_horizontal(pl.col("origin", "destination", "start").is_null())
-    reading = Reading(table, columns, len(rows) - rows.select(blank.sum()).item())
-    if order:
-        reading.notes.append(f"dates are {order}")
-    start, end = station_places([rows["origin"], rows["destination"]], known, options.match_on, path)
-    rows = rows.with_columns(leaves=start, arrives=end, seconds=trip_seconds(reading, rows, order, options))
-    if "max_fee" in rows:
-        rows = rows.with_columns(fee=parse_numbers(table, rows["max_fee"], "amount", options.decimal))
-    if reading.rows < len(rows):
+def read_trips(known: StationList | None, options: ImportOptions) -> TripLog:
+    """The log in `options.trips`. Without a list of stations, they are made from cells."""
+    places = known or Grid.nearest(options.cell_metres)
+    parts = _read_parts(places, options)
+    readings = [part.reading for part in parts]
+    numbered = [part.trips.with_columns(part=pl.lit(number, pl.UInt16)) for number, part in enumerate(parts)]
+    _refuse_limits_in_some(parts)
+    trips = pl.concat(numbered, how="diagonal")
+    refuse_if_empty(readings, trips, options)
+    _warn_of_many_unusable(readings, options)
+    trips = without_repeats(readings, trips, options)
+    chained = [part.chains for part in parts if part.chains is not None]
+    chains = pl.concat(chained) if chained else None
+    if isinstance(places, Grid):
+        grid, old_places = places, pl.concat([trips["leaves"], trips["arrives"]]).unique().sort()
+        known = stations_of_cells(old_places, grid, options.log_label)
+        trips, chains = _renumbered(trips, chains, old_places)
+        label, swap = options.log_label, swap_advice(readings[0].columns, tuple(f"{end}_" for end in ENDS))
+    else:
+        grid, known = None, places
+        label, swap = known.readings[0].table.label, swap_advice(known.readings[0].columns)
+    if misplaced := misplaced_stations(known, trips, label):
+        at_one = pl.any_horizontal(STATION_PLACES.is_in(misplaced))
+        trips = drop_rows(readings, trips, [Reason("to or from a station whose coordinates are a typo", at_one)])
+        refuse_if_empty(readings, trips, options)
+        kept = np.setdiff1d(np.arange(len(known.stations)), misplaced)
+        if known.readings:
+            rows = pl.DataFrame({"row": known.rows, "id": [station.id for station in known.stations]})[misplaced]
+            known.readings[0].drop(rows, [Reason("coordinates that are a typo", pl.col("row").is_not_null(), "id")])
+        known, (trips, chains) = known.only(kept), _renumbered(trips, chains, pl.Series(kept))
+    warn_of_odd_positions(known, label, swap)
+    trips, first_days = in_scenarios(readings, trips, options)
+    return TripLog(trips, first_days, chains, known, grid, readings)
+
+
+def _read_parts(places: StationList | Grid, options: ImportOptions) -> list[_Part]:
+    """A table whose dates could have the day or the month first follows the others, if those agree."""
+    if len({Path(path).resolve() for path in options.trips}) < len(options.trips):
+        raise InputError(f"{options.log_label}: one file is given twice among the --trips.")
+    style = TimeStyle(options.date_order, options.time_format, options.log_timezone or options.timezone)
+    parts: dict[int, _Part] = {}
+    doubtful: dict[int, Table] = {}
+    for path in options.trips:
+        for table in read_tables(path, TRIP_ROLES, looks_like_trips, encoding=options.encoding):
+            number = len(parts) + len(doubtful)
+            try:
+                parts[number] = _read_part(table, places, style, options)
+            except DayOrMonth:
+                doubtful[number] = table
+    orders = {part.reading.date_order for part in parts.values()} - {None}
+    if len(orders) == 1:
+        style = TimeStyle(orders.pop(), style.pattern, style.zone)
+    parts |= {number: _read_part(table, places, style, options) for number, table in doubtful.items()}
+    return [parts[number] for number in sorted(parts)]
+
+
+def _read_part(table: Table, places: StationList | Grid, style: TimeStyle, options: ImportOptions) -> _Part:
+    columns = trip_columns(table, options)
+    rows = by_role(table, columns)
+    blank = rows.select(pl.all_horizontal(pl.col("start", "^(origin|destination).*$").is_null())).to_series()
+    reading = Reading(table, columns, len(rows) - int(blank.sum()))
+    rows = with_times(reading, rows, style, options)
+    if blank.any():
         rows = rows.filter(~blank)
-    rows = reading.drop(rows, _reasons(rows, len(known.stations), options))
-    rows = rows.select("row", "leaves", "arrives", "seconds", "^fee$", local=_local_clock(path, rows, options))
-    rows, days = _in_windows(reading, rows, options)
-    log = TripLog(
-        origin=rows["leaves"].to_numpy(),
-        destination=rows["arrives"].to_numpy(),
-        minutes=rows["seconds"].to_numpy() / 60,
-        scenario=np.searchsorted(days, rows["day"].to_numpy()).astype(np.int32),
-        max_fee=rows["fee"].to_numpy() if "fee" in rows else None,
-        days=[date.fromordinal(EPOCH + day) for day in days],
-        reading=reading,
-    )
-    _describe_days(log, options)
-    return log
-
-
-def _with_dates(path: str, rows: pl.DataFrame, columns: dict[str, str]) -> pl.DataFrame:
-    """Where the date has a column of its own, put it before each bare time of day."""
-    used = set()
-    for role, date_role in (("start", "date"), ("end", "end_date" if "end_date" in rows else "date")):
-        if role in rows and rows[role].dtype == pl.String and rows[role].head(100).str.contains(TIME_OF_DAY).any():
-            if date_role not in rows:
-                raise InputError(f'{path}: "{columns[role]}" has times with no date. Name it with --column date=NAME.')
-            day = pl.col(date_role).cast(pl.String).str.replace(r"[ T]00:00:00.*", "")
-            rows = rows.with_columns(pl.concat_str(day, pl.col(role), separator=" ").alias(role))
-            used.add(date_role)
-    unused = [role for role in ("date", "end_date") if role not in used and columns.pop(role, "")]
-    return rows.drop(unused)
-
-
-def _start_times(table: Table, rows: pl.DataFrame, order: DateOrder | None) -> tuple[pl.DataFrame, DateOrder | None]:
-    try:
-        return parse_times(table, rows["start"], order)
-    except DayOrMonth:
-        if "end" not in rows or (order := parse_times(table, rows["end"], None)[1]) is None:
-            raise
-        return parse_times(table, rows["start"], order)
-
-
-def _reasons(rows: pl.DataFrame, stations: int, options: ImportOptions) -> list[tuple[str, pl.Expr, str | None]]:
+    rows = rows.with_columns(seconds=trip_seconds(reading, rows, options))
+    if isinstance(places, Grid):
+        rows, unplaced = in_cells(reading, rows, places)
+    else:
+        rows, unplaced = at_stations(reading, rows, places, options)
+    rows, unpriced = with_amounts(reading, rows, options)
     seconds, longest = pl.col("seconds"), options.longest_trip_hours
     timing = "duration" if "duration" in rows else "end"
-    reasons: list[tuple[str, pl.Expr, str | None]] = [("more cells than the header", pl.col("overflow"), None)]
-    for role, place in (("origin", pl.col("leaves")), ("destination", pl.col("arrives"))):
-        reasons += [
-            (f"blank {role}", pl.col(role).is_null(), None),
-            (f"unknown station as {role}", place == UNKNOWN_STATION, role),
-            (f"{role} could be several stations", place == SEVERAL_STATIONS, role),
-            (f"{role} is a station with missing coordinates", place >= stations, role),
-        ]
-    reasons += [
-        ("unreadable start time", pl.col("clock").is_null(), "start"),
-        ("unreadable duration or end time", seconds.is_null(), timing),
-        ("lasts no time", seconds <= 0, timing),
-        (f"lasts more than {longest:g} hours", seconds > longest * 3600, timing),
+    untimed = [
+        Reason("unreadable start time", pl.col("clock").is_null(), "start"),
+        Reason("unreadable duration or end time", seconds.is_null(), timing),
+        Reason("lasts no time", seconds <= 0, timing),
+        Reason(f"lasts more than {longest:g} hours", seconds > longest * 3600, timing),
     ]
-    if "fee" in rows:
-        unusable = pl.col("max_fee").is_not_null() & ~(pl.col("fee").abs() <= limits.AMOUNT).fill_null(False)
-        reasons.append(("unreadable max_fee", unusable, "max_fee"))
-    return reasons
+    chains = _chains(rows, places) if "vehicle" in rows else None
+    trips = reading.drop(rows, [TOO_MANY_CELLS, *unplaced, *untimed, *unpriced])
+    return _Part(reading, trips.select(*KEPT, KEPT_IF_THERE), chains)
 
 
-def _local_clock(path: str, rows: pl.DataFrame, options: ImportOptions) -> pl.Expr:
-    """Without a time zone, each time is local as written. With one, a time that has no offset is in UTC."""
-    clock, offset = pl.col("clock"), pl.col("offset")
-    if options.timezone is None:
-        if window_minutes(options.window)[1] < MINUTES_A_DAY and (rows["offset"] == 0).any():
-            warn(f"{path} has times in UTC, and --window was applied to them as written. See --timezone.")
-        return clock
-    if bare := rows["offset"].null_count():
-        warn(f"{path}: {bare} times have no offset, and were taken for UTC. If they are local, drop --timezone.")
-    # Clocks change on a quarter hour, so each of those is converted once.
-    utc = clock - offset.fill_null(0)
-    quarters = rows.select((utc // (15 * MINUTE)).unique()).to_series()
-    instants = (quarters * 15 * MINUTE).cast(pl.Datetime("us", "UTC"))
-    ahead = instants.dt.convert_time_zone(options.timezone).dt.replace_time_zone(None).dt.epoch(
-        "us"
-    ) - instants.dt.epoch("us")
-    return utc + (utc // (15 * MINUTE)).replace_strict(quarters, ahead, return_dtype=pl.Int64)
+def _chains(rows: pl.DataFrame, places: StationList | Grid) -> pl.DataFrame:
+    """A trip that cannot be used still moved its vehicle, and without it the next would seem to follow a move."""
+    rows = rows.select(pl.col("vehicle").cast(pl.String), "local", "seconds", STATION_PLACES).drop_nulls(
+        ["vehicle", "local"]
+    )
+    if isinstance(places, Grid):
+        return rows
+    return rows.with_columns(pl.when(STATION_PLACES.is_between(0, len(places.stations) - 1)).then(STATION_PLACES))
 
 
-def _in_windows(reading: Reading, rows: pl.DataFrame, options: ImportOptions) -> tuple[pl.DataFrame, list[int]]:
-    """A day on which the log has any trip is a scenario, even if its window is empty; other days are gaps."""
-    opens, length = window_minutes(options.window)
-    weekdays, since_opening = weekday_numbers(options.weekdays), pl.col("local") - opens * MINUTE
-    logged = set(rows.select((pl.col("local") // DAY).unique()).to_series())
-    rows = rows.with_columns(day=since_opening // DAY)
-    outside = since_opening % DAY >= length * MINUTE
-    other_day = ~((pl.col("day") + EPOCH_WEEKDAY) % 7).is_in(list(weekdays))
-    rows = reading.drop(rows, [("outside the window", outside, None), ("on another weekday", other_day, None)])
-    path = reading.table.path
-    if rows.is_empty():
-        counts = "; ".join(f"{left['rows']:,} {left['reason']} ({left['first']})" for left in reading.left_out)
+def _renumbered(
+    trips: pl.DataFrame, chains: pl.DataFrame | None, old_places: pl.Series
+) -> tuple[pl.DataFrame, pl.DataFrame | None]:
+    new_places = pl.Series(range(len(old_places)), dtype=pl.Int32)
+    renumber = STATION_PLACES.cast(pl.Int64).replace_strict(old_places, new_places, default=None, return_dtype=pl.Int32)
+    return trips.with_columns(renumber), None if chains is None else chains.with_columns(renumber)
+
+
+def _refuse_limits_in_some(parts: list[_Part]) -> None:
+    without = [part.reading.table.label for part in parts if "limit" not in part.trips]
+    if 0 < len(without) < len(parts):
         raise InputError(
-            f"{path}: none of its {reading.rows:,} trips can be used" + (f": {counts}." if counts else ".")
+            f"{without[0]}: it has no max_fee, though other parts of the log do. Add one, or ignore theirs with "
+            "--column max_fee=."
         )
-    if len(rows) > limits.CUSTOMERS:
-        raise InputError(f"{path}: {limits.beyond(len(rows), limits.CUSTOMERS, 'trips')} Narrow the --window.")
-    days = sorted(day for day in logged | set(rows["day"].unique()) if (day + EPOCH_WEEKDAY) % 7 in weekdays)
-    if len(days) > limits.SCENARIOS:
-        raise InputError(f"{path}: {limits.beyond(len(days), limits.SCENARIOS, 'days')}")
-    # Trips that start together keep the log's order, read from the bottom if it runs newest first.
-    if rows["local"][0] > rows["local"][-1]:
-        rows = rows.reverse()
-    return rows if rows["local"].is_sorted() else rows.sort("local", maintain_order=True), days
 
 
-def _describe_days(log: TripLog, options: ImportOptions) -> None:
-    """A stray date or a half-logged night would quietly count as a whole scenario."""
-    days, reading = log.days, log.reading
-    empty = len(days) - int(np.count_nonzero(np.bincount(log.scenario)))
-    reading.notes.append(f"days run from {days[0]} to {days[-1]}" + f", {empty} with an empty window" * (empty > 0))
-    for earlier, later in pairwise(days):
-        if (later - earlier).days > LONG_GAP_DAYS:
-            warn(f"{reading.table.path}: no trip lies between {earlier} and {later}. Is a date wrong?")
-            break
-    if sum(window_minutes(options.window)) > MINUTES_A_DAY:
-        warn("The window crosses midnight, so the log may hold only part of its first and last nights.")
+def _warn_of_many_unusable(readings: list[Reading], options: ImportOptions) -> None:
+    rows, used = sum(reading.rows for reading in readings), sum(reading.used for reading in readings)
+    if rows - used > MANY_UNUSABLE * rows:
+        worst = max((left for reading in readings for left in reading.left_out), key=lambda left: left["rows"])
+        cure = " --time-format gives their format." if worst["reason"] == "unreadable start time" else ""
+        warn(
+            f"{options.log_label}: {rows - used:,} of {rows:,} rows could not be used, so demand is understated. "
+            f"The commonest reason: {worst['reason']} ({worst['first']}).{cure}"
+        )
