@@ -11,13 +11,14 @@ from zonecli.files.output import check_output, write_text
 from zonecli.files.text import PathLike
 from zonecli.problem.instance import Instance
 from zonecli.problem.plan import Plan
-from zonecli.problem.solution import Solution
+from zonecli.problem.solution import StoredPlan
 from zonecli.reports.zone_shapes import ZoneShapes, zone_shapes
 
 MAP_SUFFIXES = (".png", ".svg", ".pdf", ".geojson")
 
 
 def check_map_path(path: PathLike, inputs: list[PathLike | None]) -> None:
+    """Refuse a map's name before any work is done, if it has no known ending or cannot be written."""
     if Path(path).suffix.lower() not in MAP_SUFFIXES:
         raise InputError(
             f"{path}: a map's file name should end in {', '.join(MAP_SUFFIXES[:-1])} or {MAP_SUFFIXES[-1]}."
@@ -25,39 +26,46 @@ def check_map_path(path: PathLike, inputs: list[PathLike | None]) -> None:
     check_output(path, inputs)
 
 
-def save_map(solution: Solution, instance: Instance, path: PathLike) -> None:
-    """The file's ending picks the format: .png, .svg, .pdf or .geojson."""
+def save_map(solution: StoredPlan | Plan, instance: Instance, path: PathLike) -> None:
+    """Draw the zones and fees of a solution or a bare plan.
+
+    The file's ending picks the format: .png, .svg, .pdf or .geojson.
+    """
     check_map_path(path, [instance.file])
-    plan = solution.plan_for(instance)
-    shapes = zone_shapes(instance, plan, solution.zone_labels)
+    stored = StoredPlan.of(solution, instance)
+    plan = stored.plan_for(instance)
+    shapes = zone_shapes(instance, plan, stored.zone_labels)
     for caveat in shapes.caveats:
         notices.warning("%s: %s", path, caveat)
     if Path(path).suffix.lower() == ".geojson":
-        write_text(path, json.dumps(_geojson(solution, instance, plan, shapes), ensure_ascii=False) + "\n")
+        write_text(path, json.dumps(_geojson(stored, instance, plan, shapes), ensure_ascii=False) + "\n")
     else:
         from zonecli.reports.map_picture import save_picture
 
-        save_picture(solution, instance, plan, shapes, path)
+        save_picture(stored, instance, plan, shapes, path)
 
 
-def _geojson(solution: Solution, instance: Instance, plan: Plan, shapes: ZoneShapes) -> dict[str, Any]:
+def _geojson(stored: StoredPlan, instance: Instance, plan: Plan, shapes: ZoneShapes) -> dict[str, Any]:
     def feature(geometry: Any, **properties: Any) -> dict[str, Any]:
         return {"type": "Feature", "geometry": shapely.geometry.mapping(geometry), "properties": properties}
 
+    def fees_from(zone: int) -> dict[str, Any]:
+        if stored.periods:
+            return {"periods": [{"start": period.start, "fees": period.fees[zone]} for period in stored.periods]}
+        return {"fees": stored.fees[zone]}
+
     features = [
         feature(
-            shapely.transform(polygon, shapes.plane.degrees),
+            shapes.plane.on_globe(shapes.polygons[number]),
             kind="zone",
             zone=number,
-            label=label,
+            label=stored.zone_labels[number],
             generator=zone.generator,
             stations=zone.stations,
-            fees=solution.fees[number],
+            **fees_from(number),
             currency=instance.currency,
         )
-        for number, (zone, label, polygon) in enumerate(
-            zip(solution.zones, solution.zone_labels, shapes.polygons, strict=True)
-        )
+        for number, zone in enumerate(stored.zones)
     ]
     features += [
         feature(
