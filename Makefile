@@ -10,7 +10,8 @@ ARGS ?=
 comma := ,
 INSTALLED := $(VENV)/.installed
 TOOLS := $(VENV)/.installed-$(subst $(comma),-,$(EXTRAS))
-GRIDS := quick paper-small paper-large baselines holdout ablation study
+GRIDS := quick paper-small paper-large baselines holdout ablation sweep whole-day \
+	study study-small study-extensive study-table-4 study-ablation
 
 .PHONY: run install test lint types format wheel bench bench-reference $(GRIDS)
 
