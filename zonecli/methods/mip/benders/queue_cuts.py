@@ -5,8 +5,7 @@ import numpy as np
 from zonecli.methods.mip.allocation import market_pairs
 from zonecli.methods.mip.tree.decomposition import Cut, Decomposition
 from zonecli.methods.zoning.engine import Engine
-from zonecli.problem.instance import count_ahead
-from zonecli.problem.market import Market, best_rides, queue_of_request
+from zonecli.problem.market import best_rides, queue_of_request
 from zonecli.solving import tolerances
 from zonecli.solving.job import Job
 
@@ -52,7 +51,7 @@ class QueueCuts:
     def separate(self, pair_levels: np.ndarray, believed: np.ndarray) -> list[Cut]:
         """Give out the cars at these fees, and cut each queue that is believed to earn more than it does."""
         levels = pair_levels[self.market.pair]
-        profits = queue_profits(self.market, levels)
+        profits = self.market.queue_profits(levels)
         overrated = np.flatnonzero(believed - profits * self.money > tolerances.SOLVER)
         self.job.cuts["tight"] += len(overrated)
         return self._cuts(*self._tight_weights(levels, profits, overrated), overrated) if len(overrated) else []
@@ -92,10 +91,3 @@ class QueueCuts:
             scaled_weights = weights[requests, : market.levels] * self.money
             cuts.append(Cut(queue, float(ceiling[queue] * self.money), market.pair[requests], scaled_weights))
         return cuts
-
-
-def queue_profits(market: Market, levels: np.ndarray) -> np.ndarray:
-    """The subproblem: what each scarce queue earns when its requests meet these levels."""
-    queue, accepts = queue_of_request(market), levels <= market.top
-    rents = accepts & (count_ahead(accepts, market.queue_start) < market.queue_cars[queue])
-    return np.bincount(queue, rents * (market.margin + market.fees[levels]), minlength=len(market.queue_cars))
