@@ -1,25 +1,19 @@
-# What each ingredient buys: each Benders whole, and then with one ingredient switched off.
+# What each ingredient of bd buys on dense demand, where half of the customers are requests and cars are scarce.
+# study-ablation.yaml does the same on the authors' cases, for the paper's Benders too.
 name: ablation
 instances:
   generate:
-    - {stations: 5, customers: 24, vehicles: 8}        # small enough for the paper's Benders to close
-    - {stations: 12, customers: 300, vehicles: 100}    # large enough for the ingredients of bd to matter
-zones: [3]
+    - {stations: 10, sizes: [{customers: 200, vehicles: 40}, {customers: 300, vehicles: 80}]}
+    - {stations: 20, sizes: [{customers: 400, vehicles: 100}, {customers: 800, vehicles: 200}]}
+zones: [4]
 gap: 0.005
-time_limit: 60
+time_limit: 20
+threads: 1
 methods:
-  - {method: bd-paper, solver: scip}
-  - {method: bd-paper, solver: scip, label: original tessellation, paper: {reformulated_tessellation: false}}
-  - {method: bd-paper, solver: scip, label: no farthest inequalities, paper: {farthest_inequalities: false}}
-  - {method: bd-paper, solver: scip, label: no generator inequalities, paper: {generator_inequalities: false}}
-  - {method: bd-paper, solver: scip, label: no relaxation cuts, paper: {relaxation_cuts: false}}
-  - {method: bd-paper, solver: scip, label: relaxation cut each time, paper: {cut_frequency: 1}}
-  - {method: bd-paper, solver: scip, label: requested pairs only, paper: {requested_pairs_only: true}}
-  - {method: bd-paper, solver: scip, label: no single tree, paper: {single_tree: false}}
-  - {method: bd}
+  - bd-paper
+  - bd
   - {method: bd, label: untuned weights, bd: {tuned_weights: false}}
   - {method: bd, label: no queue cuts at the start, bd: {queue_cuts: false}}
-  - {method: bd, label: no shortlist, bd: {shortlist: null}}
-  - {method: bd, label: no cap on a round, bd: {round_seconds: null}}
-  - {method: bd, label: no zoning cuts, bd: {zoning_cuts: false}}
-  - {method: bd, label: no selectors, bd: {selectors: false}}
+  - {method: bd, label: no mixed cuts, bd: {mixed_cuts: false}}
+  - {method: bd, label: with zoning cuts, bd: {zoning_cuts: true}}
+  - {method: bd, label: one master of bd, bd: {selectors: false}}

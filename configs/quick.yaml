@@ -1,7 +1,14 @@
-# Three methods on one small instance, in under a minute. `make run` runs this.
+# The paper's story at the paper's size, in under a minute: the extensive form is stuck, and Benders is done.
+# `make run` runs this.
 name: quick
 instances:
-  generate: {stations: 10, customers: 100, vehicles: 30}
+  generate:
+    stations: 20
+    customers: 400
+    vehicles: 80
+    # With these, one customer in six is a request, as in the authors' own instances.
+    tariffs: {taxi_per_minute: 0}
+    waiting: {transit: [4, 12]}
 zones: [3, 4]
-methods: [milp, bd, exact]
+methods: [milp, bd-paper, bd, exact]
 time_limit: 10

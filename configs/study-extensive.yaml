@@ -1,13 +1,13 @@
-# The extensive forms, with time enough to mean something, on five of the authors' published cases. See study.yaml.
+# The extensive forms, with time enough to mean something, on four of the authors' published cases. See study.yaml.
 name: study-extensive
 instances:
   study:
     - data: &data ../Instances_PricingZonification/Input_data
       stations: 10
-      sizes: [{customers: 100, vehicles: 25}, {customers: 200, vehicles: 50}, {customers: 300, vehicles: 75}]
+      sizes: [{customers: 100, vehicles: 25}, {customers: 200, vehicles: 50}]
       seed: 3
     - data: *data
-      sizes: [{customers: 400, vehicles: 100}, {customers: 800, vehicles: 200}]
+      sizes: [{customers: 400, vehicles: 100}, {customers: 800, vehicles: 400}]
       seed: 3
 zones: [3]
 methods: [milp-paper, milp, bd-paper, bd, exact]

@@ -11,9 +11,9 @@ import pytest
 
 import zonecli
 from tests.support import ZONECLI, line_instance, wait_until, write
-from zonecli.experiments import grid
-from zonecli.experiments.compare import GridRunner, Watcher
 from zonecli.experiments.processes import Worker
+from zonecli.experiments.run import Run
+from zonecli.experiments.runner import GridRunner, Watcher
 from zonecli.experiments.store import Store
 
 # A search that never stalls holds its worker for the whole of its time limit.
@@ -160,7 +160,7 @@ def test_a_crash_is_recorded_the_grid_goes_on_and_it_is_tried_again(monkeypatch)
 def test_an_overrun_and_a_swollen_run_are_ended(monkeypatch):
     config = GRID | {"instances": {"generate": {"stations": 60}}, "methods": [ENDLESS], "time_limit": 3000}
     assert "out of memory" in zonecli.compare(config, "results", memory_limit_gb=0.01).runs["reason"].item()
-    monkeypatch.setattr(grid.Run, "deadline_seconds", 0.3)
+    monkeypatch.setattr(Run, "deadline_seconds", 0.3)
     assert "overran" in zonecli.compare(config, "results").runs["reason"].item()
     assert own_workers() == []
 

@@ -51,9 +51,8 @@ def test_broken_yaml(text, words):
         experiment(text)
 
 
-@pytest.mark.parametrize("name", ["quick", "paper-small", "paper-large", "baselines", "holdout", "ablation", "study"])
+@pytest.mark.parametrize("name", sorted({path.stem for path in ROOT.glob("configs/*.yaml")} - {"city"}))
 def test_each_shipped_experiment_reads_and_has_a_make_target(name):
     assert read_experiment(ROOT / f"configs/{name}.yaml", {})[0].name == name
-    assert (
-        name in next(line for line in (ROOT / "Makefile").read_text().splitlines() if line.startswith("GRIDS")).split()
-    )
+    lines = (ROOT / "Makefile").read_text().replace("\\\n", " ").splitlines()
+    assert name in next(line for line in lines if line.startswith("GRIDS")).split()

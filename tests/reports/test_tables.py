@@ -1,43 +1,16 @@
+"""A table's CSV, Markdown and LaTeX forms."""
+
+import shutil
+import subprocess
+from pathlib import Path
+
 import polars as pl
 
-from zonecli.experiments.rows import COLUMNS, frame_of
-from zonecli.reports import run_tables
+from tests.reports.made_up_runs import PLANS, RACE, SWEEP
+from tests.support import missing, write
 from zonecli.reports.csv_file import save_csv
-from zonecli.reports.text_table import TextTable
-
-
-def runs(*facts):
-    base = dict.fromkeys(COLUMNS) | {"stations": 10, "zones": 3, "customers": 100, "vehicles": 20, "currency": "EUR"}
-    names = ("instance", "label", "status", "objective", "gap", "seconds")
-    rows = [base | dict(zip(names, row, strict=True)) | {"method": row[1]} for row in facts]
-    return frame_of(rows).with_columns(problem="instance", solution=None)
-
-
-GRID = runs(
-    ("a", "milp", "time_limit", 9, 0.4, 60),
-    ("a", "bd", "optimal", 10, 0.0, 2),
-    ("b", "milp", "gap_limit", 20, 0.0, 30),
-    ("b", "bd", "time_limit", 20, 0.1, 60),
-    ("c", "milp", "failed", None, None, 60),
-    ("c", "bd", "time_limit", 5, 0.5, 60),
-)
-
-
-def test_an_unsolved_run_is_marked_and_not_averaged_in():
-    (table,) = run_tables.times(GRID)
-    assert table.rows == [
-        ["a", "3", "10.00", "60.0*", "2.0"],
-        ["b", "3", "20.00", "30.0", "60.0*"],
-        ["c", "3", "5.00*", "60.0*", "60.0*"],
-        ["average, 100 customers", "3", "", "30.0 (1/3)", "2.0 (1/3)"],
-    ]
-
-
-def test_the_gap_reduction_is_over_the_problems_where_both_have_a_plan():
-    assert [row[3:] for row in run_tables.gaps(GRID).rows] == [
-        ["milp", "20.00%", "-", "1/3", "1"],
-        ["bd", "20.00%", "75.0%", "1/3", "0"],
-    ]
+from zonecli.reports.run_tables import all_tables
+from zonecli.reports.text_table import TextTable, save_tables
 
 
 def test_users_text_stays_text(tmp_path):
@@ -46,6 +19,40 @@ def test_users_text_stays_text(tmp_path):
     assert (tmp_path / "t.csv").read_text() == "name,profit\n'=1+1,-1234.50\na|<b>_\\x,+3.0%\n"
     assert r"| a\|\<b\>\_\\x |" in table.markdown()
     assert r"a\textbar{}\textless{}b\textgreater{}\_\textbackslash{}x & +3.0\% \\" in table.latex()
-    assert r"50\% \& more" in table.latex()
+    assert r"\caption{50\% \& more.}\label{tab:my-study-t}" in table.latex("my study")
     save_csv(pl.DataFrame({"name": ["@sum(1)", "-x"], "value": [-1.5, 2]}), tmp_path / "runs.csv")
     assert (tmp_path / "runs.csv").read_text() == "name,value\n'@sum(1),-1.5\n'-x,2.0\n"
+
+
+def test_no_form_holds_a_control_character_and_only_latex_respells(tmp_path, caplog):
+    caplog.set_level("INFO")
+    table = TextTable("t", "\x07title", ["na\x1b[2Jme"], [["a\x00b\x9bc\u202ed\re"], ["Αθήνα, Köln"]])
+    csv, markdown, latex = (path.read_text("utf-8") for path in save_tables([table], tmp_path, ""))
+    for text in (csv, markdown, latex):
+        assert "a b c d e" in text
+        assert text.replace("\n", "").isprintable()
+    assert ("Αθήνα, Köln" in csv, "Αθήνα, Köln" in markdown, "Athina, Köln" in latex) == (True, True, True)
+    assert 'spell it "Athina, Köln"' in caplog.text
+
+
+def test_pdflatex_sets_every_table_within_an_articles_page():
+    if not shutil.which("pdflatex"):
+        missing("pdflatex")
+    letters = "".join(map(chr, range(0x250)))
+    names = [letters[start : start + 40] for start in range(0, len(letters), 40)]
+    names += ["Москва", "東京", "القاهرة", "Hà Nội", "e\u0301 € — 🚗", "W" * 100, "[x]", "*", ""]
+    wide = [["MW" * 20] * 6 + [f"-{column},345.67*" for column in range(30)]]
+    tables = [
+        TextTable("names", "Þ 東", ["Name", "Σ"], [[name, "1"] for name in names]),
+        TextTable("wide", "Wide", [f"a long header_{column}" for column in range(36)], wide * 60, 6),
+    ]
+    body = [table.latex() for table in tables]
+    body += [table.latex(f"grid{k}") for k, runs in enumerate((RACE, PLANS, SWEEP)) for table in all_tables(runs)]
+    preamble = r"\documentclass{article}\usepackage{booktabs,longtable}\begin{document}"
+    write("tables.tex", "\n".join([preamble, *body, r"\end{document}"]))
+    done = subprocess.run(["pdflatex", "-interaction=nonstopmode", "-draftmode", "tables.tex"], capture_output=True)
+    log = Path("tables.log").read_text("latin-1").splitlines()
+    assert [line for line in log if line.startswith(("!", r"Overfull \hbox", "Missing character"))] == []
+    assert done.returncode == 0
+    assert Path("tables.aux").read_text("latin-1").count(r"\newlabel{tab:") == len(body)
+    assert all(f"$-${column},345.67" in body[1] for column in range(30))

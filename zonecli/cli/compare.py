@@ -8,27 +8,42 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand
 
-from zonecli.cli.options import Gap, Scheduler, Threads, TimeLimit, given, option
+from zonecli.cli.options import Gap, RulesFile, Scheduler, TariffShape, Threads, TimeLimit, given, option
 from zonecli.errors import InputError, ZonecliError
-from zonecli.solving.registry import SolverName
+from zonecli.solving.registry import SolverName, checked_name
 
 EXAMPLE = "zonecli compare city.json --zones 3 4 --method bd exact --time-limit 20 -o results/city"
-CHOICES = {"--method": typing.get_args(str), "--solver": typing.get_args(SolverName)}
+LIST_FLAGS = ("--zones", "--method", "--solver")
+
+
+def _continues_the_list(flag: str, word: str) -> bool:
+    """Whether a word after a flag's first value is one more, and not a file or another flag."""
+    if flag == "--zones":
+        return word.isdecimal()
+    if flag == "--solver":
+        return word in typing.get_args(SolverName)
+    try:
+        checked_name(word)
+    except ValueError:
+        return False
+    return ":" not in word or not Path(word).exists()
 
 
 class TakesLists(TyperCommand):
     """Reads `--zones 3 4 5` and `--zones 3,4,5` as the flag given three times."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        """Repeat each such flag before each of its values."""
         spread: list[str] = []
         flag = None
         for word in args:
             if flag and spread[-1] == flag:
-                spread += [piece for value in word.split(",") for piece in (flag, value)][1:]
-            elif flag and (word.isdecimal() if flag == "--zones" else word in CHOICES[flag]):
+                first, *others = word.split(",")
+                spread += [first, *(piece for value in others for piece in (flag, value))]
+            elif flag and _continues_the_list(flag, word):
                 spread += [flag, word]
             else:
-                flag = word if word in ("--zones", *CHOICES) else None
+                flag = word if word in LIST_FLAGS else None
                 spread.append(word)
         return super().parse_args(ctx, spread)
 
@@ -42,12 +57,18 @@ def command(
     ] = None,
     zones: Annotated[list[int] | None, option("Default: 3.", metavar="S ...")] = None,
     method: Annotated[
-        list[str] | None, option("Any that `solve` has. Default: milp bd exact.", metavar="M ...")
+        list[str] | None,
+        option("Any that `solve` has, or your module:function. Default: milp bd exact.", metavar="M ..."),
     ] = None,
     solver: Annotated[list[str] | None, option("For the bd and milp methods. Default: highs.", metavar="X ...")] = None,
     time_limit: TimeLimit = None,
     gap: Gap = None,
     threads: Threads = None,
+    holdout: Annotated[
+        float | None, option("Keep back this last share of the scenarios, and report on it.", metavar="SHARE")
+    ] = None,
+    rules: RulesFile = None,
+    tariff: TariffShape = None,
     jobs: Annotated[int, option("Runs at a time; they share the cores out. Default: 1.", metavar="N")] = 1,
     scheduler: Scheduler = None,
     no_figures: Annotated[bool, option("Write the tables only, which saves a few seconds.", "--no-figures")] = False,
@@ -55,11 +76,11 @@ def command(
 ) -> None:
     """Run a grid of methods, and write its tables and figures.
 
-    The same command again does only the runs that are missing or failed. Flags override the config.
+    The same command again does only the runs that are missing or crashed. Flags override the config.
     """
     from zonecli.cli.comparison_view import print_comparison, print_plan, watching
     from zonecli.cli.console import notify
-    from zonecli.experiments.compare import GridRunner
+    from zonecli.experiments.runner import GridRunner
 
     configs = [file for file in files if file.suffix.lower() in (".yaml", ".yml")]
     if configs and len(files) > 1:
@@ -67,7 +88,9 @@ def command(
     # A shell that does not expand patterns leaves them to us.
     patterns = [glob.escape(str(file)) if file.exists() else str(file) for file in files]
     changes = given(zones=zones, methods=method, solvers=solver, time_limit=time_limit, gap=gap, threads=threads)
-    changes |= {"figures": []} if no_figures else {}
+    changes |= given(holdout=holdout, rules=rules, tariff=tariff)
+    if no_figures:
+        changes["figures"] = []
     runner = GridRunner(configs[0] if configs else {"instances": {"files": patterns}}, output, changes)
     if dry_run:
         print_plan(runner, jobs)

@@ -1,19 +1,23 @@
 """A grid's plan, progress and results, for reading on a terminal."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
 from zonecli.cli.console import notify, print_table, say
 from zonecli.cli.progress import clock_text, live_bar
-from zonecli.experiments.compare import GridRunner, Watcher
-from zonecli.experiments.grid import Run
+from zonecli.experiments.credit import own_result
+from zonecli.experiments.nested import Scalar, as_text
 from zonecli.experiments.outputs import Comparison
 from zonecli.experiments.record import RunRecord
+from zonecli.experiments.run import Run
+from zonecli.experiments.runner import GridRunner, Watcher
 from zonecli.reports.text_table import TextTable
 from zonecli.reports.wording import counted, percent, seconds_text
 
 FEW_RUNS = 12  # up to here one table says it all; past it the summaries say more
+ALWAYS_PRINTED = ("baselines", "holdout")
+PRINTED_FOR_FEW = ("each-run", "seeded")
 
 
 class _Bar(Watcher):
@@ -27,49 +31,50 @@ class _Bar(Watcher):
         notify(f"{counted(total, 'run')}: {total - to_do:,} already stored, {to_do:,} to do.")
 
     def started(self, run: Run) -> None:
-        self.bar.update(
-            self.task,
-            description=f"{self.done}/{self.to_do} done  {_name(run.instance.name, run.settings.zones, run.label)}",
-        )
+        name = _name(run.instance.name, run.sweep, run.settings.zones, run.label)
+        self.bar.update(self.task, description=f"{self.done}/{self.to_do} done  {name}")
 
     def finished(self, record: RunRecord) -> None:
         self.done += 1
         self.bar.advance(self.task)
-        how = (
-            f"gap {percent(record.solution.gap, 2)}, {seconds_text(record.seconds)} s"
-            if record.solution
-            else record.reason
-        )
-        name = _name(record.instance.name, record.settings.zones, record.label)
-        notify(
-            f"[{self.done}/{self.to_do}] {name}: {record.status}, {how}", style=None if record.solution else "yellow"
-        )
+        name = _name(record.instance.name, record.sweep or {}, record.settings.zones, record.label)
+        line = f"[{self.done}/{self.to_do}] {name}: {record.status}, {_outcome(record)}"
+        notify(line, style=None if record.solution else "yellow")
 
 
-def _name(instance: str, zones: int | None, label: str) -> str:
-    return ", ".join(filter(None, [instance, zones and counted(zones, "zone"), label]))  # type: ignore[list-item]
+def _name(instance: str, sweep: Mapping[str, Scalar], zones: int | None, label: str) -> str:
+    parts = [instance, *(f"{key}={as_text(value)}" for key, value in sweep.items())]
+    if zones:
+        parts.append(counted(zones, "zone"))
+    return ", ".join([*parts, label])
+
+
+def _outcome(record: RunRecord) -> str | None:
+    if record.solution is None:
+        return record.reason
+    own, seconds = own_result(record), f"{seconds_text(record.seconds)} s"
+    if own.objective is None:
+        return f"no plan of its own, {seconds}"
+    return f"no bound of its own, {seconds}" if own.bound is None else f"gap {percent(own.gap, 2)}, {seconds}"
 
 
 @contextmanager
 def watching() -> Iterator[Watcher]:
+    """A watcher that shows a progress bar, and a line for each run as it ends."""
     with live_bar() as bar:
         yield _Bar(bar)
 
 
 def print_plan(runner: GridRunner, jobs: int) -> None:
+    """List the runs, and the time that those still to do take if each reaches its limit."""
     missing = {run.key: run for run in runner.missing(runner.stored())}
-    rows = [
-        [
-            *(run.instance.name, run.label, "skip" if run.cannot_run else "to do" if run.key in missing else "stored"),
-            *(str(run.settings.zones or "-"), f"{run.settings.time_limit:g}"),
-        ]
-        for run in runner.runs
-    ]
-    print_table(
-        TextTable(
-            "plan", f"Runs for {runner.store.folder}", ["Instance", "Method", "State", "Zones", "Limit (s)"], rows, 3
-        )
-    )
+    swept, rows = list(runner.runs[0].sweep), []
+    for run in runner.runs:
+        state = "skip" if run.cannot_run else "to do" if run.key in missing else "stored"
+        names = [run.instance.name, *map(as_text, run.sweep.values()), run.label]
+        rows.append([*names, state, str(run.settings.zones or "-"), f"{run.settings.time_limit:g}"])
+    headers = ["Instance", *swept, "Method", "State", "Zones", "Limit (s)"]
+    print_table(TextTable("plan", f"Runs for {runner.store.folder}", headers, rows, headers.index("Zones")))
     seconds = [run.settings.time_limit for run in missing.values() if not run.cannot_run]
     finish_times = [0.0] * max(1, jobs)
     for length in seconds:
@@ -79,9 +84,10 @@ def print_plan(runner: GridRunner, jobs: int) -> None:
 
 
 def print_comparison(comparison: Comparison) -> None:
+    """The tables that suit the number of runs, and where the rest is."""
     few = len(comparison.runs) <= FEW_RUNS
     for table in comparison.tables:
-        if table.name in ("baselines", "holdout") or (table.name == "each-run") == few:
+        if table.name in ALWAYS_PRINTED or (table.name in PRINTED_FOR_FEW) == few:
             print_table(table)
     notify(f"\nThe results are in {comparison.folder}.")
     for status in ("failed", "skipped"):

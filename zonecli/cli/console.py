@@ -34,19 +34,22 @@ def printable(text: str) -> str:
 
 
 def say(text: str = "", style: str | None = None) -> None:
+    """Print a result on standard output."""
     out.print(printable(text), style=style, soft_wrap=not sys.stdout.isatty())
 
 
 def notify(text: str, style: str | None = None) -> None:
+    """Print a notice on standard error."""
     err.print(printable(text), style=style, soft_wrap=not sys.stderr.isatty())
 
 
 def print_json(data: Mapping[str, Any]) -> None:
+    """Print one JSON object on one line."""
     print(json.dumps(data, allow_nan=False))
 
 
 def print_table(table: TextTable) -> None:
-    # Numbers are never wrapped or cut: in a narrow window only text is, and a table that still does not fit runs over.
+    """In a narrow window only text is wrapped, never a number. A table that still does not fit runs over."""
     grid = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, padding=(0, 1, 0, 0))
     for place, header in enumerate(table.headers):
         cells = [header, *(row[place] for row in table.rows)]
@@ -72,6 +75,7 @@ class _NoticeHandler(logging.Handler):
 
 
 def show_notices() -> None:
+    """Send the package's notices to standard error."""
     notices.handlers = [_NoticeHandler()]
     notices.setLevel(logging.INFO)
     notices.propagate = False

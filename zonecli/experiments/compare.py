@@ -1,107 +1,96 @@
-"""`zonecli.compare`: runs what a grid is missing, and stores each run as it ends."""
+"""`zonecli.compare`."""
 
-from collections.abc import Mapping
-from contextlib import closing
-from pathlib import Path
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal
 
-from zonecli import limits
-from zonecli.errors import InputError
-from zonecli.experiments.config import read_experiment
-from zonecli.experiments.executors import run_locally, run_on_cluster
-from zonecli.experiments.grid import Run, list_runs
-from zonecli.experiments.outputs import Comparison, write_outputs
-from zonecli.experiments.record import InstanceFacts, RunRecord, RunResult
-from zonecli.experiments.rows import frame_of, row_of
-from zonecli.experiments.store import Entry, Grid, Store
-from zonecli.files.output import check_output
+from zonecli.experiments.outputs import Comparison
+from zonecli.experiments.runner import Config, GridRunner, Watcher
 from zonecli.files.text import PathLike
-from zonecli.reports.csv_file import save_csv
-
-Config = PathLike | Mapping[str, Any]
-
-
-class Watcher:
-    """Hears of a grid's progress. `started` may be called from any thread."""
-
-    def planned(self, total: int, to_do: int) -> None:
-        pass
-
-    def started(self, run: Run) -> None:
-        pass
-
-    def finished(self, record: RunRecord) -> None:
-        pass
-
-
-class GridRunner:
-    def __init__(self, config: Config, output: PathLike | None, changes: Mapping[str, Any]) -> None:
-        self.experiment, folder = read_experiment(config, changes)
-        self.store = Store(output or Path("results", self.experiment.name))
-        self.runs = list_runs(self.experiment, folder, "compare" if isinstance(config, Mapping) else str(config))
-        self.entries = [Entry(key=run.key, label=run.label, instance=run.instance.name) for run in self.runs]
-        tables = [folder / table for table in self.experiment.baselines.fix_zones]
-        self._inputs = [
-            None if isinstance(config, Mapping) else config,
-            *tables,
-            *{run.instance.file for run in self.runs},
-        ]
-
-    def stored(self) -> list[RunRecord | None]:
-        return [self.store.load(entry) for entry in self.entries]
-
-    def missing(self, stored: list[RunRecord | None]) -> list[Run]:
-        """The runs with no plan yet. Two labels for one run make it once."""
-        runs = (run for run, record in zip(self.runs, stored, strict=True) if not (record and record.solution))
-        return list({run.key: run for run in runs}.values())
-
-    def run(self, jobs: int, scheduler: str | None, watcher: Watcher) -> Comparison:
-        if not 1 <= jobs <= limits.THREADS:
-            raise InputError(f"--jobs should be from 1 to {limits.THREADS}, but it is {jobs}.")
-        for name in ("runs.csv", "grid.json"):
-            check_output(self.store.folder / name, self._inputs)
-        with self.store.locked():
-            self._records = self.stored()
-            self._rows = [row_of(record) if record else None for record in self._records]
-            self.store.save_grid(Grid(name=self.experiment.name, runs=self.entries))
-            missing = self.missing(self._records)
-            watcher.planned(len(self.runs), len(missing))
-            for run in missing:
-                if run.cannot_run:
-                    self._keep(run, RunResult(status="skipped", reason=run.cannot_run), watcher)
-            if to_do := [run for run in missing if not run.cannot_run]:
-                memory = self.experiment.memory_limit_gb
-                if scheduler:
-                    results = run_on_cluster(to_do, scheduler, memory, watcher.started)
-                else:
-                    results = run_locally(to_do, jobs, memory, watcher.started)
-                with closing(results):
-                    for run, result in results:
-                        if result.status != "interrupted":
-                            self._keep(run, result, watcher)
-            return write_outputs(self.store, list(filter(None, self._records)), self.experiment.figures)
-
-    def _keep(self, run: Run, result: RunResult, watcher: Watcher) -> None:
-        def record_of(named: Run) -> RunRecord:
-            facts = InstanceFacts.of(named.instance)
-            return RunRecord(key=run.key, label=named.label, instance=facts, settings=run.settings, **dict(result))
-
-        self.store.save(record_of(run))
-        for place, entry in enumerate(self.entries):
-            if entry.key == run.key:
-                self._records[place] = record = record_of(self.runs[place])
-                self._rows[place] = row_of(record)
-        save_csv(frame_of(list(filter(None, self._rows))), self.store.folder / "runs.csv")
-        watcher.finished(record_of(run))
+from zonecli.problem.distances import Ties
+from zonecli.problem.rules import FeeConstraint, Rules, Tariff
+from zonecli.solving.registry import SolverName
+from zonecli.solving.running import OwnMethod
+from zonecli.solving.solve import DEFAULT
 
 
 def compare(
-    config: Config, output: PathLike | None = None, *, jobs: int = 1, scheduler: str | None = None, **changes: Any
+    config: Config,
+    output: PathLike | None = None,
+    *,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    zones: int | Sequence[int] = DEFAULT,
+    methods: Sequence[str | OwnMethod | Mapping[str, Any]] = DEFAULT,
+    solvers: Sequence[SolverName] = DEFAULT,
+    sweep: Mapping[str, Sequence[Any]] = DEFAULT,
+    baselines: Mapping[str, Any] = DEFAULT,
+    time_limit: float = DEFAULT,
+    gap: float = DEFAULT,
+    threads: int | None = DEFAULT,
+    holdout: float | None = DEFAULT,
+    rules: Rules | Mapping[str, Any] | PathLike | None = DEFAULT,
+    tariff: Tariff = DEFAULT,
+    constraints: Sequence[FeeConstraint] = DEFAULT,
+    periods: Sequence[str] = DEFAULT,
+    ride_bonus: float = DEFAULT,
+    ties: Ties = DEFAULT,
+    figures: Sequence[Literal["png", "pdf"]] = DEFAULT,
+    memory_limit_gb: float | None = DEFAULT,
+    **changes: Any,
 ) -> Comparison:
-    """Run an experiment, given as a YAML file or a mapping. Any of its keys may be changed by name.
+    """Run every method on every instance, and write the tables and figures.
 
-    Raises CrossCheckError, after writing everything, if one run's plan beats another's bound.
+    Each run is stored as it ends, so the same call again does only what is missing. An option that is given here
+    overrides the experiment's, for every method in it.
+
+        results = zonecli.compare({"instances": {"generate": {"seeds": [0, 1]}}}, methods=["bd", "exact"])
+        results.runs, results.table("times")
+
+    Args:
+        config: The experiment: a YAML file's path, or a mapping with the same keys.
+        output: The results folder. The default is results/NAME.
+        jobs: Runs at a time. They share out the cores, unless `threads` is set.
+        scheduler: The address of a Dask scheduler to spread the runs over.
+        zones: The numbers of zones. The default is three.
+        methods: Names as in `solve`, or mappings such as `{"method": "bd", "label": "quick", "gap": 0.01}`. Your own
+            is a "module:function", or a function from a module that can be imported. This runs its code.
+        solvers: Each method that uses a solver is run with each of these.
+        sweep: Repeat everything for each value of these keys of the recipe or the settings, such as
+            `{"tariffs.per_minute": [0.2, 0.4]}`.
+        baselines: What to set the chosen zones against, such as `{"fix_zones": ["area"], "flat_fee": ["best"]}`.
+        time_limit, gap, threads, holdout, rules, tariff, constraints, periods, ride_bonus, ties: For each run, as in
+            `solve`.
+        figures: The formats to draw in. An empty list draws none.
+        memory_limit_gb: For each run. By default the runs on a machine share 90% of its memory.
+        changes: Any other key of an experiment file.
+
+    Returns:
+        The runs as a frame, and the tables.
+
+    Raises:
+        InputError: The experiment cannot be used. A run that cannot be made is only marked as skipped.
+        CrossCheckError: Two runs of one problem contradict each other. Everything has been written by then.
     """
+    options = {
+        "zones": zones,
+        "methods": methods,
+        "solvers": solvers,
+        "sweep": sweep,
+        "baselines": baselines,
+        "time_limit": time_limit,
+        "gap": gap,
+        "threads": threads,
+        "holdout": holdout,
+        "rules": rules,
+        "tariff": tariff,
+        "constraints": constraints,
+        "periods": periods,
+        "ride_bonus": ride_bonus,
+        "ties": ties,
+        "figures": figures,
+        "memory_limit_gb": memory_limit_gb,
+    }
+    changes |= {name: value for name, value in options.items() if value is not DEFAULT}
     comparison = GridRunner(config, output, changes).run(jobs, scheduler, Watcher())
     comparison.raise_if_contradicted()
     return comparison

@@ -1,20 +1,28 @@
-"""The experiment file: which instances, zones, methods and solvers to cross."""
+"""The experiment file: which instances, zones, methods and solvers to cross, and what to sweep."""
 
 import re
 from collections.abc import Mapping
+from os import PathLike as OsPath
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from zonecli.files.schema import OneOrMore, PathText, Schema, validate
+from zonecli.errors import Faults
+from zonecli.experiments.nested import explicit
+from zonecli.experiments.sweep import Axis, axes_of, setting_name
+from zonecli.files.schema import OneOrMore, PathText, Place, Schema, overlay, validate
 from zonecli.files.text import PathLike
 from zonecli.files.yaml_file import read_yaml
+from zonecli.formats.rules_file import load_rules
 from zonecli.problem.problem import DEFAULT_ZONES
-from zonecli.solving.registry import SolverName
+from zonecli.solving.registry import SolverName, name_of
 from zonecli.solving.settings import FlatFeeChoice, MethodName, SharedSettings, ZoneCount
 from zonecli.sources.recipe import RecipeGrid
 from zonecli.sources.study_draw import StudyGrid
+
+# These settings are crossed by every experiment, so sweeping one is the same as listing it under this key.
+ALWAYS_CROSSED = {"zones": "zones", "method": "methods", "solver": "solvers"}
 
 
 class Study(StudyGrid):
@@ -34,25 +42,34 @@ class Study(StudyGrid):
 
 
 class Instances(Schema):
+    """Where an experiment's instances come from."""
+
     files: OneOrMore[PathText] = ()
     generate: OneOrMore[RecipeGrid] = ()
     study: OneOrMore[Study] | None = None
 
 
+def _by_name(method: Any) -> Any:
+    return name_of(method) if callable(method) else method
+
+
 class Variant(SharedSettings):
     """A method with settings of its own, laid over the experiment's."""
 
-    method: MethodName
+    method: Annotated[MethodName, BeforeValidator(_by_name)]
     label: Annotated[str, Field(min_length=1, max_length=100)] | None = None
     solver: SolverName | None = None
 
 
 class Baselines(Schema):
+    """What chosen zones are set against."""
+
     fix_zones: OneOrMore[PathText] = ()
     flat_fee: OneOrMore[FlatFeeChoice] = ()
 
 
-MethodEntry = Annotated[Variant, BeforeValidator(lambda entry: {"method": entry} if isinstance(entry, str) else entry)]
+def _as_variant(entry: Any) -> Any:
+    return {"method": entry} if isinstance(entry, str) or callable(entry) else entry
 
 
 def _names_a_folder(name: str) -> str:
@@ -62,28 +79,70 @@ def _names_a_folder(name: str) -> str:
 
 
 class Experiment(SharedSettings):
+    """The keys of an experiment file. docs/experiments.md explains each."""
+
     name: Annotated[str, AfterValidator(_names_a_folder)] = "compare"
     instances: Instances
     zones: OneOrMore[ZoneCount] = Field((DEFAULT_ZONES,), min_length=1)
-    methods: OneOrMore[MethodEntry] = Field(("milp", "bd", "exact"), validate_default=True)
+    methods: OneOrMore[Annotated[Variant, BeforeValidator(_as_variant)]] = Field(
+        ("milp", "bd", "exact"), validate_default=True
+    )
     solvers: OneOrMore[SolverName] = Field(("highs",), min_length=1)
+    sweep: dict[str, Annotated[OneOrMore[Any], Field(min_length=1)]] = Field(default_factory=dict)
     baselines: Baselines = Field(default_factory=Baselines)
     memory_limit_gb: Annotated[float, Field(gt=0)] | None = None  # for each run; null shares out the machine's
     figures: OneOrMore[Literal["png", "pdf"]] = ("png",)
 
+    def axes(self, faults: Faults, lines: Mapping[Place, int] | None = None) -> list[Axis]:
+        """The sweep, with each value checked. Raises InputError with everything that is wrong with it."""
+        drawn = [study for study in self.instances.study or () if study.draws()]
+        return axes_of(self.sweep, self, self.methods, self.instances.generate, drawn, faults, lines or {})
+
 
 def read_experiment(config: PathLike | Mapping[str, Any], changes: Mapping[str, Any]) -> tuple[Experiment, Path]:
-    """The experiment, and the folder that its paths are relative to. `changes` beat its variants' settings too."""
+    """The experiment, and the folder that its paths are relative to. `changes` beat its variants and its sweep too."""
     if isinstance(config, Mapping):
-        experiment, folder = validate(Experiment, config), Path()
+        data, faults, lines, folder = dict(config), Faults(""), {}, Path()
     else:
         document = read_yaml(config)
         data = {"name": Path(config).stem.lstrip(".") or "compare"} | document.data
-        experiment, folder = validate(Experiment, data, document.faults, document.lines), Path(config).parent
-    if not changes:
-        return experiment, folder
-    data = experiment.model_dump(exclude_unset=True)
+        faults, lines, folder = document.faults, document.lines, Path(config).parent
+    experiment = validate(Experiment, _with_crossed_keys_moved(data, faults), faults, lines)
+    if changes:
+        changed = _with_crossed_keys_moved(_changed(explicit(experiment), dict(changes)), faults)
+        faults.raise_any()
+        experiment = validate(Experiment, changed)
+    experiment.axes(faults, lines)
+    return experiment, folder
+
+
+def _with_crossed_keys_moved(data: dict[str, Any], faults: Faults) -> dict[str, Any]:
+    if not isinstance(data.get("sweep"), Mapping):
+        return data
+    data = data | {"sweep": dict(data["sweep"])}
+    for swept, key in ALWAYS_CROSSED.items():
+        if swept in data["sweep"]:
+            if key in data:
+                faults.add("", f'"{key}" and "sweep.{swept}" say the same thing. Give only one.')
+            data[key] = data["sweep"].pop(swept)
+    return data
+
+
+def _changed(data: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    tariff = changes.pop("tariff", None)
+    if isinstance(changes.get("rules"), str | OsPath):
+        changes["rules"] = load_rules(changes["rules"])
+    if "rules" in changes:
+        changes["rules"] = explicit(changes["rules"]) or {}
+    overridden = set(changes) if tariff is None else {*changes, "rules.tariff"}
+    data["sweep"] = {
+        key: values
+        for key, values in data.get("sweep", {}).items()
+        if not overridden & {setting_name(key), setting_name(key).partition(".")[0]} or key == "seed"
+    }
     for variant in data.get("methods", ()):
         for key in changes:
             variant.pop("solver" if key == "solvers" else key, None)
-    return validate(Experiment, data | dict(changes)), folder
+        if tariff is not None:
+            variant.get("rules", {}).pop("tariff", None)
+    return data | changes if tariff is None else overlay(data | changes, {"rules": {"tariff": tariff}})

@@ -1,4 +1,10 @@
-"""Worker processes, as their parent sees them. One that crashes, swells or overruns is ended and replaced."""
+"""Worker processes, as their parent sees them. One that crashes, swells or overruns is ended and replaced.
+
+No pool from a library does this job. `concurrent.futures` and loky fail every pending task when one process dies,
+and have no deadline for a task. Pebble has one, but like them it sets no limit on memory, and it starts its
+processes through `multiprocessing`. That imports the caller's script again in each process, and is not allowed
+inside a Dask worker, which is a daemon. What is left for a library to do is the two pipes below.
+"""
 
 import os
 import pickle
@@ -14,15 +20,17 @@ from typing import Any
 import psutil
 
 from zonecli.errors import notices
-from zonecli.experiments.grid import Run
+from zonecli.experiments.own_code import Module
 from zonecli.experiments.record import RunResult
+from zonecli.experiments.run import Run
 
-PREPARE_SECONDS = 900
+PREPARE_SECONDS = 900  # far more than compiling takes: it only ends an import that hangs
 WATCH_SECONDS = 0.1
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
 def kill_children(pid: int) -> None:
+    """End every process that this one started, such as a solver."""
     with suppress(psutil.Error):
         for child in psutil.Process(pid).children(recursive=True):
             with suppress(psutil.Error):
@@ -38,12 +46,19 @@ class Worker:
         self._replies: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._lock = threading.Lock()
         self._closed = False
+        self._own_modules: dict[str, Module] = {}  # of users' methods, which the process may have imported
 
     def prepare(self, run: Run) -> RunResult | None:
         """Import and compile for the run. Returns its result only if that already decides it."""
+        modules = run.own_code.modules if run.own_code else {}
+        if any(self._own_modules.get(name, module) != module for name, module in modules.items()):
+            self._end()  # it would go on using the version that it has
+            self._own_modules = {}
+        self._own_modules |= modules
         return self._ask("prepare", run, PREPARE_SECONDS)
 
     def solve(self, run: Run) -> RunResult:
+        """Carry out the run. Whatever happens to the process, the result says so."""
         result = self.prepare(run) or self._ask("solve", run, run.deadline_seconds)
         assert result is not None
         return result
@@ -85,7 +100,7 @@ class Worker:
             return RunResult(status="interrupted")
         with suppress(OSError, ValueError):  # if it has died, its replies say so
             assert process.stdin
-            pickle.dump((step, run.instance, run.settings), process.stdin)
+            pickle.dump((step, run), process.stdin)
             process.stdin.flush()
         while True:
             try:
@@ -114,7 +129,8 @@ class Worker:
             return f"It overran its time limit, and was ended after {seconds:.0f} s."
         with suppress(psutil.Error):
             watched = psutil.Process(process.pid)
-            if sum(p.memory_info().rss for p in [watched, *watched.children()]) > self.memory_limit_bytes:
+            family = [watched, *watched.children(recursive=True)]
+            if sum(member.memory_info().rss for member in family) > self.memory_limit_bytes:
                 return f"It ran out of memory: the limit was {self.memory_limit_bytes / 1e9:.3g} GB (memory_limit_gb)."
         return None
 

@@ -1,37 +1,41 @@
 """The process that runs are solved in. It takes one after another, so imports are paid for once."""
 
 import logging
+import math
 import os
 import pickle
 import queue
 import signal
 import sys
 import threading
+import traceback
+from pathlib import Path
 from typing import Any, BinaryIO
 
 from zonecli.errors import InputError, NoPlanError, ZonecliError, notices
 from zonecli.experiments.processes import kill_children
 from zonecli.experiments.record import RunResult, package_versions
-from zonecli.problem.instance import Instance
+from zonecli.experiments.run import Run
+from zonecli.solving.registry import import_own_method
 from zonecli.solving.running import prepare
-from zonecli.solving.settings import Settings
 from zonecli.solving.solve import solve
 from zonecli.solving.supervisor import method_still_running
 
 
-def send(stream: BinaryIO, message: object) -> None:
+def _send(stream: BinaryIO, message: object) -> None:
     pickle.dump(message, stream)
     stream.flush()
 
 
 def main() -> None:
+    """Answer the parent's requests, which come on standard input, until it ends."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C ends
     # Replies get the real standard output to themselves, whatever a solver prints.
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
 
     def pass_on(notice: logging.LogRecord) -> bool:
-        send(replies, ("notice", notice.getMessage()))
+        _send(replies, ("notice", notice.getMessage()))
         return False
 
     notices.addFilter(pass_on)
@@ -39,9 +43,9 @@ def main() -> None:
     tasks: queue.SimpleQueue[Any] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=[tasks], daemon=True).start()
     while True:
-        step, instance, settings = tasks.get()
-        result = _attempt(step, instance, settings)
-        send(replies, ("done", (result, method_still_running())))
+        step, run = tasks.get()
+        result = _attempt(step, run)
+        _send(replies, ("done", (result, method_still_running())))
 
 
 def _listen(tasks: "queue.SimpleQueue[Any]") -> None:
@@ -54,30 +58,52 @@ def _listen(tasks: "queue.SimpleQueue[Any]") -> None:
         os._exit(0)
 
 
-def _attempt(step: str, instance: Instance, settings: Settings) -> RunResult | None:
-    known = dict(package_versions())
+def _attempt(step: str, run: Run) -> RunResult | None:
+    versions, settings = dict(package_versions()), run.settings
     try:
-        prepare(instance, settings)
+        if run.own_code:
+            run.own_code.install()
+            import_own_method(settings.method)
+        prepare(run.instance, settings)
         if step == "prepare":
             return None
         if settings.uses_solver:
             from zonecli.methods.mip.solvers import SOLVERS
 
-            known[settings.solver] = str(SOLVERS[settings.solver].check().version)
-        solution = solve(instance, settings=settings)
+            versions[settings.solver] = str(SOLVERS[settings.solver].check().version)
+        solution = solve(run.instance, settings=settings)
     except NoPlanError as error:
-        status = "interrupted" if error.interrupted else "failed"
-        return RunResult(status=status, reason=str(error), bound=error.bound, seconds=error.seconds, versions=known)
-    except InputError as error:  # a missing solver, or a model too big to build
-        return RunResult(status="skipped", reason=str(error), versions=known)
+        return _without_a_plan(error, versions)
+    except InputError as error:
+        # From one of our methods this is a missing solver, or a model too big to build. From a user's it is a fault.
+        return RunResult(status="failed" if run.own_code else "skipped", reason=str(error), versions=versions)
     except MemoryError:
-        return RunResult(status="failed", reason="It ran out of memory.", versions=known)
-    except Exception as error:
-        reason = str(error) if isinstance(error, ZonecliError) else f"It crashed ({type(error).__name__}: {error})."
-        return RunResult(status="failed", reason=reason, versions=known)
+        return RunResult(status="failed", reason="It ran out of memory.", versions=versions)
+    except ZonecliError as error:
+        return RunResult(status="failed", reason=str(error), versions=versions)
+    except (Exception, SystemExit) as error:
+        reason = f"It crashed{_place_in_own_code(error, run)} ({type(error).__name__}: {error})."
+        return RunResult(status="failed", reason=reason, versions=versions)
     return RunResult(
-        status=solution.status, bound=solution.bound, seconds=solution.seconds, solution=solution, versions=known
+        status=solution.status, bound=solution.bound, seconds=solution.seconds, solution=solution, versions=versions
     )
+
+
+def _without_a_plan(error: NoPlanError, versions: dict[str, str]) -> RunResult:
+    return RunResult(
+        status="infeasible" if error.infeasible else "interrupted" if error.interrupted else "failed",
+        reason=str(error),
+        bound=error.bound if math.isfinite(error.bound) else None,
+        seconds=error.seconds,
+        statistics=error.statistics,
+        versions=versions,
+    )
+
+
+def _place_in_own_code(error: BaseException, run: Run) -> str:
+    paths = {module.path for module in run.own_code.modules.values()} if run.own_code else set()
+    frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename in paths]
+    return f" at line {frames[-1].lineno} of {Path(frames[-1].filename).name}" if frames else ""
 
 
 if __name__ == "__main__":

@@ -21,6 +21,7 @@ MOST_POINTS_DRAWN = 3000
 
 
 def save_demand_figures(instance: Instance, points: np.ndarray, folder: Path, suffix: str) -> list[Path]:
+    """Write both figures for a generated instance. `points` are its points of interest."""
     paths = [folder / f"{name}.{suffix}" for name in ("stations", "values-of-time")]
     with styled():
         save_figure(_stations_over_demand(instance, points), paths[0])

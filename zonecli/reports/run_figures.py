@@ -1,151 +1,203 @@
-"""The figures of a comparison."""
+"""The figures of a comparison. Unlike problems get panels of their own, and a legend lists only what is drawn."""
 
-import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import polars as pl
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter, PercentFormatter
+from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from zonecli.reports import run_views as views
 from zonecli.reports.drawing import bar_style, line_style, save_figure, styled
-from zonecli.reports.wording import fee_text
+from zonecli.reports.plain_text import without_controls
+from zonecli.reports.run_columns import UNSOLVED, starred
+from zonecli.reports.run_panels import add_legend, conditions_text, log_seconds, method_styles, panels, set_title
+from zonecli.reports.run_views import SIZE_NAMES, MeanProfit, ShownRun, grouped, groups_of
+from zonecli.reports.wording import counted, fee_text
 
-MOST_PANELS, PANELS_A_ROW = 6, 3
-SHORTEST_SECONDS = 1e-3
+SHORTEST_SECONDS = 1e-3  # where a log scale starts
+GROUP_WIDTH = 0.85  # of the bars that share a tick
+MARKERS_A_LINE = 8
 
 
-def save_figures(runs: pl.DataFrame, folder: Path, formats: Sequence[str]) -> list[Path]:
-    if views.best_plans(runs).is_empty():
-        return []
-    drawings = {"bounds": bounds_over_time, "solved": solved_over_time, "profit": profit, "served-by-fee": fee_shares}
+def save_figures(runs: Sequence[ShownRun], folder: Path, formats: Sequence[str]) -> list[Path]:
+    """Write each figure that has something to show, in each format."""
+    drawings: dict[str, Callable[[Sequence[ShownRun]], Figure | None]] = {
+        "bounds": bounds_over_time,
+        "solved": solved_over_time,
+        "profit": profit,
+        "served-by-fee": fee_shares,
+        "sweep": profit_over_sweep,
+    }
     paths = []
     with styled():
-        for name, drawing in drawings.items():
-            figure = drawing(runs)
-            for suffix in formats:
-                paths.append(folder / f"{name}.{suffix}")
-                save_figure(figure, paths[-1])
+        for name, drawing in drawings.items() if views.best_plans(runs) else ():
+            if figure := drawing(runs):
+                for suffix in formats:
+                    paths.append(folder / f"{name}.{suffix}")
+                    save_figure(figure, paths[-1])
     return paths
 
 
-def _panels(count: int, **sharing: Any) -> tuple[Figure, list[Any]]:
-    columns, rows = min(count, PANELS_A_ROW), math.ceil(count / PANELS_A_ROW)
-    figure = Figure(figsize=(max(6, 3.4 * columns), 2.9 * rows + 0.8))
-    axes = list(figure.subplots(rows, columns, squeeze=False, **sharing).flat)
-    for unused in axes[count:]:
-        unused.remove()
-    return figure, axes[:count]
-
-
-def _spread(items: list[Any]) -> list[Any]:
-    """At most MOST_PANELS of them, evenly from first to last."""
-    return [items[k] for k in np.unique(np.linspace(0, len(items) - 1, MOST_PANELS).round().astype(int))]
-
-
-def _legend(figure: Figure, handles: dict[str, Any]) -> None:
-    columns = 4 if figure.get_figwidth() > 7 else 2 if max(map(len, handles)) > 15 else 3
-    figure.legend(list(handles.values()), list(handles), loc="outside lower center", ncols=columns, handlelength=3)
-
-
-def _log_seconds(axes: Any) -> None:
-    axes.set(xscale="log", xlabel="Time (seconds, log scale)")
-    axes.xaxis.set_major_formatter(FuncFormatter(lambda seconds, _: f"{seconds:g}"))
-    axes.xaxis.set_minor_formatter(NullFormatter())
-    low, high = axes.get_xlim()
-    axes.set_xlim(min(low, 10 ** math.floor(math.log10(high) - 1)), high)
-
-
-def bounds_over_time(runs: pl.DataFrame) -> Figure:
-    """The paper's figure 4."""
+def bounds_over_time(runs: Sequence[ShownRun]) -> Figure | None:
+    """The paper's figure 4: each method's own bound and best plan as it runs, with a panel for each problem."""
     runs = views.contestants(runs)
-    labels, problems = (
-        views.labels(runs),
-        _spread(views.best_plans(runs).select("instance", "problem", "zones").rows()),
-    )
-    figure, panels = _panels(len(problems))
-    for axes, (instance, problem, zones) in zip(panels, problems, strict=True):
-        own = runs.filter(pl.col("problem") == problem, pl.col("instance") == instance)
-        for label, solution in own.select("label", "solution").iter_rows():
-            if solution and solution.trace:
-                style = line_style(labels.index(label)) | {"drawstyle": "steps-post", "markevery": [-1]}
-                seconds = [max(SHORTEST_SECONDS, point.seconds) for point in solution.trace]
-                axes.plot(
-                    seconds, [point.bound for point in solution.trace], **style, markerfacecolor="white", linewidth=0.9
-                )
-                incumbents = np.array([point.incumbent for point in solution.trace], float)
-                axes.plot(seconds, incumbents, **style, linewidth=1.9)
-        axes.set(title=f"{instance}, {zones} zones", ylabel=f"Objective ({own['currency'][0]})")
-        _log_seconds(axes)
-    figure.suptitle("Upper bound (thin, open marker) and best plan (thick, filled)")
-    _legend(figure, {label: Line2D([], [], **line_style(number)) for number, label in enumerate(labels)})
+    styles = method_styles(runs)
+    cases = groups_of((run for run in runs if any(map(len, _own_trace(run)))), lambda run: run.case)
+    if not cases:
+        return None
+    title = "Each method's own bound (thin, open marker) and best plan (thick, filled), once they beat its seed"
+    figure, parts = panels(cases, title)
+    drawn = set()
+    for axes, case in parts:
+        for run in case:
+            style = styles[run.label] | {"drawstyle": "steps-post", "markevery": [-1], "label": run.label}
+            bounds, plans = _own_trace(run)
+            if len(bounds):
+                axes.plot(*bounds.T, **style, markerfacecolor="white", linewidth=0.9)
+            if len(plans):
+                axes.plot(*plans.T, **style, linewidth=1.9)
+            drawn.add(run.label)
+        set_title(axes, f"{case[0].instance}, {counted(case[0].zones or 0, 'zone')}", case[0], besides=["source"])
+        axes.set_ylabel(f"Objective ({case[0].currency})")
+        log_seconds(axes)
+    add_legend(figure, {label: Line2D([], [], **styles[label]) for label in views.labels(runs) if label in drawn})
     return figure
 
 
-def solved_over_time(runs: pl.DataFrame) -> Figure:
-    runs = views.contestants(runs).drop("solution")
-    figure, (axes,) = _panels(1)
-    longest = max(SHORTEST_SECONDS, *runs["seconds"].drop_nulls())
-    shortest = max(SHORTEST_SECONDS, min(runs["seconds"].drop_nulls())) / 2
-    handles = {}
-    for number, own in enumerate(runs.partition_by("label")):
-        seconds = np.maximum(np.sort(own.filter(views.SOLVED)["seconds"].to_numpy()), SHORTEST_SECONDS)
-        counts = [0, *range(1, len(seconds) + 1), len(seconds)]
-        marked = slice(1, -1, max(1, len(seconds) // 8)) if len(seconds) else [-1]
-        (line,) = axes.step([shortest, *seconds, longest], counts, where="post", markevery=marked, **line_style(number))
-        handles[f"{own['label'][0]} ({len(seconds)} of {len(own)})"] = line
-    axes.set(title="Instances solved to the target gap", ylabel="Instances solved (count)")
-    axes.yaxis.set_major_locator(MaxNLocator(integer=True))
-    _log_seconds(axes)
-    _legend(figure, handles)
+def _own_trace(run: ShownRun) -> tuple[np.ndarray, np.ndarray]:
+    """The (seconds, value) points of the bound and of the best plan, without those that are still the seed's."""
+    bounds, plans = [], []
+    for point in run.solution.trace if run.solution else ():
+        seconds = max(SHORTEST_SECONDS, point.seconds)
+        if point.bound != run.seed.bound:
+            bounds.append((seconds, point.bound))
+        if point.incumbent != run.seed.objective:
+            plans.append((seconds, point.incumbent))
+    return np.array(bounds), np.array(plans)
+
+
+def solved_over_time(runs: Sequence[ShownRun]) -> Figure:
+    """How many problems each method has solved by each time, with a panel for each number of stations."""
+    runs = views.contestants(runs)
+    styles, drawn = method_styles(runs), set()
+    groups = groups_of(views.by_size(runs), lambda run: (run.setting, run.stations))
+    figure, parts = panels(groups, "Problems solved to the target gap, of every size, seed and number of zones")
+    for axes, group in parts:
+        every_time = [max(SHORTEST_SECONDS, run.seconds or 0) for run in group if run.seconds is not None]
+        start, end = min(every_time, default=SHORTEST_SECONDS) / 2, max(every_time, default=SHORTEST_SECONDS)
+        for label, own in grouped(group, lambda run: run.label).items():
+            seconds = sorted(max(SHORTEST_SECONDS, run.seconds or 0) for run in own if run.solved)
+            counts = [*range(len(seconds) + 1), len(seconds)]
+            marked = slice(1, -1, max(1, len(seconds) // MARKERS_A_LINE)) if seconds else [-1]
+            axes.step([start, *seconds, end], counts, where="post", markevery=marked, label=label, **styles[label])
+            drawn.add(label)
+        problems = len({run.case for run in group})
+        set_title(axes, f"{counted(problems, 'problem')} with {group[0].stations} stations", group[0], ["stations"])
+        axes.set(ylabel="Problems solved (count)", ylim=(-0.05 * problems, 1.05 * problems))
+        axes.yaxis.set_major_locator(MaxNLocator(integer=True))
+        log_seconds(axes)
+    add_legend(figure, {label: Line2D([], [], **styles[label]) for label in views.labels(runs) if label in drawn})
     return figure
 
 
-def profit(runs: pl.DataFrame) -> Figure:
+def profit(runs: Sequence[ShownRun]) -> Figure:
     """The paper's figure 5: a panel for each number of zones, and a bar for each fleet."""
-    parts = _spread(
-        views.profit_by_size(runs).sort("stations", "zones", maintain_order=True).partition_by("stations", "zones")
-    )
-    figure, panels = _panels(len(parts), sharey=True)
-    for axes, part in zip(panels, parts, strict=True):
-        groups = part.partition_by("customers")
-        width = 0.85 / max(3, *map(len, groups))
-        for place, group in enumerate(groups):
-            for rank, (vehicles, value, solved) in enumerate(group["vehicles", "profit", "solved"].iter_rows()):
-                bar = axes.bar(place + (rank - (len(group) - 1) / 2) * width, value, width, **bar_style(rank))
-                axes.bar_label(bar, [f"{vehicles}{'*' * (not solved)}\ncars"], fontsize=7)
-        axes.set_xticks(range(len(groups)), [str(group["customers"][0]) for group in groups])
-        axes.set(title=f"{part['stations'][0]} stations, {part['zones'][0]} zones", xlim=(-0.6, len(groups) - 0.4))
+    means = views.mean_profits(runs)
+
+    def panel_of(entry: MeanProfit) -> tuple[object, ...]:
+        run = entry.run
+        return *run.conditions_besides(SIZE_NAMES).values(), run.family, run.stations, run.zones
+
+    title = _with_star_explained("Profit of the best plan by customers and fleet, as a mean over the seeds", means)
+    figure, parts = panels(groups_of(means, panel_of), title, sharey=_has_one_currency(runs))
+    for axes, part in parts:
+        by_customers = grouped(sorted(part, key=lambda entry: entry.run.size), lambda entry: entry.run.customers)
+        width = GROUP_WIDTH / max(3, *map(len, by_customers.values()))
+        for place, fleets in enumerate(by_customers.values()):
+            for rank, entry in enumerate(fleets):
+                bar = axes.bar(place + (rank - (len(fleets) - 1) / 2) * width, entry.profit, width, **bar_style(rank))
+                axes.bar_label(bar, [f"{starred(str(entry.run.vehicles), entry.solved)}\ncars"], fontsize=7)
+        run = part[0].run
+        set_title(axes, f"{run.family or f'{run.stations} stations'}, {views.plan_name(run)}", run, SIZE_NAMES)
+        axes.set_xticks(range(len(by_customers)), map(str, by_customers))
+        axes.set(xlabel="Customers (count)", ylabel=f"Profit ({run.currency})", xlim=(-0.6, len(by_customers) - 0.4))
         axes.margins(y=0.14)
-        axes.set(xlabel="Customers (count)", ylabel=f"Mean profit ({views.currency(runs)})")
-    unproven = " (* not solved to the target gap)" * (not all(part["solved"].all() for part in parts))
-    figure.suptitle(f"Profit of the best plan, by customers and fleet{unproven}")
     return figure
 
 
-def fee_shares(runs: pl.DataFrame) -> Figure:
-    """The paper's figure 6."""
-    parts = _spread(list(views.shares_by_fee(runs).items()))
-    names = list(dict.fromkeys(name for _, plans in parts for name in plans))
-    figure, panels = _panels(len(parts), sharey=True)
+def fee_shares(runs: Sequence[ShownRun]) -> Figure:
+    """The paper's figure 6: the share of each plan's rides at each fee, with a panel for each size."""
+    shares = views.shares_by_fee(runs)
+    names = list(dict.fromkeys(name for _, plans in shares for name in plans))
+    figure, parts = panels(shares, "Served rides by drop-off fee, over all seeds", sharey=True)
     handles = {}
-    for axes, (customers, plans) in zip(panels, parts, strict=True):
-        fees, width = sorted({fee for at_fee in plans.values() for fee in at_fee}), 0.85 / len(plans)
+    for axes, (run, plans) in parts:
+        fees, width = sorted({fee for at_fee in plans.values() for fee in at_fee}), GROUP_WIDTH / len(plans)
         for rank, (name, at_fee) in enumerate(plans.items()):
             places = np.arange(len(fees)) + (rank - (len(plans) - 1) / 2) * width
-            handles[name] = axes.bar(
-                places, [at_fee.get(fee, 0) for fee in fees], width, **bar_style(names.index(name))
-            )
+            heights = [at_fee.get(fee, 0) for fee in fees]
+            bars = axes.bar(places, heights, width, label=name, **bar_style(names.index(name)))
+            if fees:
+                handles[name] = bars
+        set_title(axes, _size_text(run), run, SIZE_NAMES)
         axes.set_xticks(range(len(fees)), map(fee_text, fees))
-        axes.set(
-            title=f"{customers} customers",
-            xlabel=f"Drop-off fee ({views.currency(runs)})",
-            ylabel="Share of served rides",
-        )
+        axes.set(xlabel=f"Drop-off fee ({run.currency})", ylabel="Share of served rides")
         axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
-    _legend(figure, handles)
+    add_legend(figure, handles)
     return figure
+
+
+def profit_over_sweep(runs: Sequence[ShownRun]) -> Figure | None:
+    """The best plan's profit against the first swept key, with a line for each value of the others."""
+    means = [entry for entry in views.mean_profits(runs) if entry.run.swept]
+    if not means:
+        return None
+    key = means[0].run.swept[0]
+    values = list(dict.fromkeys(entry.run.conditions[key] for entry in means))
+    places = dict(zip(values, _places_on_an_axis(values), strict=True))
+
+    def line_of(entry: MeanProfit) -> str:
+        return ", ".join(filter(None, [views.plan_name(entry.run), conditions_text(entry.run, [key, "currency"])]))
+
+    lines = list(dict.fromkeys(map(line_of, means)))
+    sizes = groups_of(means, lambda entry: (entry.run.currency, _size_text(entry.run, besides=entry.run.swept)))
+    figure, parts = panels(sizes, _with_star_explained("Profit of the best plan, as a mean over the seeds", means))
+    handles: dict[str, Any] = {}
+    for axes, part in parts:
+        for name, entries in grouped(part, line_of).items():
+            points = sorted((places[entry.run.conditions[key]], entry.profit, entry.solved) for entry in entries)
+            positions, profits, _ = zip(*points, strict=True)
+            (handles[name],) = axes.plot(positions, profits, label=name, **line_style(lines.index(name)))
+            for position, value, solved in points:
+                if not solved:
+                    axes.annotate(UNSOLVED, (position, value), xytext=(3, 3), textcoords="offset points")
+        run = part[0].run
+        set_title(axes, _size_text(run, besides=run.swept), run, besides=list(run.conditions))
+        axes.set_xticks(list(places.values()), map(without_controls, places))
+        axes.set(xlabel=key, ylabel=f"Profit ({run.currency})")
+    add_legend(figure, handles)
+    return figure
+
+
+def _places_on_an_axis(values: list[str]) -> list[float]:
+    """Numbers lie where they belong, and anything else is evenly spaced."""
+    try:
+        return [float(value) for value in values]
+    except ValueError:
+        return [float(place) for place in range(len(values))]
+
+
+def _size_text(run: ShownRun, besides: Sequence[str] = ()) -> str:
+    sizes = [f"{count} {name}" for name, count in zip(SIZE_NAMES, run.size, strict=True) if name not in besides]
+    return run.family or ", ".join(sizes)
+
+
+def _with_star_explained(title: str, means: Sequence[MeanProfit]) -> str:
+    return title if all(entry.solved for entry in means) else f"{title} ({UNSOLVED} not solved to the target gap)"
+
+
+def _has_one_currency(runs: Sequence[ShownRun]) -> bool:
+    return len({run.currency for run in runs}) == 1

@@ -1,182 +1,202 @@
-"""The tables of a comparison. A run that was not solved is marked, and never averaged in as if it were."""
+"""The tables of a comparison, and among them those that compare the methods.
 
-from collections.abc import Iterator
-from typing import Any
+A method is credited only with what it found itself. A run that was not solved is marked, and never averaged in as if
+it were. A table that averages over more than seeds says so.
+"""
 
-import polars as pl
+from collections.abc import Iterator, Sequence
 
-from zonecli.problem.evaluator import relative_uplift
+from zonecli.reports import run_plan_tables
 from zonecli.reports import run_views as views
-from zonecli.reports.run_views import SOLVED
+from zonecli.reports.run_columns import MISSING, UNSOLVED, Conditions, count_text, starred
+from zonecli.reports.run_views import ShownRun, grouped, groups_of, mean
 from zonecli.reports.text_table import TextTable
-from zonecli.reports.wording import fee_text, money, percent, seconds_text
+from zonecli.reports.wording import money, percent, seconds_text
 
 METHODS_A_TABLE = 6
-UNSOLVED = "*"
-UNPROVEN_NOTE = f"{UNSOLVED} The best plan found; it was not solved to the target gap."
+ALL = "all"
+OWN_NOTE = 'Plans, bounds and gaps are the method\'s own, and "-" where it has none.'
 
 
-def all_tables(runs: pl.DataFrame) -> list[TextTable]:
-    if runs.is_empty():
-        return []
-    tables = [each_run(runs), *times(runs), gaps(runs), baselines(runs), fee_shares(runs), profits(runs), holdout(runs)]
-    return [table for table in tables if table.rows]
+def all_tables(runs: Sequence[ShownRun]) -> list[TextTable]:
+    """Every table that has something to show."""
+    of_methods = [each_run(runs), seeded(runs), summary(runs), *times(runs), gaps(runs)]
+    return [table for table in of_methods + run_plan_tables.all_tables(runs) if table.rows]
 
 
-def each_run(runs: pl.DataFrame) -> TextTable:
+def each_run(runs: Sequence[ShownRun]) -> TextTable:
+    """A row for each run. Rounds, cuts and the form are there if a Benders method ran."""
+    conditions = Conditions(runs, besides=["source"])
+    keys = ["Instance", *conditions.headers, "Method"]
+    headers = [*keys, "Status", "Zones", "Objective", "Bound", "Gap", "Seconds"]
+    has_benders = any(run.cuts is not None or run.statistics.form for run in runs)
+    rows = []
+    for run in runs:
+        row = [run.instance, *conditions.cells(run), run.label, run.status, count_text(run.zones)]
+        row += [money(run.own.objective), money(run.own.bound), percent(run.own.gap, 2), seconds_text(run.seconds)]
+        if has_benders:
+            row += [count_text(run.statistics.rounds), count_text(run.cuts), run.statistics.form or MISSING]
+        rows.append(row)
+    if has_benders:
+        headers += ["Rounds", "Cuts", "Form"]
+    note = OWN_NOTE if any(run.own.gap is None for run in runs) else ""
+    return TextTable("each-run", "Gap and time of each run", headers, rows, len(keys) + 1, note, len(keys) + 2)
+
+
+def seeded(runs: Sequence[ShownRun]) -> TextTable:
+    """The runs whose result is better than their method's own, beside what they were seeded with."""
+    helped = [
+        run
+        for run in runs
+        if run.solution
+        and [money(run.own.objective), money(run.own.bound)] != [money(run.plan.objective), money(run.plan.bound)]
+    ]
+    conditions = Conditions(runs, besides=["source"])
+    keys = ["Instance", *conditions.headers, "Method"]
     rows = [
         [
-            *(run["instance"], run["label"], run["status"], str(run["zones"] or "-")),
-            *(money(run["objective"]), money(run["bound"]), percent(run["gap"], 2), seconds_text(run["seconds"])),
+            *(run.instance, *conditions.cells(run), run.label, count_text(run.zones)),
+            *(money(run.own.objective), money(run.seed.objective), money(run.own.bound), money(run.seed.bound)),
+            percent(run.plan.gap, 2),
         ]
-        for run in runs.iter_rows(named=True)
+        for run in helped
     ]
-    headers = ["Instance", "Method", "Status", "Zones", "Objective", "Bound", "Gap", "Seconds"]
-    return TextTable("each-run", "Gap and time of each run", headers, rows, text_columns=3)
+    headers = [*keys, "Zones", "Own plan", "Seed plan", "Own bound", "Seed bound", "Gap with seed"]
+    note = "A run starts with a simple bound, and some methods with a flat fee. Its result is the better of each pair."
+    title = "Runs whose result rests on what they were seeded with"
+    return TextTable("seeded", title, headers, rows, len(keys), note, len(keys) + 1)
 
 
-def times(runs: pl.DataFrame) -> Iterator[TextTable]:
-    """The paper's table 2."""
-    runs = (
-        views.contestants(runs).drop("solution").sort("stations", "zones", "customers", "vehicles", maintain_order=True)
-    )
-    every_label = views.labels(runs)
+def summary(runs: Sequence[ShownRun]) -> TextTable:
+    """A row for each method on each number of stations: how far it got, how fast, and with how much work."""
+    runs = views.contestants(runs)
+    conditions, labels = Conditions(runs, besides=["stations"]), views.labels(runs)
+    keys = [*conditions.headers, "Stations", "Method"]
+    headers = [*keys, "Solved", "Mean gap", "Mean seconds", "Slowest"]
+    has_benders = any(run.cuts is not None for run in runs)
+    rows = []
+    for group in groups_of(views.by_size(runs), lambda run: (run.setting, run.stations)):
+        for label, own in _by_label(group, labels):
+            seconds, solved = [run.seconds for run in own if run.seconds is not None], all(run.solved for run in own)
+            row = [*conditions.cells(own[0]), str(own[0].stations), label, _solved_of(own), _mean_gap(own)]
+            row += [starred(seconds_text(figure), solved) for figure in (mean(seconds), max(seconds, default=None))]
+            if has_benders:
+                row += [count_text(mean(run.statistics.rounds for run in own)), count_text(mean(r.cuts for r in own))]
+            rows.append(row)
+    if has_benders:
+        headers += ["Mean rounds", "Mean cuts"]
+    note = "Means are over all of a method's runs with that many stations: every size, seed and number of zones."
+    if not all(run.solved for run in runs):
+        note += f" {UNSOLVED} It counts runs that were stopped unsolved, so solving takes longer."
+    if any(run.own.gap is None for run in runs):
+        note += " A gap needs a plan and a bound of the method's own; (2/3) says that two runs of three had both."
+    return TextTable("summary", "The methods at a glance", headers, rows, len(keys), note)
+
+
+def times(runs: Sequence[ShownRun]) -> Iterator[TextTable]:
+    """The paper's table 2: a row for each problem, and a column for each method."""
+    runs = views.contestants(runs)
+    conditions, every_label = Conditions(runs, besides=["source"]), views.labels(runs)
+    keys = ["Instance", *conditions.headers]
     note = (
-        f"{UNSOLVED} Not solved to the target gap. An average is over the solved runs only; "
-        "(2/3) says that those were two of three."
+        f"{UNSOLVED} Not solved to the target gap. An average is over the rows that it follows, whatever their size "
+        "or seed, and over the solved runs only; (2/3) says that those were two of three."
     )
     for number, first in enumerate(range(0, len(every_label), METHODS_A_TABLE), start=1):
         labels, rows = every_label[first : first + METHODS_A_TABLE], []
-        for same_zones in runs.partition_by("stations", "zones"):
-            zones, groups = str(same_zones["zones"][0]), same_zones.partition_by("customers")
-            for group in groups:
-                problems = group.partition_by("instance", "problem")
-                rows += [_time_row(problem, labels) for problem in problems]
-                if len(problems) > 1:
-                    rows.append([f"average, {group['customers'][0]} customers", zones, "", *_mean_times(group, labels)])
-            if len(groups) > 1:
-                rows.append(
-                    [f"average, {same_zones['stations'][0]} stations", zones, "", *_mean_times(same_zones, labels)]
-                )
-        name = "times" if number == 1 else f"times-{number}"
-        yield TextTable(
-            name, "Objective, and seconds by method", ["Instance", "Zones", "Objective", *labels], rows, note=note
-        )
+        for same_zones in _by_stations_and_zones(runs):
+            cells = [*conditions.cells(same_zones[0]), count_text(same_zones[0].zones)]
+            by_customers = grouped(same_zones, lambda run: run.customers)
+            for customers, group in by_customers.items():
+                cases = groups_of(group, lambda run: run.case)
+                rows += [[case[0].instance, *cells, *_objective_and_times(case, labels)] for case in cases]
+                if len(cases) > 1:
+                    rows.append([f"average, {customers} customers", *cells, "", *_mean_times(group, labels)])
+            if len(by_customers) > 1:
+                name = f"average, {same_zones[0].stations} stations"
+                rows.append([name, *cells, "", *_mean_times(same_zones, labels)])
+        name, headers = "times" if number == 1 else f"times-{number}", [*keys, "Zones", "Objective", *labels]
+        yield TextTable(name, "Objective, and seconds by method", headers, rows, len(keys), note, len(keys) + 1)
 
 
-def _time_row(problem: pl.DataFrame, labels: list[str]) -> list[str]:
-    cells = {
-        run["label"]: seconds_text(run["seconds"]) + UNSOLVED * (not run["solved"])
-        for run in problem.with_columns(solved=SOLVED).iter_rows(named=True)
-    }
-    objective = money(_only(problem, pl.col("objective").max())) + UNSOLVED * (not _only(problem, SOLVED.any()))
-    return [problem["instance"][0], str(problem["zones"][0]), objective, *(cells.get(label, "-") for label in labels)]
+def gaps(runs: Sequence[ShownRun]) -> TextTable:
+    """The paper's table 3: mean gaps and instances solved, by stations, zones and customers."""
+    runs = views.contestants(runs)
+    conditions, labels = Conditions(runs, besides=["stations", "customers"]), views.labels(runs)
+    rows: list[list[str]] = []
+
+    def add(sizes: list[object], group: list[ShownRun]) -> None:
+        keys = [*conditions.cells(group[0]), *map(str, sizes)]
+        rows.extend([*keys, *cells] for cells in _gap_cells(group, labels))
+
+    for same_setting in groups_of(runs, lambda run: run.setting):
+        blocks = _by_stations_and_zones(same_setting)
+        for block in blocks:
+            stations, zones = block[0].stations, block[0].zones
+            by_customers = grouped(block, lambda run: run.customers)
+            for customers, group in by_customers.items():
+                add([stations, zones, customers], group)
+            if len(by_customers) > 1:
+                add([stations, zones, ALL], block)
+        if len(blocks) > 1:
+            columns = zip(*((run.stations, run.zones, run.customers) for run in same_setting), strict=True)
+            add([column[0] if len(set(column)) == 1 else ALL for column in columns], same_setting)
+    keys = [*conditions.headers, "Stations", "Zones", "Customers", "Method"]
+    note = (
+        f'A mean is over the fleets, seeds or files of its row, and over any column that says "{ALL}". A gap is '
+        "between a method's own plan and its own bound; (2/3) says that two runs of three had both. The "
+        f"reduction is against {labels[0] if labels else ''}, on the problems where both have a gap."
+    )
+    headers = [*keys, "Mean gap", "Reduction", "Solved", "No plan"]
+    return TextTable("gaps", "Gaps and instances solved", headers, rows, len(keys), note)
 
 
-def _mean_times(group: pl.DataFrame, labels: list[str]) -> list[str]:
+def _by_stations_and_zones(runs: Sequence[ShownRun]) -> list[list[ShownRun]]:
+    blocks = []
+    for same_setting in groups_of(runs, lambda run: run.setting):
+        ordered = sorted(same_setting, key=lambda run: (run.stations, run.zones or 0, run.size))
+        blocks += groups_of(ordered, lambda run: (run.stations, run.zones))
+    return blocks
+
+
+def _by_label(runs: Sequence[ShownRun], labels: list[str]) -> list[tuple[str, list[ShownRun]]]:
+    groups = grouped(runs, lambda run: run.label)
+    return [(label, groups[label]) for label in labels if label in groups]
+
+
+def _objective_and_times(case: list[ShownRun], labels: list[str]) -> list[str]:
+    best = max((run.plan.objective for run in case if run.solution), default=None)
+    seconds = {run.label: starred(seconds_text(run.seconds), run.solved) for run in case}
+    return [starred(money(best), any(run.solved for run in case)), *(seconds.get(label, MISSING) for label in labels)]
+
+
+def _mean_times(group: list[ShownRun], labels: list[str]) -> list[str]:
     cells = []
     for label in labels:
-        own = group.filter(pl.col("label") == label)
-        solved = own.filter(SOLVED)
-        count = f" ({len(solved)}/{len(own)})" * (len(solved) < len(own))
-        cells.append(seconds_text(_only(solved, pl.col("seconds").mean())) + count)
+        own = [run for run in group if run.label == label]
+        solved = [run for run in own if run.solved]
+        cells.append(seconds_text(mean(run.seconds for run in solved)) + _out_of(len(solved), len(own)))
     return cells
 
 
-def gaps(runs: pl.DataFrame) -> TextTable:
-    """The paper's table 3."""
-    runs = views.contestants(runs).drop("solution")
-    labels, rows = views.labels(runs), []
-    sizes = runs.sort("stations", "zones", "customers").partition_by("stations", "zones")
-    for same_zones in sizes:
-        stations, zones = map(str, same_zones.select("stations", "zones").row(0))
-        groups = [(str(group["customers"][0]), group) for group in same_zones.partition_by("customers")]
-        for customers, group in groups + [("all", same_zones)] * (len(groups) > 1):
-            rows += [[stations, zones, customers, *cells] for cells in _gap_rows(group, labels)]
-    if len(sizes) > 1:
-        rows += [["all", "all", "all", *cells] for cells in _gap_rows(runs, labels)]
-    headers = ["Stations", "Zones", "Customers", "Method", "Mean gap", "Reduction", "Solved", "No plan"]
-    note = (
-        "The mean gap is over the runs that found a plan. Its reduction is against "
-        f"{labels[0] if labels else ''}, on the problems where both found one."
-    )
-    return TextTable("gaps", "Gaps and instances solved", headers, rows, text_columns=4, note=note)
+def _gap_cells(group: list[ShownRun], labels: list[str]) -> Iterator[list[str]]:
+    reference = {run.case: run.own.gap for run in group if run.label == labels[0] and run.own.gap is not None}
+    for label, own in _by_label(group, labels):
+        paired = [run for run in own if run.own.gap is not None and run.case in reference]
+        ours, theirs = mean(run.own.gap for run in paired), mean(reference[run.case] for run in paired)
+        reduction = percent(1 - ours / theirs) if ours is not None and theirs and label != labels[0] else MISSING
+        no_plan = sum(run.own.objective is None and not run.solved for run in own)
+        yield [label, _mean_gap(own), reduction, _solved_of(own), str(no_plan)]
 
 
-def _gap_rows(group: pl.DataFrame, labels: list[str]) -> Iterator[list[str]]:
-    reference = group.filter(pl.col("label") == labels[0]).select("instance", "problem", reference="gap")
-    for label in labels:
-        own = group.filter(pl.col("label") == label)
-        if own.is_empty():
-            continue
-        paired = own.join(reference, on=["instance", "problem"]).drop_nulls(["gap", "reference"])
-        ours, theirs = paired.select(pl.col("gap", "reference").sum()).row(0)
-        reduction = percent(1 - ours / theirs) if theirs and label != labels[0] else "-"
-        solved = f"{len(own.filter(SOLVED))}/{len(own)}"
-        yield [
-            label,
-            percent(_only(own, pl.col("gap").mean()), 2),
-            reduction,
-            solved,
-            str(own["objective"].null_count()),
-        ]
+def _mean_gap(runs: list[ShownRun]) -> str:
+    known = [run.own.gap for run in runs if run.own.gap is not None]
+    return percent(mean(known), 2) + _out_of(len(known), len(runs)) if known else MISSING
 
 
-def baselines(runs: pl.DataFrame) -> TextTable:
-    """The paper's table 4."""
-    plans = views.plans_and_baselines(runs).drop("solution").with_columns(solved=SOLVED, baseline=views.IS_BASELINE)
-    rows = []
-    for own in plans.partition_by("instance"):
-        yardsticks = list(own.filter("baseline").iter_rows(named=True))
-        for plan in own.filter(~pl.col("baseline")).iter_rows(named=True) if yardsticks else ():
-            for run in (plan, *yardsticks):
-                uplift = None if run is plan else relative_uplift(plan["profit"], run["profit"])
-                profit = money(run["profit"]) + UNSOLVED * (not run["solved"])
-                cells = [percent(run["service_rate"]), "" if run is plan else percent(uplift, signed=True)]
-                rows.append([run["instance"] if run is plan else "", run["plan"], profit, *cells])
-    headers = ["Instance", "Plan", f"Profit ({views.currency(runs)})", "Service rate", "Uplift over it"]
-    note = "Uplifts are in-sample. " + UNPROVEN_NOTE * (not plans["solved"].all())
-    return TextTable("baselines", "Chosen zones against the baselines", headers, rows, text_columns=2, note=note)
+def _solved_of(runs: list[ShownRun]) -> str:
+    return f"{sum(run.solved for run in runs)}/{len(runs)}"
 
 
-def fee_shares(runs: pl.DataFrame) -> TextTable:
-    shares = views.shares_by_fee(runs)
-    fees = sorted({fee for plans in shares.values() for at_fee in plans.values() for fee in at_fee})
-    rows = [
-        [str(customers), plan, *(percent(at_fee.get(fee, 0)) for fee in fees)]
-        for customers, plans in shares.items()
-        for plan, at_fee in plans.items()
-    ]
-    title = f"Share of the served rides at each fee ({views.currency(runs)})"
-    return TextTable("served-by-fee", title, ["Customers", "Plan", *map(fee_text, fees)], rows, text_columns=2)
-
-
-def profits(runs: pl.DataFrame) -> TextTable:
-    by_size = views.profit_by_size(runs)
-    zones, rows = sorted(by_size["zones"].unique()), []
-    for size in by_size.partition_by("stations", "customers", "vehicles"):
-        cells = {
-            s: money(profit) + UNSOLVED * (not solved)
-            for s, profit, solved in size["zones", "profit", "solved"].iter_rows()
-        }
-        rows.append([*map(str, size.row(0)[:3]), *(cells.get(count, "-") for count in zones)])
-    headers = ["Stations", "Customers", "Vehicles", *(f"{count} zones" for count in zones)]
-    title = f"Mean profit ({views.currency(runs)}) by customers, fleet and zones"
-    return TextTable("profit", title, headers, rows, 0, UNPROVEN_NOTE * (not by_size["solved"].all()))
-
-
-def holdout(runs: pl.DataFrame) -> TextTable:
-    sizes = ["customers", "vehicles", "zones", "fitted_scenarios"]
-    plans = views.best_plans(runs).drop("solution").drop_nulls("fitted_scenarios")
-    means = plans.group_by(sizes).agg(pl.len(), pl.col("in_sample_uplift", "held_out_uplift").mean(), SOLVED.all())
-    rows = [
-        [*map(str, facts), *(percent(u, signed=True) + UNSOLVED * (not solved) for u in (in_sample, held_out))]
-        for *facts, in_sample, held_out, solved in means.sort(sizes).iter_rows()
-    ]
-    headers = ["Customers", "Vehicles", "Zones", "Fitted scenarios", "Plans", "In-sample", "Held-out"]
-    note = UNPROVEN_NOTE * (not _only(plans, SOLVED.all()))
-    return TextTable("holdout", "Mean uplift over the best flat fee", headers, rows, 0, note)
-
-
-def _only(frame: pl.DataFrame, expression: pl.Expr) -> Any:
-    return frame.select(expression).item()
+def _out_of(counted: int, total: int) -> str:
+    return f" ({counted}/{total})" if counted < total else ""

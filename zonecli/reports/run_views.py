@@ -1,58 +1,200 @@
-"""The ways of looking at a grid's runs that its tables and figures share.
+"""A grid's runs as its tables and figures see them, and the ways of grouping them that those share."""
 
-`runs` has the columns of `runs.csv`, and also `problem`, equal for runs with the same optimum, and `solution`.
-"""
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from statistics import fmean
+from typing import NamedTuple, TypeVar
 
-import polars as pl
+from zonecli.problem.solution import Solution, Statistics
+from zonecli.reports.wording import counted
 
-SOLVED = pl.col("status").is_in(["optimal", "gap_limit"])
-IS_BASELINE = pl.col("method").is_in(["fixed-zones", "flat-fee"])
+SOLVED = ("optimal", "gap_limit", "infeasible")
+BASELINES = ("fixed-zones", "flat-fee")
+SIZE_NAMES = ("stations", "customers", "vehicles")
+SAME_OBJECTIVE_DECIMALS = 6
+Item = TypeVar("Item")
+Key = TypeVar("Key", bound=Hashable)
 
 
-def contestants(runs: pl.DataFrame) -> pl.DataFrame:
+class Standing(NamedTuple):
+    """A plan's objective, a bound, and the gap between them. What is not known is None."""
+
+    objective: float | None = None
+    bound: float | None = None
+    gap: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class ShownRun:
+    """One run.
+
+    Attributes:
+        family: Empty if the instance may be averaged with those that differ from it in the seed. Else its name.
+        conditions: Its cell for each swept key, and for whatever else differs between the grid's problems.
+        swept: The names of the conditions that are swept keys.
+        problem: Equal for runs with the same optimum.
+        demand: Equal for runs that were fitted to the same demand, at the same point of the sweep.
+        method: Its name, or one of `BASELINES`.
+        own: What the method can claim.
+        seed: What the run had before the method began.
+    """
+
+    instance: str
+    family: str
+    stations: int
+    customers: int
+    vehicles: int
+    currency: str
+    zones: int | None
+    conditions: dict[str, str]
+    swept: tuple[str, ...]
+    problem: str
+    demand: str
+    label: str
+    method: str
+    status: str
+    seconds: float | None
+    solution: Solution | None
+    statistics: Statistics
+    own: Standing
+    seed: Standing
+
+    @property
+    def solved(self) -> bool:
+        """Whether it reached the target gap, or proved that there is no plan."""
+        return self.status in SOLVED
+
+    @property
+    def plan(self) -> Solution:
+        """The solution of a run that is known to have one."""
+        assert self.solution is not None
+        return self.solution
+
+    @property
+    def cuts(self) -> int | None:
+        """Of all kinds together. None for a method that has neither rounds nor cuts."""
+        return sum(self.statistics.cuts.values()) if self.statistics.cuts or self.statistics.rounds else None
+
+    @property
+    def setting(self) -> tuple[str, ...]:
+        """Its conditions. Nothing is ever averaged over runs that differ here."""
+        return tuple(self.conditions.values())
+
+    @property
+    def case(self) -> Hashable:
+        """Equal for the runs whose methods are compared with each other."""
+        return self.instance, self.problem, self.setting
+
+    @property
+    def size(self) -> tuple[int, int, int]:
+        """Its stations, customers and vehicles."""
+        return self.stations, self.customers, self.vehicles
+
+    @property
+    def replicate(self) -> Hashable:
+        """Equal for runs whose instances differ in the seed at most."""
+        return self.setting, self.family, self.size
+
+    def conditions_besides(self, shown: Sequence[str]) -> dict[str, str]:
+        """Its conditions, without those that a table or title has anyway."""
+        return {name: cell for name, cell in self.conditions.items() if name not in shown}
+
+
+def grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list[Item]]:
+    """The items by key, in order of first appearance."""
+    groups: dict[Key, list[Item]] = {}
+    for item in items:
+        groups.setdefault(key(item), []).append(item)
+    return groups
+
+
+def groups_of(items: Iterable[Item], key: Callable[[Item], Hashable]) -> list[list[Item]]:
+    """The same, without the keys."""
+    return list(grouped(items, key).values())
+
+
+def mean(values: Iterable[float | None]) -> float | None:
+    """Of the values that are known. None if none is."""
+    known = [value for value in values if value is not None]
+    return fmean(known) if known else None
+
+
+def contestants(runs: Iterable[ShownRun]) -> list[ShownRun]:
     """The runs that chose their own zones and were not skipped."""
-    return runs.filter(~IS_BASELINE, pl.col("status") != "skipped")
+    return [run for run in runs if run.method not in BASELINES and run.status != "skipped"]
 
 
-def labels(runs: pl.DataFrame) -> list[str]:
-    return runs["label"].unique(maintain_order=True).to_list()
+def by_size(runs: Iterable[ShownRun]) -> list[ShownRun]:
+    """In the grid's order of conditions, and then from small to large."""
+    return [
+        run
+        for same_setting in groups_of(runs, lambda run: run.setting)
+        for run in sorted(same_setting, key=lambda run: run.size)
+    ]
 
 
-def best_plans(runs: pl.DataFrame) -> pl.DataFrame:
-    """For each problem, the run with the best plan; among equals, one that is solved."""
-    ranked = contestants(runs).drop_nulls("objective").with_row_index()
-    ranked = ranked.sort(pl.col("objective").round(6), SOLVED, descending=True, maintain_order=True)
-    return ranked.filter(pl.struct("instance", "problem").is_first_distinct()).sort("index").drop("index")
+def labels(runs: Iterable[ShownRun]) -> list[str]:
+    """In the grid's order."""
+    return list(dict.fromkeys(run.label for run in runs))
 
 
-def plans_and_baselines(runs: pl.DataFrame) -> pl.DataFrame:
-    """The best plans, called "3 zones" and so on, and the baselines, in the column `plan`."""
-    best = best_plans(runs)
-    named = pl.format("{} zones", "zones")
-    if best.select("instance", "zones").is_duplicated().any():
-        named = pl.format("{} zones, {}", "zones", "label")
-    baselines = runs.filter(IS_BASELINE).drop_nulls("objective")
-    return pl.concat([best.with_columns(plan=named), baselines.with_columns(plan="label")])
+def best_plans(runs: Iterable[ShownRun]) -> list[ShownRun]:
+    """For each case, the run with the best plan; among equals, one that is solved."""
+    cases = groups_of((run for run in contestants(runs) if run.solution), lambda run: run.case)
+    return [
+        max(case, key=lambda run: (round(run.plan.objective, SAME_OBJECTIVE_DECIMALS), run.solved)) for case in cases
+    ]
 
 
-def shares_by_fee(runs: pl.DataFrame) -> dict[int, dict[str, dict[float, float]]]:
-    """By customers and then by plan: the share of the served rides at each fee, over all such instances."""
-    rides: dict[int, dict[str, dict[float, float]]] = {}
-    for customers, plan, solution in plans_and_baselines(runs).select("customers", "plan", "solution").iter_rows():
-        at_fee = rides.setdefault(customers, {}).setdefault(plan, {})
-        for entry in solution.served_by_fee:
-            at_fee[entry.fee] = at_fee.get(entry.fee, 0) + entry.served
-    return {
-        customers: {plan: {fee: n / (sum(at.values()) or 1) for fee, n in at.items()} for plan, at in plans.items()}
-        for customers, plans in sorted(rides.items())
-    }
+def plans_with_baselines(runs: Sequence[ShownRun]) -> list[tuple[ShownRun, list[ShownRun]]]:
+    """Each best plan, with the baselines that were fitted to the same demand."""
+    baselines = grouped((run for run in runs if run.method in BASELINES and run.solution), lambda run: run.demand)
+    return [(best, baselines.get(best.demand, [])) for best in best_plans(runs)]
 
 
-def profit_by_size(runs: pl.DataFrame) -> pl.DataFrame:
-    sizes = ["stations", "customers", "vehicles", "zones"]
-    best = best_plans(runs).drop("solution")
-    return best.group_by(sizes).agg(pl.col("profit").mean(), solved=SOLVED.all()).sort(sizes)
+def plan_name(run: ShownRun) -> str:
+    """A baseline's label, or "3 zones" for a best plan."""
+    return run.label if run.method in BASELINES else counted(run.zones or 0, "zone")
 
 
-def currency(runs: pl.DataFrame) -> str:
-    return "/".join(runs["currency"].unique(maintain_order=True))
+class MeanProfit(NamedTuple):
+    """Of the best plans of instances that differ only in the seed. `run` is the first, and speaks for all."""
+
+    run: ShownRun
+    profit: float
+    instances: int
+    solved: bool
+
+
+def mean_profits(runs: Sequence[ShownRun]) -> list[MeanProfit]:
+    """One for each size, setting and number of zones."""
+    return [
+        MeanProfit(seeds[0], fmean(run.plan.profit or 0 for run in seeds), len(seeds), all(run.solved for run in seeds))
+        for seeds in groups_of(by_size(best_plans(runs)), lambda run: (run.replicate, run.zones))
+    ]
+
+
+class FeeShares(NamedTuple):
+    """By plan, the share of the served rides at each fee, over instances that differ only in the seed."""
+
+    run: ShownRun
+    plans: dict[str, dict[float, float]]
+
+
+def shares_by_fee(runs: Sequence[ShownRun]) -> list[FeeShares]:
+    """One for each size and setting: the best plans, and then the baselines."""
+    baselines_of = dict(plans_with_baselines(runs))
+    shares = []
+    for best in groups_of(by_size(baselines_of), lambda run: run.replicate):
+        baselines = dict.fromkeys(baseline for run in best for baseline in baselines_of[run])
+        plans = grouped([*best, *baselines], plan_name)
+        shares.append(FeeShares(best[0], {name: _shares(seeds) for name, seeds in plans.items()}))
+    return shares
+
+
+def _shares(runs: list[ShownRun]) -> dict[float, float]:
+    rides: Counter[float] = Counter()
+    for run in runs:
+        rides.update({entry.fee: entry.served for entry in run.plan.served_by_fee})
+    return {fee: served / max(1, rides.total()) for fee, served in rides.items()}

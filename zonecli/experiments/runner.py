@@ -1,0 +1,128 @@
+"""Runs what a grid is missing, and stores each run as it ends."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+from zonecli import limits
+from zonecli.errors import InputError
+from zonecli.experiments.config import read_experiment
+from zonecli.experiments.executors import run_locally, run_on_cluster
+from zonecli.experiments.grid import list_runs
+from zonecli.experiments.outputs import Comparison, write_outputs
+from zonecli.experiments.record import InstanceFacts, RunRecord, RunResult
+from zonecli.experiments.rows import frame_of, row_of
+from zonecli.experiments.run import Run
+from zonecli.experiments.store import Entry, Grid, Store
+from zonecli.files.output import check_output
+from zonecli.files.text import PathLike
+from zonecli.reports.csv_file import save_csv
+
+Config = PathLike | Mapping[str, Any]
+
+
+class Watcher:
+    """Hears of a grid's progress."""
+
+    def planned(self, total: int, to_do: int) -> None:
+        """Before any run starts."""
+
+    def started(self, run: Run) -> None:
+        """A run has begun. This may be called from any thread."""
+
+    def finished(self, record: RunRecord) -> None:
+        """A run has ended, and is stored."""
+
+
+class GridRunner:
+    """An experiment's runs and its results folder. Making one reads the instances, and writes nothing."""
+
+    def __init__(self, config: Config, output: PathLike | None, changes: Mapping[str, Any]) -> None:
+        self.experiment, folder = read_experiment(config, changes)
+        self.store = Store(output or Path("results", self.experiment.name))
+        config_file = None if isinstance(config, Mapping) else config
+        self.runs = list_runs(self.experiment, folder, str(config_file or "compare"))
+        self.grid = _grid_of(self.experiment.name, self.runs)
+        tables = [folder / table for table in self.experiment.baselines.fix_zones]
+        self._inputs = [config_file, *tables, *{run.instance.file for run in self.runs}]
+        self._places: dict[str, list[int]] = defaultdict(list)  # one stored run may serve several entries
+        for place, run in enumerate(self.runs):
+            self._places[run.key].append(place)
+
+    def stored(self) -> list[RunRecord | None]:
+        """For each run, what the folder holds of it."""
+        return self.store.load(self.grid)
+
+    def missing(self, stored: list[RunRecord | None]) -> list[Run]:
+        """The runs with no answer yet: new, crashed or skipped. Two labels for one run make it once."""
+        runs: dict[str, Run] = {}
+        for run, record in zip(self.runs, stored, strict=True):
+            if record is None or not record.is_an_answer:
+                runs.setdefault(run.key, run)
+        return list(runs.values())
+
+    def run(self, jobs: int, scheduler: str | None, watcher: Watcher) -> Comparison:
+        """Carry out the missing runs, and then write the tables and figures."""
+        if not 1 <= jobs <= limits.THREADS:
+            raise InputError(f"--jobs should be from 1 to {limits.THREADS}, but it is {jobs}.")
+        for name in ("runs.csv", "grid.json"):
+            check_output(self.store.folder / name, self._inputs)
+        with self.store.locked():
+            self._records = self.stored()
+            self._rows = [row_of(record) if record else None for record in self._records]
+            self.store.save_grid(self.grid)
+            missing = self.missing(self._records)
+            watcher.planned(len(self.runs), len(missing))
+            for run in missing:
+                if run.cannot_run:
+                    self._keep(run, RunResult(status="skipped", reason=run.cannot_run), watcher)
+            if to_do := [run for run in missing if not run.cannot_run]:
+                self._carry_out(to_do, jobs, scheduler, watcher)
+            records = list(filter(None, self._records))
+            return write_outputs(self.store, self.experiment.name, records, self.experiment.figures)
+
+    def _carry_out(self, runs: list[Run], jobs: int, scheduler: str | None, watcher: Watcher) -> None:
+        memory = self.experiment.memory_limit_gb
+        if scheduler:
+            results = run_on_cluster(runs, scheduler, memory, watcher.started)
+        else:
+            results = run_locally(runs, jobs, memory, watcher.started)
+        with closing(results):
+            for run, result in results:
+                if result.status != "interrupted":
+                    self._keep(run, result, watcher)
+
+    def _keep(self, run: Run, result: RunResult, watcher: Watcher) -> None:
+        places = self._places[run.key]
+        record = RunRecord(
+            key=run.key,
+            label=run.label,
+            instance=self.grid.instances[self.grid.runs[places[0]].facts or 0],
+            settings=run.settings,
+            own_code=run.own_code.digest if run.own_code else None,
+            sweep=run.sweep or None,
+            **dict(result),
+        )
+        self.store.save(record)
+        for place in places:
+            self._records[place] = named = self.grid.as_entry(record, self.grid.runs[place])
+            self._rows[place] = row_of(named)
+        save_csv(frame_of(list(filter(None, self._rows))), self.store.folder / "runs.csv")
+        watcher.finished(record)
+
+
+def _grid_of(name: str, runs: list[Run]) -> Grid:
+    places = {instance: place for place, instance in enumerate(dict.fromkeys(run.instance for run in runs))}
+    entries = [
+        Entry(
+            key=run.key,
+            label=run.label,
+            instance=run.instance.name,
+            facts=places[run.instance],
+            sweep=run.sweep or None,
+        )
+        for run in runs
+    ]
+    return Grid(name=name, runs=entries, instances=tuple(map(InstanceFacts.of, places)))
