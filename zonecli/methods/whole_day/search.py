@@ -8,6 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from zonecli.methods.whole_day.bound import CarPrices
+from zonecli.methods.whole_day.effort import Effort
 from zonecli.methods.whole_day.enumeration import all_zonings, try_every_plan
 from zonecli.methods.whole_day.links import Links
 from zonecli.methods.whole_day.local_search import LocalSearch
@@ -18,9 +19,6 @@ from zonecli.problem.problem import Problem
 from zonecli.solving.job import Job
 from zonecli.solving.settings import Settings
 
-# `search.patience`, 2,000 by default, scales all the effort.
-PATIENCE_AN_ATTEMPT = 100  # so by default it stops after 20 attempts in a row without a better plan
-ENUMERATION_WORK = 50_000  # requests replayed for each unit of patience: a third of a second by default
 BOUND_STEPS_AN_ATTEMPT, MOST_BOUND_STEPS = 10, 150  # the bound hardly moves after that
 
 
@@ -45,7 +43,7 @@ def run(job: Job) -> None:
     """Try every plan if there are few; otherwise search, and tighten the bound between attempts."""
     with job.building():
         scorer, links = Scorer(job), Links.of(job.problem)
-    if not try_every_plan(scorer, links, ENUMERATION_WORK * job.settings.search.patience):
+    if not try_every_plan(scorer, links, Effort.of(job.settings.search.patience).enumeration_work):
         search_locally(scorer, links)
 
 
@@ -55,14 +53,15 @@ def search_locally(scorer: Scorer, links: Links) -> None:
     with job.building():
         search = LocalSearch(scorer, links, np.random.default_rng(job.settings.seed))
         bounds = itertools.islice(CarPrices(scorer, links).descent(), MOST_BOUND_STEPS)
-    best = _first_plan(search)
-    fruitless, patience = 0, math.ceil(job.settings.search.patience / PATIENCE_AN_ATTEMPT)
-    while best and fruitless < patience and not job.finished:
+    best, in_vain = _first_plan(search), 0
+    while best and not job.finished:
         _tighten(job, bounds)
         search.attempt(best)
         job.count("rounds")
         assert scorer.best is not None
-        fruitless = 0 if scorer.best.beats(best) else fruitless + 1
+        in_vain = 0 if scorer.best.beats(best) else in_vain + 1
+        if in_vain >= search.effort.attempts_in_vain:
+            return
         best = scorer.best
 
 

@@ -10,42 +10,57 @@ from zonecli.methods.whole_day.links import Links
 from zonecli.methods.whole_day.scorer import Scored, Scorer, Zoning
 from zonecli.problem.compiled import compiled
 
+# Weights hold only near the plan that they come from, and the plan that is best for them overshoots: it starves the
+# stations that were full. Three things damp that. The constants did best on fresh weeks of invented cities.
+# 1. The weights are a mean over the plans so far, in which the k-th counts k times.
+# 2. No plan counts for less than this share, so that the mean can still follow new zones:
+LEAST_SHARE = 1 / 15
+# 3. A request pays for a fee that is far from its link's mean fee so far. A move across the whole menu costs it this
+# share of the menu's width, divided by the number of plans:
+PULL = 0.8
+
 
 class Weights:
-    """`table[link, level]`, summed over the plans that were learnt from. It guides the search, and proves nothing."""
+    """What the search steers by. It proves nothing.
+
+    Attributes:
+        table: `[link, level]`: the mean weights of the plans that were learnt from, less the pull to their mean fees.
+        plans: How many those were.
+    """
 
     def __init__(self, scorer: Scorer, links: Links) -> None:
-        self.scorer, self.links = scorer, links
+        self.scorer, self.links, self.plans = scorer, links, 0
         self.table = np.zeros((len(links), len(scorer.menu)), np.float32)
-        self.plans = 0.0  # how many plans' worth of weights the table holds
+        self.mean_weights, self._mean_fee = np.zeros_like(self.table), np.zeros(len(links), np.float32)
+        self._requests = np.bincount(links.of_request, links.levels_accepted > 0).astype(np.float32)
         # The last entries stay zero: a car that meets no further request is worth nothing.
         self._one_more, self._one_fewer = np.zeros((2, len(scorer.timeline) + 1))
 
     def learn_from(self, zoning: Zoning, levels: np.ndarray) -> Scored:
-        """Replay a plan, and add the weights that hold around it."""
+        """Replay a plan, and take the weights that hold around it into the mean."""
         scorer, links, timeline = self.scorer, self.links, self.scorer.timeline
         scored, replays = scorer.replay(zoning, levels[None])
+        level_of_link = levels.ravel()[links.cells(zoning.zone, scorer.groups)].astype(np.uint8)
+        self.plans += 1
+        share, menu = max(2 / (self.plans + 1), LEAST_SHARE), scorer.menu.astype(np.float32)
+        self.mean_weights *= 1 - share
         _add_weights(
             timeline.margin, timeline.next_request, timeline.request_after_trip, links.of_request,
-            links.levels_accepted, levels.ravel()[links.cells(zoning.zone, scorer.groups)].astype(np.uint8),
-            scorer.menu + scorer.job.problem.ride_bonus, replays.cars_found,
-            self._one_more, self._one_fewer, self.table,
+            links.levels_accepted, level_of_link, scorer.menu + scorer.job.problem.ride_bonus, replays.cars_found,
+            share, self._one_more, self._one_fewer, self.mean_weights,
         )  # fmt: skip
-        self.plans += 1
+        self._mean_fee += share * (menu[level_of_link] - self._mean_fee)
+        pull = PULL / self.plans / (float(np.ptp(menu)) or 1) * self._requests
+        for level, fee in enumerate(menu):
+            self.table[:, level] = self.mean_weights[:, level] - pull * (fee - self._mean_fee) ** 2
         return scored
-
-    def fade_to(self, plans: float) -> None:
-        """Let all that was learnt so far count as no more than so many plans, so that new ones can outweigh it."""
-        if self.plans > plans:
-            self.table *= np.float32(plans / self.plans)
-            self.plans = plans
 
 
 @compiled
 def _add_weights(
     margin: np.ndarray, next_request: np.ndarray, request_after_trip: np.ndarray, link_of: np.ndarray,
     levels_accepted: np.ndarray, level_of_link: np.ndarray, fee_and_bonus: np.ndarray, cars_found: np.ndarray,
-    one_more: np.ndarray, one_fewer: np.ndarray, weights: np.ndarray,
+    share: float, one_more: np.ndarray, one_fewer: np.ndarray, weights: np.ndarray,
 ) -> None:  # fmt: skip
     """Going back in time: what one more car at each request would gain, and what one fewer would lose."""
     for request in range(len(margin) - 1, -1, -1):
@@ -58,4 +73,4 @@ def _add_weights(
             # Without a ride that happens, a car more waits and a car fewer arrives. With a new ride, the reverse.
             moving_the_car = one_fewer[arrives] - one_more[waits] if accepts else one_more[arrives] - one_fewer[waits]
             for offered in range(levels_accepted[request]):
-                weights[link, offered] += margin[request] + fee_and_bonus[offered] + moving_the_car
+                weights[link, offered] += share * (margin[request] + fee_and_bonus[offered] + moving_the_car)

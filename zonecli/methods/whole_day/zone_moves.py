@@ -44,6 +44,12 @@ class ZoneMoves:
         """Some of the zonings that one step of this kind leads to."""
         return self._generator_moved(zoning, kind) if kind < self.problem.zones else self._tie_changed(zoning)
 
+    def valid_neighbours(self, zoning: Zoning, kind: int) -> Neighbours:
+        """Those of the `neighbours` that meet the rules, and in which some station has changed its zone."""
+        zones, generators = self.neighbours(zoning, kind)
+        kept = (zones != zoning.zone).any(axis=1) & (self.breaches(zones) == 0)
+        return Neighbours(zones[kept], generators[kept])
+
     def breaches(self, zones: np.ndarray) -> np.ndarray:
         """For each of `zones[zoning, station]`: by how many stations it misses the rules. Zero meets them."""
         missed, rules = np.zeros(len(zones), np.int64), self.problem.zone_rules
