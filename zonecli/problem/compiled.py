@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import TypeVar, cast
 
-import numba
+from zonecli.problem.kernel_cache import compiled_and_cached
 
 Function = TypeVar("Function", bound=Callable[..., object])
 
@@ -14,7 +14,4 @@ def compiled(function: Function) -> Function:
     It checks no index. It takes only arrays and numbers and calls no other compiled function, because numba's cache
     notices a change only in the function's own file.
     """
-    try:
-        return cast(Function, numba.njit(nogil=True, cache=True, error_model="numpy")(function))
-    except RuntimeError:  # no folder can be written to
-        return cast(Function, numba.njit(nogil=True, error_model="numpy")(function))
+    return cast(Function, compiled_and_cached(function, nogil=True, error_model="numpy"))
