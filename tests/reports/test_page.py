@@ -1,11 +1,15 @@
 import shutil
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 import zonecli
+from tests.advice.known_truth import Truth
 from tests.support import missing, need_module
+from zonecli.problem.rides import cars_through_day
+from zonecli.reports.charts import round_steps
 
 NASTY = '</script><img src=x onerror="alert(1)">'
 QUIET = [
@@ -23,39 +27,121 @@ def report(instance, shown_on=None, **settings):
     return solution, Path("report.html").read_text("utf-8")
 
 
+def with_nasty_names(instance):
+    stations = tuple(replace(station, name=NASTY) for station in instance.stations)
+    return replace(instance, name=NASTY, stations=stations, currency="<b>")
+
+
+@pytest.fixture(scope="module")
+def browser():
+    need_module("playwright")
+    from playwright.sync_api import sync_playwright
+
+    program = shutil.which("chromium") or shutil.which("chromium-browser") or missing("Chromium")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program, args=QUIET)
+
+
+@contextmanager
+def opened(browser, path):
+    """The page; afterwards it must have asked for nothing, complained of nothing, and fit both widths."""
+    address, complaints, requests = Path(path).resolve().as_uri(), [], []
+    page = browser.new_page()
+    for event in ("console", "pageerror", "dialog"):
+        page.on(event, lambda what: complaints.append(what))
+    page.on("request", lambda request: requests.append(request.url))
+    page.goto(address)
+    yield page
+    assert page.locator("img, b").count() == 0
+    for width in (1280, 360):
+        page.set_viewport_size({"width": width, "height": 800})
+        assert page.evaluate("document.documentElement.scrollWidth") <= width
+    assert (complaints, requests) == ([], [address])
+
+
+def drawn_values(figure, line):
+    """Read a line's heights off the picture, by the labels of its vertical axis."""
+    labels = figure.locator("text.y").all()
+    (low, bottom), (high, top) = (
+        (float(label.text_content().replace(",", "")), float(label.get_attribute("y")))
+        for label in (labels[0], labels[-1])
+    )
+    points = figure.locator("polyline").nth(line).get_attribute("points").split()
+    heights = [low + (high - low) * (float(point.split(",")[1]) - bottom) / (top - bottom) for point in points]
+    return pytest.approx(heights, abs=(high - low) / 1000)
+
+
 def test_the_page_says_what_the_data_shows():
     one, many = zonecli.generate(vehicles=400), zonecli.generate(vehicles=400, scenarios=200)
     assert "The uplift is in-sample" in report(one)[1]
     assert "Zones pay" in report(many, holdout=0.5)[1]
     assert "does not show that zones pay" in report(many, holdout=0.995)[1]
     assert "too little to tell" in report(many, holdout=0.001)[1]
-    assert "fitted to none of these days" in report(one, zonecli.generate(vehicles=400, scenarios=9, demand_seed=1))[1]
+    solution, page = report(one, zonecli.generate(vehicles=400, scenarios=9, demand_seed=1))
+    assert "fitted to none of these days" in page
+    assert f"{solution.best_flat_fee.profit:,.2f}" not in page  # that is of other days
 
 
-@pytest.mark.parametrize("width", [1280, 360])
-def test_in_a_browser(width):
-    need_module("playwright")
-    from playwright.sync_api import sync_playwright
+@pytest.mark.parametrize(
+    ("low", "high", "steps"), [(0, 0.48, [0, 0.1, 0.2, 0.3, 0.4, 0.5]), (-3, 41, [-10, 0, 10, 20, 30, 40, 50])]
+)
+def test_axes_have_round_steps(low, high, steps):
+    assert round_steps(low, high) == steps
 
-    program = shutil.which("chromium") or shutil.which("chromium-browser") or missing("Chromium")
-    instance = zonecli.generate(scenarios=6, vehicles=400)
-    stations = tuple(replace(station, name=NASTY) for station in instance.stations)
-    solution, _ = report(replace(instance, name=NASTY, stations=stations, currency="<b>"), zones=4, holdout=0.5)
-    address, complaints, requests = Path("report.html").resolve().as_uri(), [], []
-    with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=program, args=QUIET).new_page(
-            viewport={"width": width, "height": 800}
-        )
-        for event in ("console", "pageerror", "dialog"):
-            page.on(event, lambda what: complaints.append(what))
-        page.on("request", lambda request: requests.append(request.url))
-        page.goto(address)
+
+def test_a_plans_page_in_a_browser(browser):
+    solution, _ = report(with_nasty_names(zonecli.generate(scenarios=6, vehicles=400)), zones=4, holdout=0.5)
+    with opened(browser, "report.html") as page:
         for zone, target in ((2, "button"), (1, "circle")):
             page.locator(f'{target}[data-zone="{zone}"]').first.click()
             expected = [f"{fee:g} <b>" for fee in solution.fees[zone]]
             assert page.locator("#picked td").all_inner_texts() == expected
             assert page.locator("tspan").all_text_contents() == expected
         assert NASTY in page.inner_text("h1")
-        assert page.locator("img, b").count() == 0
-        assert page.evaluate("document.documentElement.scrollWidth") <= width
-    assert (complaints, requests) == ([], [address])
+        held_out, fitted = solution.holdout, (solution.profit, solution.best_flat_fee.profit)
+        for section, profits in (
+            ("#figures", (held_out.profit, held_out.over_flat_fee.baseline_profit)),
+            ("#fitted", fitted),
+        ):
+            assert all(f"{profit:,.2f}" in page.inner_text(section) for profit in profits)
+        assert not any(f"{profit:,.2f}" in page.inner_text("#figures") for profit in fitted)
+
+
+def test_the_managers_page_in_a_browser(browser):
+    log = with_nasty_names(Truth(0, True, stations=9, trips_a_day=60).log(days=30))
+    log = replace(log, source={**log.source, "warnings": [NASTY]})
+    advice = zonecli.advise(log, max_zones=3, tariff="pair", threads=1)
+    zonecli.save_advice(advice, log, "out")
+    with opened(browser, "out/report.html") as page:
+        opening = page.inner_text("#recommendation")
+        assert opening.startswith(f"Bring in {len(advice.plan.zones)} zones")
+        assert f"{advice.gain.gain:.2f} <b> a day" in opening
+        assert NASTY in page.inner_text("#warnings")
+        assert "scenario" not in page.inner_text("body")
+        assert "10 test days, 2026-03-22 to 2026-03-31" in page.inner_text("body")
+        options = advice.today, advice.flat, advice.candidate
+        for row, option in zip(page.locator("#options tbody tr").all(), options, strict=True):
+            profit, _, rides, _ = (cell.split()[0] for cell in row.locator("td").all_inner_texts())
+            assert (profit, rides) == (f"{option.profit.mean:.2f}", f"{option.rides.mean:.1f}")
+        assert 3 <= page.locator("#map .name").count() <= 7
+        assert [score.gain for score in advice.shapes] == drawn_values(page.locator("#zones-chart"), 0)
+        assert [gains.candidate for gains in advice.fee_response.gains] == drawn_values(
+            page.locator("#response-chart"), -1
+        )
+        assert f"{100 * advice.fee_response.break_even:.3g}% or more" in page.inner_text("#response-chart")
+
+
+def test_a_whole_days_page_picks_a_period_and_shows_the_cars(browser):
+    instance = zonecli.generate(stations=6, customers=80, vehicles=12, days=1, scenarios=2, drift=0.5)
+    tables = [[[0, 1], [2, 3]], [[3, -1], [1, 2]]]
+    plan = zonecli.Problem(instance, 2, periods=["06:00", "15:00"]).plan([0, 1], tables)
+    zonecli.save_report(plan, instance, "report.html")
+    with opened(browser, "report.html") as page:
+        page.get_by_role("button", name="15:00-06:00").click()
+        assert page.locator("#picked td").all_inner_texts() == ["3 EUR", "-1 EUR"]
+        page.locator('button[data-zone="1"]').click()
+        assert page.locator("#picked td").all_inner_texts() == ["1 EUR", "2 EUR"]
+        _, parked = cars_through_day(instance, plan)
+        for zone, figure in enumerate(page.locator("#cars figure").all()):
+            assert parked[:, plan.zone == zone].sum(axis=1).tolist() == drawn_values(figure, 1)
+        assert page.locator("#cars figure").count() == 2

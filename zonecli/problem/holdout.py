@@ -4,8 +4,8 @@ from zonecli.errors import InputError
 from zonecli.problem.evaluator import replay
 from zonecli.problem.instance import Instance
 from zonecli.problem.plan import Plan
-from zonecli.problem.solution import Holdout, Solution, StoredPlan, evaluate
-from zonecli.problem.uplift import Uplift, paired_uplift
+from zonecli.problem.solution import Holdout, Solution, evaluate
+from zonecli.problem.uplift import paired_uplift
 
 
 def split(instance: Instance, share: float) -> tuple[Instance, Instance]:
@@ -17,24 +17,18 @@ def split(instance: Instance, share: float) -> tuple[Instance, Instance]:
     return instance.with_scenarios(0, fitted), instance.with_scenarios(fitted, total)
 
 
-def uplift_over_flat_fee(plan: StoredPlan, instance: Instance) -> Uplift | None:
-    """Against the flat fee that was best on the plan's own demand, so that neither side has seen this one."""
-    if plan.best_flat_fee is None:
-        return None
-    flat = replay(instance, Plan.flat(len(instance.stations), plan.best_flat_fee.fee))
-    return paired_uplift(evaluate(plan, instance), flat)
-
-
 def held_out_results(
     solution: Solution, areas: Solution | None, fitted: int, held_out: Instance, share: float
 ) -> Holdout:
-    result, over_flat_fee = evaluate(solution, held_out), uplift_over_flat_fee(solution, held_out)
-    assert over_flat_fee is not None
+    """The plan on the held-out days, against the flat fee and the area zones that were best on the fitted ones."""
+    assert solution.best_flat_fee is not None
+    result = evaluate(solution, held_out)
+    flat = replay(held_out, Plan.flat(len(held_out.stations), solution.best_flat_fee.fee))
     return Holdout(
         share=share,
         fitted_scenarios=fitted,
         held_out_scenarios=held_out.scenarios,
         **result.to_dict(),
-        over_flat_fee=over_flat_fee,
+        over_flat_fee=paired_uplift(result, flat),
         over_areas=paired_uplift(result, evaluate(areas, held_out)) if areas else None,
     )

@@ -60,7 +60,7 @@ def estimated_response(instance: Instance) -> Estimate | None:
 
 def days_a_scenario(instance: Instance) -> int:
     """How many days one scenario lasts."""
-    return max(1, int(_number(instance, ("days_a_scenario",)) or 1))
+    return max(0, int(_number(instance, ("days_a_scenario",)) or 0)) or instance.days_a_scenario
 
 
 def assumptions(instance: Instance) -> list[str]:

@@ -6,12 +6,14 @@ from statistics import NormalDist
 import numpy as np
 
 from zonecli.files.schema import Schema
-from zonecli.problem.evaluator import Evaluation, relative_uplift
+from zonecli.problem.evaluator import DECIMALS, Evaluation, relative_uplift
 
 CONFIDENCE = 0.95
 
 
 class Uplift(Schema):
+    """A plan's gain over a baseline, with its confidence interval."""
+
     baseline_profit: float
     gain: float  # money a scenario
     gain_interval: tuple[float, float] | None  # None from a single scenario
@@ -27,23 +29,34 @@ class Uplift(Schema):
 
 def paired_uplift(plan: Evaluation, baseline: Evaluation) -> Uplift:
     """A paired Student interval on the gain in each scenario, which treats scenarios as independent."""
-    gains = np.round(plan.profit_by_scenario - baseline.profit_by_scenario, 9)
-    gain, scale = float(gains.mean()), abs(baseline.profit)
-    ends = None
-    if len(gains) > 1:
-        margin = student_quantile(len(gains) - 1) * float(gains.std(ddof=1)) / math.sqrt(len(gains))
-        ends = (gain - margin, gain + margin)
+    return daily_uplift(plan.profit_by_scenario, baseline.profit_by_scenario)
+
+
+def daily_uplift(profits: np.ndarray, baseline_profits: np.ndarray) -> Uplift:
+    """The same, from the two plans' profits on each day."""
+    gains = np.round(profits - baseline_profits, DECIMALS)
+    profit, baseline = (round(float(daily.mean()), DECIMALS) + 0.0 for daily in (profits, baseline_profits))
+    ends = mean_interval(gains) if len(gains) > 1 else None
     return Uplift(
-        baseline_profit=baseline.profit,
-        gain=gain,
+        baseline_profit=baseline,
+        gain=float(gains.mean()),
         gain_interval=ends,
-        uplift=relative_uplift(plan.profit, baseline.profit),
-        interval=(ends[0] / scale, ends[1] / scale) if ends and scale else None,
+        uplift=relative_uplift(profit, baseline),
+        interval=(ends[0] / abs(baseline), ends[1] / abs(baseline)) if ends and baseline else None,
     )
+
+
+def mean_interval(values: np.ndarray) -> tuple[float, float]:
+    """Student's interval for the mean of two or more independent values."""
+    mean = float(values.mean())
+    margin = student_quantile(len(values) - 1) * float(values.std(ddof=1)) / math.sqrt(len(values))
+    return mean - margin, mean + margin
 
 
 def student_quantile(freedom: int) -> float:
     """The t for which CONFIDENCE of Student's distribution lies within -t and t."""
+    # SciPy has this, but would add 140 MB to the install and a quarter of a second to a command, for one number.
+    # This quadrature takes a millisecond, and agrees with SciPy's to seven digits.
     # With t = sqrt(freedom) * tan(angle), the density is proportional to cos(angle) ** (freedom - 1).
     reach = min(math.pi / 2, 6 * NormalDist().inv_cdf(0.5 + CONFIDENCE / 2) / math.sqrt(freedom))
     edges = np.linspace(0, reach, 20_001)

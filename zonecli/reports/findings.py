@@ -1,15 +1,22 @@
-"""What a solution's uplift does and does not show, in the same words on the terminal and in the report."""
+"""What a plan's figures do and do not show, in the same words on the terminal and in the report."""
 
 from dataclasses import dataclass
 
+from zonecli.advice.assessment import Assessment, OverFlatFee
+from zonecli.advice.days import Days
+from zonecli.advice.plan_file import TODAY
 from zonecli.problem.instance import Instance
-from zonecli.problem.provenance import import_warnings
-from zonecli.problem.solution import Solution
+from zonecli.problem.provenance import import_warnings, is_log
+from zonecli.problem.solution import Solution, StoredPlan
 from zonecli.problem.uplift import Uplift
 from zonecli.reports.wording import counted, fee_text, money, percent
 
-NOT_SHOWN = "The data does not show that zones pay"
 IF_NO_SHARED_DAYS = "This counts as held-out only if the plan was fitted to none of these days."
+IN_SAMPLE = "The uplift is in-sample: the plan was fitted to some or all of this demand."
+ONE_DRAW = (
+    "These figures give no verdict: each customer's limit is one invented draw, and another draw can reverse them. "
+    "`zonecli advise` works on expected demand, and says what to do."
+)
 WHY_IT_STOPPED = {
     "optimal": "This plan is proven optimal.",
     "gap_limit": "It stopped at the gap that was asked for.",
@@ -17,10 +24,13 @@ WHY_IT_STOPPED = {
     "stalled": "It stopped when it found no better plan; the bound may be far from tight.",
     "interrupted": "It was interrupted; this is the best plan so far.",
 }
+MOST_OVERLAPS_NAMED = 5
 
 
 @dataclass(frozen=True)
 class Finding:
+    """One figure: a card on the page, and a line on the terminal."""
+
     title: str
     figure: str
     detail: str
@@ -29,83 +39,155 @@ class Finding:
         return f"{self.title}: {self.figure} ({self.detail})"
 
 
-def in_sample(solution: Solution, currency: str) -> Finding | None:
-    if (flat := solution.best_flat_fee) is None:
+def days_text(days: Days, kind: str = "") -> str:
+    """Such as "9 held-out days, 2026-03-02 to 2026-03-12", where `kind` is "held-out"."""
+    text = counted(days.count, f"{kind} day".strip())
+    if days.first is None:
+        return text
+    return f"{text}, {days.first}" if days.first == days.last else f"{text}, {days.first} to {days.last}"
+
+
+def basis(assessment: Assessment) -> str:
+    """Which days the figures are of."""
+    kind = "held-out" if assessment.kept_back else "fitted" if assessment.is_fitted_part else ""
+    return days_text(assessment.days, kind)
+
+
+def uplifts(assessment: Assessment) -> list[Finding]:
+    """The plan against a named flat fee, and against the area zones where those were priced."""
+    currency, flat = assessment.instance.currency, assessment.fitted_flat or assessment.best_flat
+    earns = f"a flat fee of {fee_text(flat.fee)} earns {money(flat.uplift.baseline_profit)} {currency}"
+    is_best = flat.fee == assessment.best_flat.fee
+    over = "the best flat fee" if is_best else f"a flat fee of {fee_text(flat.fee)}"
+    if assessment.in_sample or assessment.fitted_flat is None:
+        title = "In-sample uplift" if assessment.in_sample else "Uplift"
+        return [Finding(f"{title} over {over}", _figure(flat.uplift, currency), earns)]
+    detail = f"{_interval(flat.uplift, currency)}; {earns}"
+    found = [Finding(f"Held-out uplift over {over}", _figure(flat.uplift, currency), detail)]
+    if areas := assessment.over_areas:
+        found.append(
+            Finding("Held-out uplift over the area zones", _figure(areas, currency), _interval(areas, currency))
+        )
+    return found
+
+
+def rivals(assessment: Assessment) -> list[str]:
+    """A sentence on today's fee, and one on the best flat fee of these days if it beats the plan."""
+
+    def earns(flat: OverFlatFee) -> str:
+        return f"{money(flat.uplift.baseline_profit)} {assessment.instance.currency}"
+
+    today, best, profit = assessment.today, assessment.best_flat, money(assessment.result.profit)
+    sentences = []
+    if today and today.uplift.gain < 0:
+        fee = fee_text(today.fee)
+        sentences.append(f"Today's fee of {fee} beats the plan on these days: {earns(today)} against {profit}.")
+    elif today:
+        sentences.append(f"Today's fee of {fee_text(today.fee)} earns {earns(today)} on these days.")
+    if best.uplift.gain < 0 and (today is None or today.fee != best.fee):
+        fee = fee_text(best.fee)
+        sentences.append(f"A flat fee of {fee} beats the plan on these days: {earns(best)} against {profit}.")
+    return sentences
+
+
+def verdict(assessment: Assessment) -> str:
+    """What these days show of the plan, and no more."""
+    if assessment.in_sample:
+        if assessment.limits_are_invented:
+            return f"{IN_SAMPLE} {ONE_DRAW}"
+        more = " on more days," if assessment.instance.scenarios == 1 else ""
+        return f"{IN_SAMPLE} Test it{more} with `solve --holdout 0.3` or `zonecli advise`."
+    if assessment.limits_are_invented:
+        return ONE_DRAW
+    if assessment.fitted_flat is None:
+        return "The plan's file does not say what it was fitted to, so these days may not test it."
+    sentences = [_verdict_of_test(assessment, assessment.fitted_flat)]
+    if assessment.over_areas and not assessment.over_areas.shown:
+        sentences.append("It is not shown that these zones beat the area zones.")
+    if not assessment.kept_back:
+        sentences.append(IF_NO_SHARED_DAYS)
+    return " ".join(sentences)
+
+
+def no_better_than_flat(solution: Solution) -> str | None:
+    """A sentence if a search for zones or fees ended with nothing that beats the best flat fee."""
+    flat = solution.best_flat_fee
+    if flat is None or solution.profit is None or is_one_flat_fee(solution) or solution.profit > flat.profit:
         return None
-    detail = f"a flat fee of {fee_text(flat.fee)} earns {money(flat.profit)} {currency}"
-    return Finding("In-sample uplift over the best flat fee", percent(solution.in_sample_uplift, signed=True), detail)
+    fee = f"the flat fee of {fee_text(flat.fee)}"
+    if solution.ride_bonus:
+        return f"The plan was chosen with its ride bonus. Without that, it earns no more than {fee}."
+    if solution.status == "optimal":
+        return f"Nothing beat the flat fee: no such plan earns more than {fee} on this demand."
+    return f"Nothing beat the flat fee: the method found no plan that earns more than {fee}, though one may exist."
 
 
-def held_out(solution: Solution, currency: str) -> list[Finding]:
-    if solution.holdout is None:
-        return []
-    against = {"the best flat fee": solution.holdout.over_flat_fee, "the area zones": solution.holdout.over_areas}
-    return [of_uplift(f"Held-out uplift over {name}", uplift, currency) for name, uplift in against.items() if uplift]
-
-
-def of_uplift(title: str, uplift: Uplift, currency: str) -> Finding:
-    def amount(gain: float) -> str:
-        return f"{round(gain, 2) + 0.0:+,.2f} {currency}"
-
-    figure = amount(uplift.gain) if uplift.uplift is None else percent(uplift.uplift, signed=True)
-    if uplift.gain_interval is None:
-        return Finding(title, figure, "one scenario gives no confidence interval")
-    ends = (
-        [percent(end, signed=True) for end in uplift.interval] if uplift.interval else map(amount, uplift.gain_interval)
-    )
-    return Finding(title, figure, f"{uplift.confidence:.0%} confidence interval {' to '.join(ends)}")
-
-
-def verdict_on(uplift: Uplift, scenarios: str) -> str:
-    if uplift.shown:
-        return f"Zones pay: on {scenarios}, the whole confidence interval lies above the flat fee."
-    if uplift.gain_interval is None:
-        return f"{NOT_SHOWN}: {scenarios} is too little to tell."
-    where = "lies below zero: the flat fee earns more" if uplift.gain_interval[1] < 0 else "includes zero"
-    return f"{NOT_SHOWN}: on {scenarios}, the confidence interval of the uplift {where}."
-
-
-def verdict(solution: Solution, instance: Instance) -> str:
-    if holdout := solution.holdout:
-        words = verdict_on(holdout.over_flat_fee, counted(holdout.held_out_scenarios, "held-out scenario"))
-        if holdout.over_areas and not holdout.over_areas.shown:
-            words += " It is not shown that these zones beat the area zones."
-        return words
-    if instance.scenarios == 1:
-        return "One scenario gives an in-sample uplift: test it with more, and --holdout 0.3."
-    return "The uplift is in-sample: test it on unseen scenarios with --holdout 0.3."
+def is_one_flat_fee(solution: Solution) -> bool:
+    """Whether a flat fee was asked for, so that there are no zones to judge."""
+    return solution.settings.get("flat_fee") is not None
 
 
 def why_it_stopped(solution: Solution) -> str:
-    if solution.settings.get("flat_fee") is not None:
+    """The status in words."""
+    if solution.method == TODAY:
+        return "These are today's prices: nothing was chosen."
+    if is_one_flat_fee(solution):
         return "No zones were chosen: this is one flat fee."
     if solution.status == "optimal" and solution.settings.get("fix_zones") is not None:
         return "These fees are proven optimal for the given zones."
     return WHY_IT_STOPPED[solution.status]
 
 
-def cautions(solution: Solution, instance: Instance) -> list[str]:
-    """What should be said beside a solution: the import's warnings, and what is odd about the plan."""
-    return [*import_warnings(instance), *filter(None, [overlap(solution), menu_too_short(solution, instance)])]
+def cautions(plan: StoredPlan, instance: Instance) -> list[str]:
+    """What should be said beside a plan: the import's warnings, and what is odd about the plan."""
+    return [*import_warnings(instance), *filter(None, [overlap(plan), menu_too_short(plan, instance)])]
 
 
-def menu_too_short(solution: Solution, instance: Instance) -> str | None:
+def menu_too_short(plan: StoredPlan, instance: Instance) -> str | None:
     """An analyst's menu is a choice, unlike the paper's, and may be what decides the answer."""
-    flat = solution.best_flat_fee
-    if instance.source.get("kind") != "trips" or flat is None or not instance.fees[0] < flat.fee == instance.fees[-1]:
+    flat = plan.best_flat_fee
+    if not is_log(instance) or flat is None or not instance.fees[0] < flat.fee == instance.fees[-1]:
         return None
     return "The best flat fee is the highest on the menu, so higher fees may earn more. `import trips` takes --fees."
 
 
-def overlap(solution: Solution) -> str | None:
-    if not solution.overlapping_zones:
+def overlap(plan: StoredPlan) -> str | None:
+    """A sentence if the solution found that its zones reach into one another."""
+    if not isinstance(plan, Solution) or not plan.overlapping_zones:
         return None
-    labels = solution.zone_labels
-    pairs = [f"{labels[a]} and {labels[b]}" for a, b in solution.overlapping_zones[:5]]
-    more = "; and more" * (len(solution.overlapping_zones) > 5)
-    return f"The convex hulls of some zones overlap ({'; '.join(pairs)}{more}). Straight-line zones never do."
+    labels = plan.zone_labels
+    pairs = [f"{labels[one]} and {labels[other]}" for one, other in plan.overlapping_zones[:MOST_OVERLAPS_NAMED]]
+    if len(plan.overlapping_zones) > MOST_OVERLAPS_NAMED:
+        pairs.append("and more")
+    return f"The convex hulls of some zones overlap ({'; '.join(pairs)}). Straight-line zones never do."
 
 
-def assumptions(instance: Instance) -> list[str]:
-    listed = instance.source.get("assumptions")
-    return [str(item) for item in listed] if isinstance(listed, list) else []
+def _verdict_of_test(assessment: Assessment, fitted_flat: OverFlatFee) -> str:
+    has_zones, days = len(assessment.plan.zones) > 1, counted(assessment.days.count, "day")
+    if assessment.pays:
+        claim = "Zones pay" if has_zones else "The plan pays"
+        return f"{claim}: on {days}, the whole confidence interval lies above the best flat fee."
+    not_shown = f"The data does not show that {'zones pay' if has_zones else 'the plan pays'}"
+    flats = filter(None, (fitted_flat, assessment.best_flat, assessment.today))
+    rival = next(flat for flat in flats if not flat.uplift.shown)
+    if rival.uplift.gain_interval is None:
+        return f"{not_shown}: one run of {days} is too little to tell."
+    where = "lies below zero" if rival.uplift.gain_interval[1] < 0 else "includes zero"
+    uplift = f"the uplift over a flat fee of {fee_text(rival.fee)}"
+    return f"{not_shown}: on {days}, the confidence interval of {uplift} {where}."
+
+
+def _figure(uplift: Uplift, currency: str) -> str:
+    if uplift.uplift is None:  # the baseline earns nothing
+        return f"{money(uplift.gain, signed=True)} {currency}"
+    return percent(uplift.uplift, signed=True)
+
+
+def _interval(uplift: Uplift, currency: str) -> str:
+    if uplift.gain_interval is None:
+        return "too few days for a confidence interval"
+    if uplift.interval is None:
+        low, high = (f"{money(end, signed=True)} {currency}" for end in uplift.gain_interval)
+    else:
+        low, high = (percent(end, signed=True) for end in uplift.interval)
+    return f"{uplift.confidence:.0%} confidence interval {low} to {high}"

@@ -1,23 +1,39 @@
-"""How numbers are written for people."""
+"""How numbers are written for people. A missing one is a dash."""
 
 
-def money(value: float | None) -> str:
-    return "-" if value is None else f"{round(value, 2) + 0.0:,.2f}"
+def money(value: float | None, signed: bool = False) -> str:
+    """An amount to two decimals, without its currency."""
+    if value is None:
+        return "-"
+    sign = "+" if signed else ""
+    return f"{round(value, 2) + 0.0:{sign},.2f}"  # adding zero turns -0.0 into 0.0
 
 
 def fee_text(value: float) -> str:
+    """A fee with just the decimals that it needs."""
     return f"{value + 0.0:.10g}"
 
 
 def percent(fraction: float | None, decimals: int = 1, signed: bool = False) -> str:
+    """From 0.125 to "12.5%"."""
     if fraction is None:
         return "-"
-    return f"{round(100 * fraction, decimals) + 0.0:{'+' * signed}.{decimals}f}%"
+    sign = "+" if signed else ""
+    return f"{round(100 * fraction, decimals) + 0.0:{sign}.{decimals}f}%"
 
 
 def seconds_text(seconds: float | None) -> str:
-    return "-" if seconds is None else f"{seconds:.3f}" if seconds < 1 else f"{seconds:.1f}"
+    """A time without its unit, to the millisecond if it is under a second."""
+    if seconds is None:
+        return "-"
+    return f"{seconds:.3f}" if seconds < 1 else f"{seconds:.1f}"
 
 
 def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
+    """A number and its noun: "1 zone", "1,200 zones"."""
+    return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"
+
+
+def listing(items: list[str]) -> str:
+    """From ["a", "b", "c"] to "a, b and c"."""
+    return "".join(items) if len(items) < 2 else f"{', '.join(items[:-1])} and {items[-1]}"

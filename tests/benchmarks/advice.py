@@ -1,0 +1,105 @@
+"""How good and how fast `advise` is. docs/advice.md has the figures.
+
+python -m tests.benchmarks.advice truth [FIRST_SEED STOP]    # logs made from a known truth
+python -m tests.benchmarks.advice large                      # 100 stations and 100,000 trips
+python -m tests.benchmarks.advice real                       # needs ZONECLI_REFERENCE_DATA
+"""
+
+import json
+import logging
+import os
+import sys
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+import zonecli
+from tests.advice.known_truth import Truth
+from tests.benchmarks.measuring import ZONECLI, process
+from zonecli.reports.text_table import TextTable
+from zonecli.reports.wording import percent
+from zonecli.sources.fleet import spread_vehicles
+
+REAL_LOGS = {
+    "pittsburgh": ("stations.csv", 450),
+    "edinburgh": ("station_information.json", 400),
+    "bay-area": ("stations.csv", 600),
+}
+
+
+def covers(uplift, truth):
+    low, high = uplift.gain_interval
+    return low - 1e-9 <= truth <= high + 1e-9
+
+
+def trial(seed, place_matters, own_limits, folder):
+    city = Truth(seed, place_matters)
+    advice = zonecli.advise(city.log(folder, own_limits=own_limits), threads=1)
+    advised, today, flat = (city.profit(option.plan) for option in (advice.advised, advice.today, advice.flat))
+    over_flat = city.best_profit - city.best_flat_profit
+    return {
+        "zones": advice.recommendation == "zones",
+        "of the gain over today": (advised - today) / (city.best_profit - today),
+        "of the gain over a flat fee": (advised - city.best_flat_profit) / over_flat if place_matters else np.nan,
+        # A gain of zero for keeping today's prices is covered for free, so only changes count.
+        "covered": np.nan if advice.recommendation == "keep" else covers(advice.gain, advised - today),
+        "candidate covered": covers(advice.candidate.over_flat_fee, city.profit(advice.candidate.plan) - flat),
+    }
+
+
+def truth(folder, first=0, stop=100):
+    rows = []
+    for own_limits in (False, True):
+        for place_matters in (False, True):
+            trials = [trial(seed, place_matters, own_limits, folder) for seed in range(int(first), int(stop))]
+            columns = [np.array([one[name] for one in trials], float) for name in trials[0]]
+            means = [None if np.isnan(column).all() else np.nanmean(column) for column in columns]
+            case = ["the log's own" if own_limits else "assumed", "yes" if place_matters else "no", str(len(trials))]
+            rows.append([*case, *(percent(mean, 0) for mean in means)])
+            print(rows[-1], file=sys.stderr)
+    return TextTable("truth", "Known truth", ["Limits", "Place matters", "Logs", *trials[0]], rows, 2)
+
+
+def large(folder):
+    log = Truth(2, True, stations=100, trips_a_day=1700).log(folder, days=60)
+    starts = np.bincount(log.customers.origin, minlength=100)
+    few = [
+        replace(station, vehicles=int(cars))
+        for station, cars in zip(log.stations, spread_vehicles(1500, starts), strict=True)
+    ]
+    rows = []
+    for name, instance in (("ample", log), ("scarce", replace(log, stations=tuple(few)))):
+        zonecli.save_instance(instance, folder / "large.json")
+        run = process(*ZONECLI, "advise", folder / "large.json", "--threads", 1, "--json", "-o", folder / "large")
+        advised = json.loads(run.output)["recommendation"]
+        rows.append([name, advised, f"{len(log.customers):,}", f"{run.seconds:.0f}", f"{run.megabytes:.0f}"])
+    return TextTable("large", "100 stations, one thread", ["Cars", "Advice", "Trips", "Seconds", "Peak MB"], rows, 2)
+
+
+def real(_):
+    rows = []
+    for name, (stations, cars) in REAL_LOGS.items():
+        files = Path(os.environ["ZONECLI_REFERENCE_DATA"], "data", "operators", name)
+        options = {"vehicles": cars, "window": "07:00-10:00"}
+        logs = [zonecli.import_trips(files / stations, files / "trips.csv", seed=seed, **options) for seed in range(5)]
+        advices = [zonecli.advise(log, threads=1) for log in logs]
+        uplifts, zones = [advice.gain.uplift for advice in advices], advices[0].candidate.over_flat_fee
+        rows.append(
+            [
+                name,
+                ", ".join(sorted({advice.recommendation for advice in advices})),
+                " to ".join(percent(end, signed=True) for end in (min(uplifts), max(uplifts))),
+                "{} ({} to {})".format(*(percent(value, signed=True) for value in (zones.uplift, *zones.interval))),
+            ]
+        )
+    headers = ["Log", "Advice", "Over today, least and most", "Best zones over the flat fee"]
+    return TextTable("real", "Mornings, under five import seeds", headers, rows, 2)
+
+
+if __name__ == "__main__":
+    logging.getLogger("zonecli").setLevel(logging.ERROR)
+    study, *arguments = sys.argv[1:] or ["truth"]
+    with tempfile.TemporaryDirectory() as scratch:
+        print({"truth": truth, "large": large, "real": real}[study](Path(scratch), *arguments).markdown())

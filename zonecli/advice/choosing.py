@@ -1,0 +1,68 @@
+"""Cross-validation over whole days: which shape of plan earns most on days that it was not fitted to."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from zonecli.advice.days import only_scenarios
+from zonecli.advice.demand import Effort, Response, expected_demand
+from zonecli.advice.shapes import FLAT, Fitter, Shape
+from zonecli.errors import NoPlanError
+from zonecli.problem.instance import Instance
+
+FOLDS = 4
+FITTING = Effort(draws=12, customers=120_000)  # every search reads these, so they set the running time
+SCORING = Effort(draws=24, customers=200_000)
+PATIENCE = 16  # ranking the shapes needs good plans, and not the very best
+NEGLIGIBLE_SHARE = 0.001  # of the profit: with enough days any difference is clear, but this one buys no further zone
+
+DailyProfits = Mapping[Shape, np.ndarray]
+
+
+def cross_validate(days: Instance, response: Response | None, shapes: Sequence[Shape], fitter: Fitter) -> DailyProfits:
+    """For the flat fee and each shape, its profit on each day under a plan that was fitted without that day.
+
+    The folds are runs of days, since neighbouring days share their weather. A shape is left out if no plan of it
+    meets the rules, or if the time is up.
+    """
+    everything = np.arange(days.scenarios)
+    folds = [
+        (
+            expected_demand(only_scenarios(days, np.setdiff1d(everything, fold)), response, FITTING),
+            expected_demand(only_scenarios(days, fold), response, SCORING),
+        )
+        for fold in np.array_split(everything, FOLDS)
+    ]
+    profits = {FLAT: np.concatenate([unseen.daily_profit(seen.flat(seen.best_flat_fee())) for seen, unseen in folds])}
+    for shape in shapes:
+        if fitter.seconds_left <= 0:
+            fitter.hurried = True
+            break
+        try:
+            plans = [fitter.fit(shape, seen.instance, PATIENCE).plan_for(days) for seen, _ in folds]
+        except NoPlanError as error:
+            if error.interrupted:
+                raise
+            continue
+        profits[shape] = np.concatenate(
+            [unseen.daily_profit(plan) for plan, (_, unseen) in zip(plans, folds, strict=True)]
+        )
+    return profits
+
+
+def simplest_good_shape(profits: DailyProfits) -> Shape:
+    """The shape with the fewest fees that is not clearly worse than the best: the one-standard-error rule."""
+    best = max(profits.values(), key=np.mean)
+    negligible = NEGLIGIBLE_SHARE * abs(best.mean())
+    good = [
+        shape
+        for shape, daily in profits.items()
+        if (best - daily).mean() <= max(standard_error(best - daily), negligible)
+    ]
+    return min(good, key=lambda shape: (shape.fees, shape.zones, -profits[shape].mean()))
+
+
+def standard_error(daily: np.ndarray) -> float:
+    """Of the mean of these days."""
+    return float(daily.std(ddof=1)) / math.sqrt(len(daily))

@@ -1,0 +1,144 @@
+"""What is asked of an advice, checked and completed from what the instance says of itself."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from os import PathLike as OsPath
+from typing import Annotated, Any, get_args
+
+from pydantic import Field
+
+from zonecli.advice.demand import Response
+from zonecli.advice.supplied import Today, doubts_about, todays_plan
+from zonecli.errors import InputError
+from zonecli.files.schema import Amount, Schema, validate
+from zonecli.files.text import PathLike
+from zonecli.formats.rules_file import load_rules
+from zonecli.problem import provenance
+from zonecli.problem.fee_response import absurd_response
+from zonecli.problem.instance import Instance
+from zonecli.problem.periods import Periods
+from zonecli.problem.plan import Plan
+from zonecli.problem.rules import Rules, Tariff
+from zonecli.problem.solution import StoredPlan
+from zonecli.solving.settings import Seconds, Threads, ZoneCount
+
+LEAST_SCENARIOS = 8  # three to test on, the fewest that give a usable interval, and five for the four folds
+USUAL_PERIODS = ("06:00", "10:00", "15:00", "19:00")  # the two peaks, midday and the night
+
+
+class AdviceSettings(Schema):
+    """The plain options of `zonecli.advise`, which explains each."""
+
+    current_fee: Amount | None
+    fee_sensitivity: Annotated[float, Field(gt=0, lt=1)] | None
+    max_zones: ZoneCount
+    tariff: Tariff | None
+    periods: Periods | None
+    time_limit: Seconds
+    threads: Threads | None
+
+
+@dataclass(frozen=True, eq=False)
+class Question:
+    """One instance to advise on, with today's prices and what may be tried.
+
+    Attributes:
+        response: None where the customers' limits are data.
+        periods: Empty where fees by time of day are not to be tried.
+    """
+
+    instance: Instance
+    settings: AdviceSettings
+    today: StoredPlan
+    response: Response | None
+    rules: Rules
+    tariffs: tuple[Tariff, ...]
+    periods: tuple[str, ...]
+    warnings: list[str]
+
+
+def question_of(
+    instance: Instance,
+    settings: AdviceSettings,
+    today: Today | None,
+    rules: Rules | Mapping[str, Any] | PathLike | None,
+) -> Question:
+    """Settle every default. Raises InputError if the instance cannot be advised on as asked."""
+    if not isinstance(instance, Instance):
+        raise InputError(f"Expected an instance, but got {type(instance).__name__}. zonecli.load_instance reads one.")
+    _check_enough_days(instance)
+    # Stated, so that a quiet run of days is not taken for shorter scenarios.
+    instance = replace(instance, source={**instance.source, "days_a_scenario": provenance.days_a_scenario(instance)})
+    if not isinstance(rules, Rules):
+        rules = load_rules(rules) if isinstance(rules, str | OsPath) else validate(Rules, rules or {})
+    tariff = settings.tariff or (rules.tariff if "tariff" in rules.model_fields_set else None)
+    todays_prices, warnings = _todays_prices(instance, settings, today)
+    response = _response(instance, settings, todays_prices)
+    return Question(
+        instance=instance,
+        settings=settings,
+        today=todays_prices,
+        response=response,
+        rules=rules,
+        tariffs=(tariff,) if tariff else get_args(Tariff),
+        periods=_periods(instance, settings),
+        warnings=[*_warnings_of_demand(instance, settings, response), *warnings],
+    )
+
+
+def _check_enough_days(instance: Instance) -> None:
+    if instance.scenarios >= LEAST_SCENARIOS:
+        return
+    length = provenance.days_a_scenario(instance)
+    needed, cure = f"{LEAST_SCENARIOS} days (scenarios)", "Import a longer log"
+    if length > 1:
+        needed, cure = f"{LEAST_SCENARIOS} scenarios of {length} days", f"{cure}, or lower --days-a-scenario"
+    if not provenance.is_log(instance):
+        cure = "Add scenarios, as `generate --scenarios 30` does"
+    raise InputError(
+        f"{instance.label}: advice needs at least {needed}, some to choose a plan on and others to test it, but it has "
+        f"only {instance.scenarios}. {cure}. Thirty or more give a far surer answer."
+    )
+
+
+def _todays_prices(instance: Instance, settings: AdviceSettings, today: Today | None) -> tuple[StoredPlan, list[str]]:
+    if today is not None:
+        if settings.current_fee is not None:
+            raise InputError("--today and --current-fee both give today's prices. Leave one out.")
+        plan = todays_plan(today, instance)
+        return plan, [f"Today's prices: {doubt}" for doubt in doubts_about(plan, instance)]
+    fee = provenance.current_fee(instance) if settings.current_fee is None else settings.current_fee
+    unknown = ["Today's prices are not known, so a flat fee of 0 stands for them. Give --current-fee or --today."]
+    return StoredPlan.of(Plan.flat(len(instance.stations), fee or 0.0), instance), unknown if fee is None else []
+
+
+def _response(instance: Instance, settings: AdviceSettings, today: StoredPlan) -> Response | None:
+    assumed = provenance.assumed_sensitivity(instance)
+    if assumed is not None:
+        return Response(today.plan_for(instance), settings.fee_sensitivity or assumed)
+    if settings.fee_sensitivity is not None:
+        raise InputError(
+            f"{instance.label}: its customers' limits are not assumed, and are taken as they are. "
+            "Leave out --fee-sensitivity."
+        )
+    return None
+
+
+def _periods(instance: Instance, settings: AdviceSettings) -> tuple[str, ...]:
+    if settings.periods is None:
+        return USUAL_PERIODS if instance.has_times else ()
+    if not instance.has_times:
+        raise InputError(
+            f"{instance.label}: --periods needs trips with times, and it has none. "
+            "Make it with `import trips --reuse-cars` or `generate --days`."
+        )
+    return tuple(settings.periods) if len(settings.periods) > 1 else ()
+
+
+def _warnings_of_demand(instance: Instance, settings: AdviceSettings, response: Response | None) -> list[str]:
+    """The import's warnings, and one for a response that was given here and is absurd."""
+    warnings = provenance.import_warnings(instance)
+    if response is None or settings.fee_sensitivity is None:
+        return warnings
+    absurd = absurd_response(instance.fees, float(response.today.fees.min()), response.sensitivity, instance.currency)
+    return [*(f"At import: {warning}" for warning in warnings), *filter(None, [absurd])]

@@ -1,0 +1,59 @@
+"""How the gain changes if riders respond to a fee more, or less, than was assumed."""
+
+import math
+from collections.abc import Callable
+
+from zonecli.advice.demand import Draws
+from zonecli.advice.result import GainsAtResponse
+from zonecli.problem.plan import Plan
+
+# Responses are scaled by their rate, -log(1 - sensitivity): at twice the rate, half the rise loses as many riders.
+RATE_FACTORS = (1 / 4, 1 / 2, 3 / 4, 1, 3 / 2, 2, 3, 4)
+PAST_BREAK_EVEN = 1.25  # one more point, so that a chart shows the curve going through zero
+MOST_DOUBLINGS = 6  # of the rate, in the hunt for the break-even
+BISECTIONS = 8  # which leave it within 0.2% of its rate
+HIGHEST_SENSITIVITY = 1 - 1e-9
+
+
+def scaled(sensitivity: float, factor: float) -> float:
+    """The sensitivity at `factor` times the rate."""
+    return sensitivity if factor == 1 else min(HIGHEST_SENSITIVITY, -math.expm1(factor * math.log1p(-sensitivity)))
+
+
+def gains_at(
+    sensitivity: float, choosing: Draws, test: Draws, today: Plan, flat: Plan, candidate: Plan | None
+) -> GainsAtResponse:
+    """What the options gain over today on the test days, at this response."""
+    demand, best_flat_fee = test.at(sensitivity), choosing.at(sensitivity).best_flat_fee()
+    todays_profit = demand.daily_profit(today).mean()
+
+    def gain(plan: Plan) -> float:
+        return float(demand.daily_profit(plan).mean() - todays_profit)
+
+    return GainsAtResponse(
+        sensitivity=sensitivity,
+        flat=gain(flat),
+        candidate=gain(candidate) if candidate else None,
+        best_flat_fee=best_flat_fee,
+        best_flat=gain(demand.flat(best_flat_fee)),
+    )
+
+
+def break_even(sensitivity: float, test: Draws, today: Plan, plan: Plan) -> float | None:
+    """The stronger response at which a plan that beats today's prices at `sensitivity` stops doing so, if any."""
+    todays_profit = test.at(sensitivity).daily_profit(today).mean()  # everyone accepts today's fee at any response
+
+    def pays(factor: float) -> bool:
+        return bool(test.at(scaled(sensitivity, factor)).daily_profit(plan).mean() > todays_profit)
+
+    for doublings in range(MOST_DOUBLINGS):
+        if not pays(2 ** (doublings + 1)):
+            return scaled(sensitivity, _last_true(pays, 2**doublings, 2 ** (doublings + 1)))
+    return None
+
+
+def _last_true(holds: Callable[[float], bool], low: float, high: float) -> float:
+    for _ in range(BISECTIONS):
+        middle = (low + high) / 2
+        low, high = (middle, high) if holds(middle) else (low, middle)
+    return (low + high) / 2

@@ -1,0 +1,92 @@
+"""Plans that a user supplies: checking one, and reading today's prices in any of their forms."""
+
+from collections.abc import Sequence
+from os import PathLike as OsPath
+from pathlib import Path
+
+import numpy as np
+
+from zonecli.errors import InputError
+from zonecli.files.schema import validate
+from zonecli.files.text import PathLike
+from zonecli.formats.solution_reader import load_plan
+from zonecli.formats.tariff_tables import FEES_FILE, STATIONS_FILE, load_tariff_tables
+from zonecli.problem.evaluator import check_fit
+from zonecli.problem.instance import Instance
+from zonecli.problem.partition import Partition
+from zonecli.problem.plan import Plan
+from zonecli.problem.problem import Problem
+from zonecli.problem.solution import StoredPlan
+from zonecli.solving.settings import Settings
+
+MOST_FAULTS_NAMED = 5
+RULING_SETTINGS = ("rules", "constraints", "ties")
+
+Today = Plan | StoredPlan | PathLike | Sequence[PathLike]
+
+
+def doubts_about(stored: StoredPlan, instance: Instance) -> list[str]:
+    """Sentences on why a plan is not valid for an instance, though it can be replayed there.
+
+    Raises:
+        InputError: It cannot be replayed: its stations or its currency differ, or it has periods and the instance
+            has no times.
+    """
+    stored.check_currency(instance)
+    plan = stored.plan_for(instance)
+    check_fit(instance, plan)
+    doubts = []
+    if stored.layout_hash not in (None, instance.layout_hash):
+        doubts.append(f"{instance.name}: its stations are not where they were when the plan was made.")
+    if strays := np.setdiff1d(plan.fees, instance.fees).tolist():
+        doubts.append(f"{instance.name}: the plan's fee of {strays[0]:.15g} is not on its menu.")
+    try:
+        faults = list(_problem_of(stored, plan, instance).faults(plan))
+    except InputError as error:  # the stored rules cannot be read, or no plan could meet them here
+        faults = [*str(error).splitlines(), *_problem_of(stored, plan, instance, ruled=False).faults(plan)]
+    if faults:
+        named = " Also, ".join(fault.removeprefix(f"{instance.label}: ") for fault in faults[:MOST_FAULTS_NAMED])
+        more = f" There are {len(faults):,} faults in all." if len(faults) > MOST_FAULTS_NAMED else ""
+        doubts.append(f"The plan is taken as it is, but is not valid for {instance.name}: {named}{more}")
+    return doubts
+
+
+def files_of(today: Today | None) -> list[PathLike]:
+    """The files that hold today's prices: one plan, two tables, or none. A folder stands for its two tables."""
+    if today is None or isinstance(today, Plan | StoredPlan):
+        return []
+    if isinstance(today, str | OsPath):
+        today = [today]
+    if not isinstance(today, Sequence) or not all(isinstance(path, str | OsPath) for path in today):
+        raise InputError(f"today should be a plan, a path or a pair of paths, but it is a {type(today).__name__}.")
+    if len(today) == 1 and Path(today[0]).is_dir():
+        return [Path(today[0], STATIONS_FILE), Path(today[0], FEES_FILE)]
+    if len(today) == 2 or (len(today) == 1 and Path(today[0]).suffix.lower() not in (".csv", ".xlsx")):
+        return list(today)
+    raise InputError(
+        f"--today takes one plan, or two tables as `zonecli export` writes them: --today {STATIONS_FILE} {FEES_FILE}."
+    )
+
+
+def todays_plan(today: Today, instance: Instance) -> StoredPlan:
+    """Today's prices, from a plan, a plan's file, a pair of tables or the folder that holds those."""
+    if isinstance(today, Plan | StoredPlan):
+        return StoredPlan.of(today, instance)
+    files = files_of(today)
+    return load_plan(files[0]) if len(files) == 1 else load_tariff_tables(files[0], files[1], instance)
+
+
+def _problem_of(stored: StoredPlan, plan: Plan, instance: Instance, ruled: bool = True) -> Problem:
+    """The problem that the plan answers. Zones without generators count as given, and a tie may go either way."""
+    ruling = {name: stored.settings[name] for name in RULING_SETTINGS if ruled and name in stored.settings}
+    settings = validate(Settings, {"ties": "free"} | ruling)
+    return Problem(
+        instance,
+        plan.zones,
+        rules=settings.rules,
+        constraints=settings.constraints,
+        ties=settings.ties,
+        periods=plan.periods,
+        menu=np.union1d(instance.fees, plan.fees).tolist(),  # a stray fee has its own notice
+        given_zones=None if plan.generators else Partition(plan.zone, stored.zone_labels),
+    )

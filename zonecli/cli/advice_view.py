@@ -1,0 +1,42 @@
+"""An advice, and its progress, on a terminal."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from zonecli.advice.result import Advice
+from zonecli.cli.console import err, notify, print_table, say
+from zonecli.cli.progress import PLAIN_LINE_SECONDS, live_bar
+from zonecli.cli.solution_view import print_plan
+from zonecli.reports import advice_words as words
+
+
+def print_advice(advice: Advice) -> None:
+    """The recommendation first, then its reasons, the figures and the prices."""
+    say(words.headline(advice), style="bold")
+    for sentence in (words.outcome(advice), *words.reasons(advice)):
+        say(sentence)
+    print_table(words.options_table(advice))
+    if advice.advised is advice.candidate:
+        print_plan(advice.plan, advice.currency)
+    say()
+    for sentence in filter(None, [*words.response_sentences(advice), words.other_flat_fees(advice)]):
+        say(sentence)
+
+
+@contextmanager
+def advice_progress() -> Iterator[Callable[[float], None]]:
+    """A live bar on a terminal, and an occasional plain line anywhere else."""
+    next_line = time.monotonic() + PLAIN_LINE_SECONDS
+    with live_bar() as bar:
+        task = bar.add_task("preparing", total=1)
+
+        def show(share_done: float) -> None:
+            nonlocal next_line
+            description = f"{share_done:.0%} of the plans tried"
+            bar.update(task, description=description, completed=share_done)
+            if not err.is_terminal and time.monotonic() >= next_line:
+                next_line = time.monotonic() + PLAIN_LINE_SECONDS
+                notify(description)
+
+        yield show

@@ -1,0 +1,33 @@
+"""`zonecli.save_advice`: an advice as a folder of files."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from zonecli.advice.result import Advice
+from zonecli.files.json_file import write_json
+from zonecli.files.output import check_output
+from zonecli.files.text import PathLike
+from zonecli.problem.instance import Instance
+from zonecli.reports.advice_page import save_advice_page
+from zonecli.reports.export import check_export, write_export
+
+REPORT_FILE, ADVICE_FILE, PLAN_FILE = "report.html", "advice.json", "plan.json"
+
+
+def save_advice(advice: Advice, instance: Instance, folder: PathLike) -> list[Path]:
+    """Write report.html, advice.json, plan.json and what `export` writes of that plan. Returns their paths."""
+    check_advice_folder(folder, [instance.file])
+    report, figures, plan = (Path(folder, name) for name in (REPORT_FILE, ADVICE_FILE, PLAN_FILE))
+    advice.plan.save(plan)
+    write_json(figures, advice.to_dict())
+    tables = write_export(advice.plan, instance, folder)
+    save_advice_page(advice, instance, report)
+    return [report, figures, plan, *tables]
+
+
+def check_advice_folder(folder: PathLike, inputs: Iterable[PathLike | None]) -> None:
+    """Refuse, before any long work, a folder that cannot be written or where an input would be overwritten."""
+    inputs = list(inputs)
+    check_export(folder, inputs)
+    for name in (REPORT_FILE, ADVICE_FILE, PLAN_FILE):
+        check_output(Path(folder, name), inputs)
