@@ -7,7 +7,6 @@ import numpy as np
 
 from zonecli.files.schema import Schema
 from zonecli.problem.instance import Instance
-from zonecli.problem.provenance import days_a_scenario
 
 
 class Days(Schema):
@@ -27,7 +26,7 @@ class Days(Schema):
     @classmethod
     def of(cls, instance: Instance) -> "Days":
         """All the days of an instance."""
-        dates, length = instance.days, days_a_scenario(instance)
+        dates, length = instance.days, instance.days_a_scenario
         first, last = (dates[0], _later(dates[-1], length - 1)) if dates else (None, None)
         return cls(scenarios=instance.scenarios, days_a_scenario=length, first=first, last=last)
 

@@ -12,7 +12,6 @@ import numpy as np
 from zonecli.problem.evaluator import replay
 from zonecli.problem.instance import Customers, Instance
 from zonecli.problem.plan import Plan
-from zonecli.problem.provenance import days_a_scenario
 from zonecli.problem.rides import rides
 
 GOLDEN_STEP = (math.sqrt(5) - 1) / 2  # its multiples, modulo 1, spread evenly over any run of them
@@ -62,7 +61,7 @@ class Demand:
         return drawn.reshape(self.draws, -1).mean(axis=0)
 
     def _daily(self, drawn: np.ndarray) -> np.ndarray:
-        return self.by_scenario(drawn) / days_a_scenario(self.instance)
+        return self.by_scenario(drawn) / self.instance.days_a_scenario
 
 
 class Draws:

@@ -68,7 +68,7 @@ def question_of(
         raise InputError(f"Expected an instance, but got {type(instance).__name__}. zonecli.load_instance reads one.")
     _check_enough_days(instance)
     # Stated, so that a quiet run of days is not taken for shorter scenarios.
-    instance = replace(instance, source={**instance.source, "days_a_scenario": provenance.days_a_scenario(instance)})
+    instance = replace(instance, source={**instance.source, "days_a_scenario": instance.days_a_scenario})
     if not isinstance(rules, Rules):
         rules = load_rules(rules) if isinstance(rules, str | OsPath) else validate(Rules, rules or {})
     tariff = settings.tariff or (rules.tariff if "tariff" in rules.model_fields_set else None)
@@ -89,7 +89,7 @@ def question_of(
 def _check_enough_days(instance: Instance) -> None:
     if instance.scenarios >= LEAST_SCENARIOS:
         return
-    length = provenance.days_a_scenario(instance)
+    length = instance.days_a_scenario
     needed, cure = f"{LEAST_SCENARIOS} days (scenarios)", "Import a longer log"
     if length > 1:
         needed, cure = f"{LEAST_SCENARIOS} scenarios of {length} days", f"{cure}, or lower --days-a-scenario"

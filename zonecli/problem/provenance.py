@@ -1,4 +1,4 @@
-"""What an instance's `source` says about its demand: what was assumed, what was warned of, and how long a scenario is.
+"""What an instance's `source` says about its demand: what was assumed, and what was warned of.
 
 `source` is free-form, so anything in it that is not as `import trips` writes it is passed over. The first release
 stored less: its facts are read from the import's options and columns.
@@ -56,11 +56,6 @@ def estimated_response(instance: Instance) -> Estimate | None:
     if low is None or high is None:
         return None
     return Estimate(low, high, str(_at(instance, "fee_response", "estimate", "caveat") or ""))
-
-
-def days_a_scenario(instance: Instance) -> int:
-    """How many days one scenario lasts."""
-    return max(0, int(_number(instance, ("days_a_scenario",)) or 0)) or instance.days_a_scenario
 
 
 def assumptions(instance: Instance) -> list[str]:
