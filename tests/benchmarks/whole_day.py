@@ -16,7 +16,7 @@ from zonecli.problem.periods import period_of
 from zonecli.problem.uplift import paired_uplift
 
 PERIODS, ZONES, WEEKS = ("06:00", "10:00", "15:00", "19:00"), 4, 20
-DRIFT, SEEDS = 0.3, (0, 1, 2)
+DRIFT, STRONG_DRIFT, SEEDS = 0.3, 0.5, (0, 1, 2)
 
 
 def c_loop(instance, plan):
@@ -63,7 +63,7 @@ def replay():
         print(f"{len(instance.customers):,}: {1e3 * ours:.2f} ms, C {1e3 * theirs:.2f} ms, ratio {ours / theirs:.2f}")
 
 
-def gain(drifts=(DRIFT, 0), seeds=SEEDS):
+def gain(drifts=(0, DRIFT, STRONG_DRIFT)):
     """The uplift over the best flat fee on fresh weeks, after at most 40 s."""
     questions = {
         "one-trip": {"zones": ZONES, "method": "one-trip"},
@@ -71,7 +71,7 @@ def gain(drifts=(DRIFT, 0), seeds=SEEDS):
         "zones and periods": {"zones": ZONES, "periods": PERIODS},
     }
     for drift in drifts:
-        for seed in seeds:
+        for seed in SEEDS:
             city, fresh = (invented_city(seed, drift, WEEKS, demand_seed=number) for number in range(2))
             for name, asked in questions.items():
                 solution = zonecli.solve(city, time_limit=40, threads=1, **asked)

@@ -101,3 +101,14 @@ def test_a_city_folder(study):
     assert zonecli.generate(city="data", customers=1).customers.fare.tolist() == [18]
     with pytest.raises(zonecli.InputError, match="only 1 journeys"):
         zonecli.generate(city="data", customers=2)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_free_taxi_minute_makes_requests_as_sparse_as_the_authors(seed):
+    instance = zonecli.generate(customers=800, scenarios=5, seed=seed, tariffs={"taxi_per_minute": 0})
+    shares = [(instance.customers.max_fee >= fee).mean() for fee in (-1, 0, 1, 2)]
+    assert shares == pytest.approx([0.18, 0.125, 0.08, 0.05], abs=0.035)
+
+
+def test_an_instance_under_another_name_is_said_to_be_json(cli):
+    assert "city.csv will hold JSON" in cli("generate", "-o", "city.csv").err

@@ -165,7 +165,9 @@ def test_a_start_is_never_lost_and_may_have_fewer_periods(week):
     start = zonecli.solve(week, 3, periods=TWO_PERIODS, search=QUICK)
     stopped = zonecli.solve(week, 3, periods=FOUR_PERIODS, start=start, time_limit=1e-6)
     assert (stopped.status, stopped.period_starts, stopped.profit) == ("time_limit", FOUR_PERIODS, start.profit)
-    assert zonecli.solve(week, 3, periods=FOUR_PERIODS, start=start, search=QUICK).profit >= start.profit
+    again = zonecli.solve(week, 3, periods=TWO_PERIODS, start=start, search={"patience": 1})
+    assert again.profit >= start.profit
+    assert again.statistics.own_objective == (again.objective if again.profit > start.profit else None)
     with pytest.raises(zonecli.InvalidPlanError, match="start at 06:00, 15:00, but they should start at 07:00, 15:00"):
         zonecli.solve(week, 3, periods=["07:00", "15:00"], start=start)
 

@@ -24,11 +24,12 @@ from zonecli.solving.job import Job, Measure
 from zonecli.solving.registry import SolverName, name_of
 from zonecli.solving.request import mention_twins, problem_of, settle_method
 from zonecli.solving.running import OnProgress, OwnMethod, method_module, prepare, run_job
-from zonecli.solving.settings import Settings
+from zonecli.solving.settings import SearchSettings, Settings
 
 # Pricing the areas for a holdout gets what is left of the time limit, and at least this share of it.
 AREAS_SHARE = 0.1
 AREAS_GAP = 0.002  # fees for the areas that may be further from the best than this would flatter the plan
+AREAS_PATIENCE = 300  # on the whole day: with no zones to choose, a few attempts settle the fees
 
 
 def solve(
@@ -214,7 +215,7 @@ def _with_holdout(solution: Solution, settings: Settings, fitted: Instance, held
         by_area = Settings(
             method="search" if fitted.has_times else "exact",
             periods=settings.periods,
-            search=settings.search,
+            search=SearchSettings(patience=min(settings.search.patience, AREAS_PATIENCE)),
             seed=settings.seed,
             fix_zones="area",
             rules=Rules(tariff=settings.rules.tariff),
@@ -225,7 +226,7 @@ def _with_holdout(solution: Solution, settings: Settings, fitted: Instance, held
         areas = run_job(Job(problem_of(fitted, by_area), by_area))
         if areas.status == "interrupted":
             status = "interrupted"
-        # The whole day's bound is too loose to close. There the areas get the same search as the plan, to its end.
+        # The whole day's bound is too loose to close. There it is enough that the search ended by itself.
         near_best = areas.gap is not None and areas.gap <= AREAS_GAP
         if not near_best and not (fitted.has_times and areas.status == "stalled"):
             notices.warning("The area zones were not priced in time, so the plan is not compared with them.")

@@ -66,8 +66,10 @@ class Scorer:
         scored, _ = self.replay(zoning, levels[None])
         return scored
 
-    def adopt(self, plan: Plan) -> Scored:
-        """Score one of the job's own plans, such as the user's start."""
+    def adopt(self, plan: Plan, objective: float) -> Scored:
+        """Go on from the plan that the job was seeded with. It is not offered, as the search did not find it."""
         levels = np.empty(self.shape, np.int64)
         levels[:, self.groups] = np.searchsorted(self.menu, plan.fee_tables)
-        return self.score(Zoning(plan.zone.astype(np.int64), np.array(plan.generators or (), np.int64)), levels)
+        zoning = Zoning(plan.zone.astype(np.int64), np.array(plan.generators or (), np.int64))
+        self.best = Scored(zoning, levels, objective)
+        return self.best

@@ -69,7 +69,7 @@ def _first_plan(search: LocalSearch) -> Scored | None:
     """The job's own, or else the first that meets the rules, at the middle fee."""
     scorer, job = search.scorer, search.job
     if job.plan is not None:
-        return scorer.adopt(job.plan)
+        return scorer.adopt(job.plan, job.objective)
     listed = all_zonings(job.problem)
     if listed == []:
         job.tighten(-math.inf)
