@@ -217,3 +217,23 @@ def test_on_real_logs_another_import_seed_gives_the_same_advice(reference, name)
     logs = [zonecli.import_trips(*files, vehicles=400, window="08:00-08:30", seed=seed) for seed in (0, 1)]
     first, second = (zonecli.advise(log, max_zones=2, tariff="pair", threads=1) for log in logs)
     assert first.to_dict() == second.to_dict()
+
+
+@pytest.mark.parametrize(("estimate", "is_used"), [(0.15, True), (-0.02, False)])
+def test_an_estimated_response_brings_its_interval_and_its_caveat(estimate, is_used):
+    log = small_log()
+    log = with_customers(log, fare=np.ones(len(log.customers)))
+    estimated = {"sensitivity": estimate, "low": -0.1, "high": 0.6, "caveat": "Fees rose on busy days."}
+    log = replace(log, source={**log.source, "fee_response": log.source["fee_response"] | {"estimate": estimated}})
+    said = " ".join(advice_words.response_sentences(zonecli.advise(log, max_zones=1)))
+    for words in ("95% interval -10% to 60%", "Fees rose on busy days.", "the gain is in doubt"):
+        assert (words in said) == is_used
+
+
+@pytest.mark.parametrize("lacking", [{"customers": 0}, {"vehicles": 0}, {"fees": [1]}, {"stations": 2}], ids=str)
+def test_a_city_with_next_to_nothing_gets_a_whole_folder(lacking):
+    city = zonecli.generate(**{"stations": 4, "customers": 10, "scenarios": 8} | lacking)
+    advice = zonecli.advise(city, tariff="pair", **QUICK)
+    assert advice.recommendation != "zones"
+    assert "Today's prices are not known" in advice.warnings[0]
+    assert all(path.stat().st_size for path in zonecli.save_advice(advice, city, "out"))

@@ -33,7 +33,7 @@ from zonecli.version import __version__
 
 TEST_SHARE = 1 / 3
 FINAL_FITTING = Effort(draws=32, customers=400_000)
-FINAL_PATIENCE = 100
+FINAL_PATIENCE, FINAL_PATIENCE_WITH_TIMES = 100, 1_000  # a second or a few, in either model
 TESTING = Effort(draws=48, customers=400_000)
 SEARCHES_FOR_THE_REST = 8  # the final fit, the test and the sensitivity take about as long as so many searches
 HURRIED = (
@@ -155,7 +155,8 @@ class _Adviser:
             return FLAT, None
         shape = choosing.simplest_good_shape(others)
         self.fitter.searches_left = SEARCHES_FOR_THE_REST
-        return shape, self.fitter.fit(shape, fitted.instance, FINAL_PATIENCE)
+        patience = FINAL_PATIENCE_WITH_TIMES if self.instance.has_times else FINAL_PATIENCE
+        return shape, self.fitter.fit(shape, fitted.instance, patience)
 
     def _fee_response(self, flat: Option, candidate: Candidate | None, change: Option | None) -> FeeResponse | None:
         response, instance = self.question.response, self.instance

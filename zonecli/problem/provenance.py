@@ -51,9 +51,11 @@ def assumed_sensitivity(instance: Instance) -> float | None:
 
 
 def estimated_response(instance: Instance) -> Estimate | None:
-    """The interval of the sensitivity, where the import estimated it."""
-    low, high = (_number(instance, ("fee_response", "estimate", end)) for end in ("low", "high"))
-    if low is None or high is None:
+    """The interval of the sensitivity, where the import estimated it and could use the estimate."""
+    estimate, low, high = (
+        _number(instance, ("fee_response", "estimate", key)) for key in ("sensitivity", "low", "high")
+    )
+    if low is None or high is None or estimate != assumed_sensitivity(instance):
         return None
     return Estimate(low, high, str(_at(instance, "fee_response", "estimate", "caveat") or ""))
 

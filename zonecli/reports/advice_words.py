@@ -84,6 +84,8 @@ def response_sentences(advice: Advice) -> list[str]:
         sentences = [f"It is an assumption, not data, that {loses}."]
     if response.break_even is not None:
         sentences.append(f"The advised prices stop paying if that share is {share_text(response.break_even)} or more.")
+        if response.interval and response.break_even <= response.interval[1]:
+            sentences.append("That lies within the estimate's interval, so the gain is in doubt.")
     elif advice.recommendation != "keep":
         sentences.append("The advised prices beat today's at every stronger response that was tried.")
     return [sentence for sentence in sentences if sentence]
@@ -190,7 +192,7 @@ def _why_not_flat(advice: Advice) -> str:
     flat, gain = prices(advice.flat.plan, advice.currency), advice.flat.over_today
     if flat == prices(advice.today.plan, advice.currency):
         return "Today's fee is already the best flat fee on the menu."
-    return f"The best that can be done without zones is {flat}. Against today it makes {_gain(gain, advice.currency)}."
+    return f"The best on the menu without zones is {flat}. Against today it makes {_gain(gain, advice.currency)}."
 
 
 def _why_not_candidate(advice: Advice, candidate: Candidate) -> str | None:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 from zonecli.advice.result import CarsByZone
@@ -42,11 +43,12 @@ class Line:
 
 @dataclass(frozen=True)
 class Chart:
-    """Lines on common axes. The vertical one always shows zero, and the horizontal one spans its ticks.
+    """Lines on common axes. The horizontal one spans its ticks.
 
     Attributes:
         marks: Vertical lines with a label.
         ring: A point to draw attention to.
+        shows_zero: Whether the vertical axis reaches zero, wherever the lines lie.
     """
 
     y_title: str
@@ -55,6 +57,7 @@ class Chart:
     lines: Sequence[Line]
     marks: Sequence[Tick] = field(default_factory=list)
     ring: Point | None = None
+    shows_zero: bool = True
     height: int = 320
 
     width, left, right, top = WIDTH, LEFT, WIDTH - RIGHT, TOP
@@ -64,10 +67,12 @@ class Chart:
         """Where the horizontal axis lies."""
         return self.height - BOTTOM
 
-    @property
+    @cached_property
     def y_ticks(self) -> list[Tick]:
         """Round values that span every point."""
-        values = [0.0, *(point.y for line in self.lines for point in line.points)]
+        values = [point.y for line in self.lines for point in line.points]
+        if self.shows_zero:
+            values.append(0.0)
         return [Tick(value, f"{value:,.10g}") for value in round_steps(min(values), max(values))]
 
     def x(self, value: float) -> float:
@@ -103,6 +108,7 @@ def cars_charts(cars: CarsByZone, labels: list[str], today: str = "Today") -> li
             "Time of day",
             ticks,
             [line(today, TODAY_COLOUR, before, dashed=True), line("The plan", PLAN_COLOUR, after, dashed=False)],
+            shows_zero=False,  # most cars stand still all day, which would flatten the tides
             height=SMALL_HEIGHT,
         )
         for label, before, after in zip(labels, cars.today, cars.plan, strict=True)

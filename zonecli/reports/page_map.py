@@ -114,7 +114,10 @@ def page_map(stored: StoredPlan, instance: Instance) -> PageMap:
         zones=zones,
         dots=dots,
         radius=round(float(np.clip(32 / np.sqrt(len(dots)), 1.3, 5)), 1),
-        names=_names(instance, dots, [zone.tag_box for zone in zones if zone.tag_box], width),
+        # The cells of a free-floating fleet have only codes, by which nobody finds their way.
+        names=[]
+        if shapes.of_cells
+        else _names(instance, dots, [zone.tag_box for zone in zones if zone.tag_box], width),
         bar_km=bar_km,
         bar_length=round(bar_km * scale, 1),
         caveats=shapes.caveats,
