@@ -18,15 +18,12 @@ import numpy as np
 import zonecli
 from tests.advice.known_truth import Truth
 from tests.benchmarks.measuring import ZONECLI, process
+from zonecli.reports.advice_words import shape_text
 from zonecli.reports.text_table import TextTable
 from zonecli.reports.wording import percent
 from zonecli.sources.fleet import spread_vehicles
 
-REAL_LOGS = {
-    "pittsburgh": ("stations.csv", 450),
-    "edinburgh": ("station_information.json", 400),
-    "bay-area": ("stations.csv", 600),
-}
+REAL_FLEETS = {"pittsburgh": 450, "edinburgh": 400, "bay-area": 600}
 
 
 def covers(uplift, truth):
@@ -78,24 +75,32 @@ def large(folder):
     return TextTable("large", "100 stations, one thread", ["Cars", "Advice", "Trips", "Seconds", "Peak MB"], rows, 2)
 
 
+def real_log(name, **options):
+    files = Path(os.environ["ZONECLI_REFERENCE_DATA"], "data", "operators", name)
+    return zonecli.import_trips(next(files.glob("station*")), files / "trips.csv", **options)
+
+
+def with_interval(uplift):
+    return "{} ({} to {})".format(*(percent(value, signed=True) for value in (uplift.uplift, *uplift.interval)))
+
+
+def real_row(name, part, advices):
+    first, uplifts = advices[0], [advice.gain.uplift for advice in advices]
+    recommendations = ", ".join(sorted({advice.recommendation for advice in advices}))
+    candidate = [shape_text(first.candidate.shape), with_interval(first.candidate.over_flat_fee)]
+    spread = f"{100 * np.ptp(uplifts):.2f}" if len(advices) > 1 else "-"
+    return [name, part, recommendations, *candidate, with_interval(first.gain), spread]
+
+
 def real(_):
     rows = []
-    for name, (stations, cars) in REAL_LOGS.items():
-        files = Path(os.environ["ZONECLI_REFERENCE_DATA"], "data", "operators", name)
-        options = {"vehicles": cars, "window": "07:00-10:00"}
-        logs = [zonecli.import_trips(files / stations, files / "trips.csv", seed=seed, **options) for seed in range(5)]
-        advices = [zonecli.advise(log, threads=1) for log in logs]
-        uplifts, zones = [advice.gain.uplift for advice in advices], advices[0].candidate.over_flat_fee
-        rows.append(
-            [
-                name,
-                ", ".join(sorted({advice.recommendation for advice in advices})),
-                " to ".join(percent(end, signed=True) for end in (min(uplifts), max(uplifts))),
-                "{} ({} to {})".format(*(percent(value, signed=True) for value in (zones.uplift, *zones.interval))),
-            ]
-        )
-    headers = ["Log", "Advice", "Over today, least and most", "Best zones over the flat fee"]
-    return TextTable("real", "Mornings, under five import seeds", headers, rows, 2)
+    for name, cars in REAL_FLEETS.items():
+        logs = [real_log(name, vehicles=cars, window="07:00-10:00", seed=seed) for seed in range(5)]
+        rows.append(real_row(name, "mornings", [zonecli.advise(log, threads=1) for log in logs]))
+    for name in ("pittsburgh", "bay-area"):
+        rows.append(real_row(name, "whole days", [zonecli.advise(real_log(name, reuse_cars=True), threads=1)]))
+    headers = ["Log", "Part", "Advice", "Candidate", "Over the flat fee", "Advice over today", "Points between 5 seeds"]
+    return TextTable("real", "Real logs", headers, rows, 4)
 
 
 if __name__ == "__main__":

@@ -9,6 +9,7 @@ from zonecli.cli.console import err, notify, print_table, say
 from zonecli.cli.progress import PLAIN_LINE_SECONDS, live_bar
 from zonecli.cli.solution_view import print_plan
 from zonecli.reports import advice_words as words
+from zonecli.reports.text_table import TextTable
 
 
 def print_advice(advice: Advice) -> None:
@@ -16,7 +17,7 @@ def print_advice(advice: Advice) -> None:
     say(words.headline(advice), style="bold")
     for sentence in (words.outcome(advice), *words.reasons(advice)):
         say(sentence)
-    print_table(words.options_table(advice))
+    print_table(_a_column_an_option(words.options_table(advice)))
     if advice.advised is advice.candidate:
         print_plan(advice.plan, advice.currency)
     say()
@@ -40,3 +41,13 @@ def advice_progress() -> Iterator[Callable[[float], None]]:
                 notify(description)
 
         yield show
+
+
+def _a_column_an_option(table: words.OptionsTable) -> TextTable:
+    """Turned on its side, with the intervals on rows of their own, the table fits 80 columns."""
+    rows = []
+    for measure, cells in zip(table.measures, zip(*table.rows.values(), strict=True), strict=True):
+        rows.append([measure, *(cell.figure for cell in cells)])
+        if any(cell.interval for cell in cells):
+            rows.append(["", *(cell.interval for cell in cells)])
+    return TextTable("options", table.title, ["A day", *table.rows], rows, note=table.note)

@@ -1,15 +1,32 @@
 """An advice in plain words, the same on the terminal and in the report."""
 
+from typing import NamedTuple
+
 from zonecli.advice.result import Advice, Candidate, GainsAtResponse, Mean, Option
 from zonecli.advice.shapes import Shape
 from zonecli.problem.solution import StoredPlan
 from zonecli.problem.uplift import Uplift
 from zonecli.reports.findings import days_text
-from zonecli.reports.text_table import TextTable
 from zonecli.reports.wording import counted, fee_text, listing, money, percent
 
 SMALL_UPLIFT = 0.02  # a gain below this share of the profit is within what the assumptions can move
 TARIFF_WORDS = {"pair": "start and end", "destination": "where a trip ends", "origin": "where a trip starts"}
+
+
+class Cell(NamedTuple):
+    """A figure and its interval, as text."""
+
+    figure: str
+    interval: str = ""
+
+
+class OptionsTable(NamedTuple):
+    """For each option by name, a cell for each of the `measures`, all for one day."""
+
+    title: str
+    measures: list[str]
+    rows: dict[str, list[Cell]]
+    note: str
 
 
 def headline(advice: Advice) -> str:
@@ -48,27 +65,31 @@ def reasons(advice: Advice) -> list[str]:
     return [sentence for sentence in sentences if sentence]
 
 
-def options_table(advice: Advice) -> TextTable:
+def options_table(advice: Advice) -> OptionsTable:
     """Today, the best flat fee and the candidate, on the test days."""
-    named: list[tuple[str, Option]] = [("Today", advice.today)]
-    named.append((f"Best flat fee: {fee_text(advice.flat.plan.fees[0][0])}", advice.flat))
+    named: dict[str, Option] = {
+        "Today": advice.today,
+        f"Best flat fee: {fee_text(advice.flat.plan.fees[0][0])}": advice.flat,
+    }
     if advice.candidate:
         shape = advice.candidate.shape
         name = counted(shape.zones, "zone") if shape.zones > 1 else "No zones"
-        named.append((f"{name}, {len(shape.periods)} periods" if shape.periods else name, advice.candidate))
-    rows = [
-        [
-            f"{name} (advised)" if option is advice.advised else name,
-            _with_interval(option.profit, decimals=2),
+        named[f"{name}, {len(shape.periods)} periods" if shape.periods else name] = advice.candidate
+    rows = {
+        f"{name} (advised)" if option is advice.advised else name: [
+            _mean_cell(option.profit, decimals=2),
             _gain_cell(option.over_today),
-            _with_interval(option.rides, decimals=1),
-            f"{option.riders_lost:,.1f}" if option.riders_lost else "-",
+            _mean_cell(option.rides, decimals=1),
+            Cell(f"{option.riders_lost:,.1f}" if option.riders_lost else "-"),
         ]
-        for name, option in named
-    ]
-    headers = ["A day", f"Profit ({advice.currency})", "Gain over today", "Rides", "Riders lost"]
-    note = "In brackets are 95% intervals. Gains are taken day by day, so one can be clear where profits overlap."
-    return TextTable("options", f"On the {days_text(advice.test_days, 'test')}", headers, rows, note=note)
+        for name, option in named.items()
+    }
+    return OptionsTable(
+        title=f"On the {days_text(advice.test_days, 'test')}",
+        measures=[f"Profit ({advice.currency})", "Gain over today", "Rides", "Riders lost"],
+        rows=rows,
+        note="Under each figure is its 95% interval. A gain, taken day by day, can be clear where profits overlap.",
+    )
 
 
 def response_sentences(advice: Advice) -> list[str]:
@@ -198,6 +219,9 @@ def _why_not_flat(advice: Advice) -> str:
 def _why_not_candidate(advice: Advice, candidate: Candidate) -> str | None:
     if candidate.objection is None:
         return None
+    not_shown = f"The data does not show that {_freedom(candidate.shape)} pay."
+    if prices(candidate.plan, advice.currency) == prices(advice.flat.plan, advice.currency):
+        return f"{not_shown} The most promising plan came out as the flat fee for every trip."
     over_flat_fee = f"Against the flat fee it makes {_gain(candidate.over_flat_fee, advice.currency)} on the test days"
     why = {
         "choosing_days": f"{over_flat_fee}, and on the earlier days it did not do clearly better than that fee.",
@@ -206,7 +230,7 @@ def _why_not_candidate(advice: Advice, candidate: Candidate) -> str | None:
         "today": f"Against today it makes {_gain(candidate.over_today, advice.currency)}, which is no clear gain.",
     }[candidate.objection]
     tried = f"The most promising plan has {shape_text(candidate.shape)}."
-    return f"The data does not show that {_freedom(candidate.shape)} pay. {tried} {why}"
+    return f"{not_shown} {tried} {why}"
 
 
 def _freedom(shape: Shape) -> str:
@@ -217,16 +241,16 @@ def _gain(uplift: Uplift, currency: str) -> str:
     return f"{money(uplift.gain, signed=True)} {currency} a day (95% interval {_range(uplift, signed=True)})"
 
 
-def _gain_cell(uplift: Uplift) -> str:
+def _gain_cell(uplift: Uplift) -> Cell:
     if uplift.gain_interval == (0, 0):
-        return "-"
-    return f"{money(uplift.gain, signed=True)} ({_range(uplift, signed=True)})"
+        return Cell("-")
+    return Cell(money(uplift.gain, signed=True), _range(uplift, signed=True))
 
 
 def _range(uplift: Uplift, signed: bool = False) -> str:
     return " to ".join(money(end, signed) for end in uplift.gain_interval or ())
 
 
-def _with_interval(figure: Mean, decimals: int) -> str:
+def _mean_cell(figure: Mean, decimals: int) -> Cell:
     mean, low, high = (f"{value:,.{decimals}f}" for value in (figure.mean, *figure.interval))
-    return f"{mean} ({low} to {high})"
+    return Cell(mean, f"{low} to {high}")

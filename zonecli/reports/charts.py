@@ -9,7 +9,7 @@ from typing import NamedTuple
 from zonecli.advice.result import CarsByZone
 
 WIDTH = 480  # in the picture's own units, as are the margins
-LEFT, RIGHT, TOP, BOTTOM = 62, 24, 26, 48
+LEFT, RIGHT, TOP, BOTTOM = 62, 24, 26, 54
 TICKS_WANTED = 5
 TODAY_COLOUR, PLAN_COLOUR, FLAT_COLOUR = "#666666", "#0072b2", "#d55e00"
 SMALL_HEIGHT = 250
