@@ -77,7 +77,7 @@ PLANS = shown_runs(
         record(A, "search", "stalled", 90, result=rides(0.1, {0: 1})),
         record(A, "exact", "optimal", 125, result=rides(0.8, {0: 1, 1: 3}, profit=120)),
         record(A, "exact", "time_limit", 150, 160, zones=4, result=rides(0.9, {0: 4, 1: 1})),
-        record(A, "area", plan=100, fix_zones="area", result=rides(0.7, {0: 1, 1: 1})),
+        record(A, "area", plan=107, fix_zones="area", result=rides(0.7, {0: 1, 1: 1}, profit=100)),
         record(A, "flat", plan=80, flat_fee="best", result=rides(0.5, {1: 2})),
         record(B, "search", "stalled", 60, result=rides(0.2, {0: 9})),
         record(B, "exact", "optimal", 60, result=rides(0.6, {1: 4, 2: 2})),

@@ -33,6 +33,8 @@ def test_bounds_leave_out_the_seed():
     assert curves(figure.axes[2]) == [("bd", [(64, 50)]), ("bd", [(32, 40), (64, 40)])]
     assert legend(figure) == ["milp", "bd"]
     assert legend(run_figures.bounds_over_time(RACE[4:])) == ["bd"]
+    plan_only = shown_runs([record(A, "search", "stalled", 9)])
+    assert curves(run_figures.bounds_over_time(plan_only).axes[0]) == [("search", [(0.5, 9), (1, 9)])]
 
 
 def test_solved_counts_by_time_with_a_panel_for_each_kind_of_problem():
@@ -53,6 +55,8 @@ def test_profit_has_a_bar_for_each_fleet():
     assert [text.get_text() for text in three.texts + four.texts] == ["20\ncars", "30\ncars", "40\ncars", "20*\ncars"]
     assert [label.get_text() for label in three.get_xticklabels()] == ["100", "200"]
     assert [bar.get_height() for bar in four.patches] == [150]
+    assert [bar.get_center()[0] for bar in three.patches] == pytest.approx([-0.85 / 6, 0.85 / 6, 1])
+    assert ["*" in run_figures.profit(runs).get_suptitle() for runs in (PLANS, RACE[:2])] == [True, False]
 
 
 def test_fee_shares():
@@ -66,6 +70,7 @@ def test_fee_shares():
         "flat": [0, 0.25, 0.75],
     }
     assert [label.get_text() for label in axes.get_xticklabels()] == ["0", "1", "2"]
+    assert [bars[1].get_center()[0] for bars in axes.containers] == pytest.approx([0.68, 0.89, 1.11, 1.32], abs=0.01)
     assert legend(figure) == ["3 zones", "4 zones", "area", "flat"]
 
 
@@ -76,7 +81,7 @@ def test_a_sweep_has_a_line_for_each_value_of_the_other_keys():
         ("3 zones, ride_bonus=1", [(0.2, 26), (0.5, 56), (1, 106)]),
     ]
     assert run_figures.profit_over_sweep(PLANS) is None
-    assert len(run_figures.profit(SWEEP).axes) == 6
+    assert [len(drawing(SWEEP).axes) for drawing in (run_figures.profit, run_figures.solved_over_time)] == [6, 6]
 
 
 def test_currencies_share_no_panel_and_no_axis():

@@ -57,11 +57,24 @@ def test_a_run_of_the_first_release_is_credited_with_what_beats_its_seed():
     unrecorded = {"own_objective": None, "own_bound": None}
     runs = [record(A, "milp", "time_limit", *own, statistics=unrecorded) for own in ((8, 12), (None, 12), (8, None))]
     assert [tuple(run.own) for run in shown_runs(runs)] == [(8, 12, 0.5), (None, 12, None), (8, None, None)]
+    assert [tuple(run.own) for run in shown_runs([record(A, "milp", "optimal", 500, statistics=unrecorded)])] == [
+        (500, 500, 0)
+    ]
+    unseeded = {"trace": [{"seconds": 0, "incumbent": None, "bound": 500}]}
+    (run,) = shown_runs([record(A, "milp-paper", "time_limit", 8, 12, statistics=unrecorded, result=unseeded)])
+    assert tuple(run.own) == (8, 12, 0.5)
+
+
+def test_a_plan_that_is_worse_than_the_seed_is_still_the_methods_own():
+    (run,) = shown_runs([record(A, "search", "stalled", 4, result={"objective": 6})])
+    assert tuple(run.own) == (4, None, None)
 
 
 def test_a_proof_that_the_seed_is_best_is_the_methods_own():
     (run,) = shown_runs([record(A, "exact", "optimal", None, 5)])
     assert tuple(run.own) == (5, 5, 0)
+    (run,) = shown_runs([record(A, "search", "optimal", 500, statistics={"own_bound": None})])
+    assert tuple(run.own) == (500, 500, 0)
 
 
 def test_summary():
@@ -243,3 +256,85 @@ def test_the_cross_check_compares_runs_of_one_problem_only():
     assert contradictions([record(twins, "exact", plan=10, ties="free"), record(twins, "exact", plan=9)]) == []
     unfinished = record(A, "milp", "failed").model_copy(update={"bound": 7})
     assert "above milp's bound of 7" in contradictions([record(A, "exact", plan=10), unfinished])[0]
+
+
+def test_the_cross_check_takes_the_best_plan_and_the_lowest_bound():
+    runs = [record(A, "search", "stalled", 6), record(A, "exact", plan=1000), record(A, "bd", "stalled", 7, 999.99)]
+    assert contradictions(runs[1:]) == ["a with 3 zones: exact found a plan worth 1000.0, above bd's bound of 999.99."]
+    assert contradictions([runs[1], record(A, "bd", "stalled", 7, 999.999)]) == []
+
+
+def test_a_note_explains_each_mark_and_only_those_that_are_there():
+    def notes(runs):
+        return {table.name: table.note for table in all_tables(runs)}
+
+    race, plans, sweep = notes(RACE), notes(PLANS), notes(SWEEP)
+    assert ("method's own" in race["each-run"], sweep["each-run"]) == (True, "")
+    assert [("*" in found["summary"], "(2/3)" in found["summary"]) for found in (race, sweep)] == [
+        (True, True),
+        (False, False),
+    ]
+    assert ("*" in plans["profit"], "*" in plans["baselines"], sweep["profit"]) == (True, True, "")
+
+
+def test_one_unsolved_seed_stars_the_mean():
+    runs = shown_runs([held_out(A, "exact", 0.1, 0.1), held_out(B, "exact", 0.3, 0.1, "time_limit")])
+    assert lines(runs, "profit")[1].endswith("|2|10.00*")
+    assert lines(runs, "holdout")[1].endswith("|2|+20.0%*|+10.0%*")
+
+
+def test_held_out_uplifts_of_unlike_recipes_are_not_averaged():
+    runs = shown_runs([held_out(A, "exact", 0.1, 0.1), held_out(city("b", 1, recipe={"fare": 1}), "exact", 0.3, 0.2)])
+    assert lines(runs, "holdout")[1:] == [
+        "0.3|exact|10|100|20|3|7|1|+10.0%|+10.0%",
+        "1|exact|10|100|20|3|7|1|+30.0%|+20.0%",
+    ]
+
+
+def test_gaps_join_fleets_but_not_stations_and_keep_the_grids_order_of_conditions():
+    sizes = [city("big", stations=20), city("c", customers=200), A, city("d", vehicles=30)]
+    records = [record(size, "bd", "time_limit", 10, 11 + k, ride_bonus=1) for k, size in enumerate(sizes)]
+    runs = shown_runs([*records, record(A, "bd", "time_limit", 10, 20)])
+    assert [line.rsplit("|", 3)[0] for line in lines(runs, "gaps")[1:]] == [
+        "1|10|3|100|bd|35.00%",
+        "1|10|3|200|bd|20.00%",
+        "1|10|3|all|bd|30.00%",
+        "1|20|3|100|bd|10.00%",
+        "1|all|3|all|bd|25.00%",
+        "0|10|3|100|bd|100.00%",
+    ]
+    assert [line[:4] for line in lines(runs, "profit")[1:]] == ["1|10", "1|10", "1|10", "1|20", "0|10"]
+    assert [line.split("|")[0] for line in lines(runs, "times")[1:]] == [
+        *("a", "d", "average, 100 customers", "c", "average, 10 stations", "big", "a")
+    ]
+
+
+def test_a_file_among_generated_instances_is_named():
+    runs = shown_runs([record(A, "exact", plan=10), record(city("x", None), "exact", plan=30)])
+    assert [line.split("|")[:2] for line in lines(runs, "profit")[1:]] == [["-", "generated"], ["x", "file"]]
+
+
+def test_a_currency_that_follows_a_swept_key_is_still_named():
+    runs = [record(city(name, currency=name), "exact", plan=9, sweep={"city": name}) for name in ("USD", "SEK")]
+    assert lines(shown_runs(runs), "profit")[0].startswith("city|currency|Stations")
+
+
+def test_the_work_of_a_run_with_no_plan_or_no_form_is_shown():
+    for statistics in ({"rounds": 2}, {"rounds": 2, "form": "single tree"}):
+        failed = record(A, "bd-paper", "failed", statistics=statistics)
+        assert lines(shown_runs([failed]), "each-run")[1].endswith("|2|0|" + statistics.get("form", "-"))
+        assert lines(shown_runs([failed]), "summary")[1].endswith("|2|0")
+        assert row_of(failed)["total_cuts"] == 0
+    assert lines(SWEEP, "each-run")[0].endswith("|Seconds")
+
+
+def test_swept_columns_keep_their_types_in_runs_csv():
+    points = [
+        {"whole": 1, "mixed": 1, "switch": True, "fees": "[0, 1]", "odd": "best", "customers": None, "threads": 4},
+        {"whole": None, "mixed": 0.5, "switch": False, "fees": None, "odd": 2.0, "customers": 7, "threads": 1},
+    ]
+    records = [record(A, "exact", plan=9, sweep=points[0]), record(A, "bd", plan=9, sweep=points[1], ride_bonus=2)]
+    assert frame_of(list(map(row_of, records)))[[*points[0], "problem_settings"]].write_csv().splitlines()[1:] == [
+        '1,1.0,true,"[0, 1]",best,100,4,',
+        ",0.5,false,,2,7,1,ride_bonus=2",
+    ]

@@ -22,7 +22,7 @@ SPECIALS = {
 LAST_LETTER, LACKING_LETTERS = "\u017f", "ÐðÞþĄąĘęĮįŲųĐđŊŋĦħĸĿŀŉŦŧſªºµ"
 
 # In points, at the class's default size. A digit's width stands for the font's.
-TEXT_WIDTH, COLUMN_PADDING = 345, 2.5
+TEXT_WIDTH, LEAST_PADDING, USUAL_PADDING = 345, 2.5, 6
 DIGIT_WIDTHS = {"small": 4.63, "footnotesize": 4.25, "scriptsize": 3.99, "tiny": 3.41}
 # Computer Modern's characters, in digits' widths and rounded up. Any other counts as WIDE.
 NARROW, LOWER_CASE, WIDE, WIDEST = 0.7, 1.05, 1.5, 2.0
@@ -52,7 +52,8 @@ def longtables(rows: Sequence[Sequence[str]], text_columns: int, key_columns: in
     """The first row is the header. If the table needs several parts, each repeats the key columns."""
     cells = [[_plain(cell) for cell in column] for column in zip(*rows, strict=True)]
     font, columns, parts = _layout(cells, key_columns)
-    lines = [r"% Needs \usepackage{booktabs,longtable}.", rf"{{\{font}\setlength{{\tabcolsep}}{{{COLUMN_PADDING}pt}}"]
+    padding = min(_padding(font, [columns[place] for place in places]) for places in parts)
+    lines = [r"% Needs \usepackage{booktabs,longtable}.", rf"{{\{font}\setlength{{\tabcolsep}}{{{padding:.1f}pt}}"]
     lines.append(r"\setlength{\LTcapwidth}{\textwidth}")
     for number, places in enumerate(parts):
         if number == 0:
@@ -89,22 +90,30 @@ def _cell(lines: list[str], side: str, anchor: str) -> str:
 
 def _layout(cells: list[list[str]], key_columns: int) -> tuple[str, list[Column], list[list[int]]]:
     """The font, the columns with their lines broken, and the columns of each part."""
-    whole_lines = KIND_LENGTHS[0]
-    in_one_part = [(font, whole_lines) for font in ("small", "footnotesize")]
+    unbroken = [[[cell] for cell in column] for column in cells]
+    if _padding("small", unbroken) == USUAL_PADDING:
+        return "small", unbroken, [list(range(len(cells)))]
+    in_one_part = [(font, KIND_LENGTHS[0]) for font in ("small", "footnotesize")]
     in_one_part += [("scriptsize", length) for length in KIND_LENGTHS]
     in_several = [(font, length) for font in ("scriptsize", "tiny") for length in KIND_LENGTHS[-2:] + LAST_LENGTHS]
     for attempt, (font, length) in enumerate(in_one_part + in_several):
         columns = [_broken(column, length) for column in cells]
-        widths = [DIGIT_WIDTHS[font] * _width(column) + 2 * COLUMN_PADDING for column in columns]
+        widths = [DIGIT_WIDTHS[font] * _width(column) + 2 * LEAST_PADDING for column in columns]
         parts, fits = _parts(widths, key_columns)
         if fits and (len(parts) == 1 or attempt >= len(in_one_part)):
             break
     return font, columns, parts
 
 
+def _padding(font: str, columns: list[Column]) -> float:
+    """On each side of a column: as much as the page has room for, up to LaTeX's usual."""
+    spare = TEXT_WIDTH - DIGIT_WIDTHS[font] * sum(map(_width, columns))
+    return max(LEAST_PADDING, min(USUAL_PADDING, spare / (2 * len(columns))))
+
+
 def _parts(widths: list[float], key_columns: int) -> tuple[list[list[int]], bool]:
     """As few parts as the widths allow, and whether each fits."""
-    room = TEXT_WIDTH + 2 * COLUMN_PADDING  # the outer columns have no padding on the outside
+    room = TEXT_WIDTH + 2 * LEAST_PADDING  # the outer columns have no padding on the outside
     keys = list(range(key_columns))
     parts = [list(keys)]
     for place in range(key_columns, len(widths)):
