@@ -78,3 +78,9 @@ def test_their_real_results_have_the_known_totals(cli, reference):
     rows = {(cases, method): rest for cases, method, *rest in pl.read_csv("ours/tables/authors.csv").rows()}
     assert (rows["all", "their extensive form"][0], rows["all", "their Benders"][0]) == ("25/135", "95/135")
     assert rows["seed 3", "their Benders"][:2] == ["18/27", "2.64%"]
+
+
+def test_a_case_that_one_of_our_methods_lacks_counts_for_none(cli, folders):
+    write("ours/runs.csv", Path("ours/runs.csv").read_text() + "\nK4V1seed3,20,3,study,,exact,exact,optimal,11.2,1,0")
+    assert cli("tables", "ours", "--authors", "theirs").code == 0
+    assert table("authors-each-case") == ["K4V1seed3,3,10.50,11.20,20.00%*,100.0,2.0,1.0"]

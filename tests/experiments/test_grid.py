@@ -1,12 +1,15 @@
 """Which runs an experiment makes: sweeps, rules, baselines, and flags over the config."""
 
 import re
+import sys
+from unittest import mock
 
 import pytest
 
 import zonecli
 from tests.support import line_instance, write
 from zonecli.experiments import runner, worker
+from zonecli.experiments.outputs import redraw
 from zonecli.experiments.rows import COLUMNS
 from zonecli.experiments.runner import GridRunner
 
@@ -175,3 +178,63 @@ def test_the_same_demand_in_two_currencies_is_one_run_but_two_rows(cli):
     comparison = zonecli.compare({"instances": {"files": "*.json"}, "methods": "exact", "figures": []}, "results")
     assert [row[:2] for row in comparison.table("profit").rows] == [["line", "SEK"], ["line (2)", "USD"]]
     assert comparison.runs["key"].n_unique() == 1
+
+
+def test_each_setting_reaches_its_run_and_its_key():
+    variant = {"method": "bd", "label": "own", "time_limit": 5, "threads": 2}
+    config = {"methods": ["bd", variant], "solvers": ["highs", "cbc"], "time_limit": 9, "baselines": {"flat_fee": 1}}
+    runs = planned(sweep={"ride_bonus": [2]}, **config)
+    assert [(run.label, run.settings.solver, run.settings.time_limit, run.settings.ride_bonus) for run in runs] == [
+        ("bd (highs)", "highs", 9, 2),
+        ("bd (cbc)", "cbc", 9, 2),
+        ("own (highs)", "highs", 5, 2),
+        ("own (cbc)", "cbc", 5, 2),
+        ("flat fee of 1", "highs", 9, 2),
+    ]
+    assert [run.with_default_threads(7).settings.threads for run in runs] == [7, 7, 2, 2, 7]
+    assert len({run.key for run in planned(sweep={"time_limit": [1, 2], "tariffs.per_minute": [1, 2]})}) == 4
+
+
+def test_on_the_whole_day_a_flat_fee_has_no_periods_and_exact_is_skipped():
+    config = {"periods": ["06:00", "15:00"], "baselines": {"fix_zones": "area", "flat_fee": 1}}
+    exact, areas, flat = planned(instances={"generate": SMALL | {"days": 1}}, **config)
+    assert "exact does not support" in exact.cannot_run
+    assert [(run.cannot_run, len(run.settings.periods)) for run in (areas, flat)] == [(None, 2), (None, 0)]
+
+
+def test_recipes_that_differ_are_not_averaged_even_when_nothing_is_swept():
+    recipes = [SMALL | {"scenarios": 2, "tariffs": {"per_minute": fare}, "seeds": [0, 1]} for fare in (0.2, 0.4)]
+    config = {"instances": {"generate": recipes}, "methods": "exact", "figures": []}
+    table = zonecli.compare(config, "results").table("profit")
+    assert [row[:-1] for row in (table.headers, *table.rows)] == [
+        ["tariffs.per_minute", "Stations", "Customers", "Vehicles", "Seeds"],
+        ["0.2", "5", "20", "5", "2"],
+        ["0.4", "5", "20", "5", "2"],
+    ]
+
+
+def test_one_stored_run_serves_each_label_and_point_and_later_grids_keep_them_apart(cli, city):
+    config = {"instances": {"files": city}, "methods": ["exact", {"method": "exact", "label": "same"}], "figures": []}
+    runs = zonecli.compare(config, "results", sweep={"bd.queue_cuts": [True, False], "time_limit": [7]}).runs
+    assert runs["label", "bd.queue_cuts"].rows() == [("exact", True), ("same", True), ("exact", False), ("same", False)]
+    assert runs["key"].n_unique() == 1
+    zonecli.compare(config, "results", methods="exact", sweep={"time_limit": [8]}, gap=0.1)
+    every = redraw("results", every_run=True, figure_formats=[]).runs
+    assert (every["label"].n_unique(), set(every["bd.queue_cuts"])) == (2, {True, None})
+
+
+def test_a_run_keeps_its_bound_and_its_work_whether_or_not_it_has_a_plan(city):
+    write("loose.py", "def plan(job):\n    job.tighten(200)\n    return job.problem.plan([0, 1, 2], 1)\n")
+    write("idle.py", "def run(job):\n    job.tighten(30)\n    job.count('rounds', 4)\n")
+    config = {"instances": {"files": city}, "methods": ["loose:plan", "idle:run"], "figures": []}
+    with mock.patch.object(sys, "meta_path", [*sys.meta_path]), mock.patch.object(sys, "path", [*sys.path]):
+        first, second = GridRunner(config, "results", {}).run(1, None, runner.Watcher()).runs.rows(named=True)
+    assert first["bound"] == zonecli.Problem(zonecli.load_instance(city)).bound() > first["objective"]
+    assert (second["status"], second["bound"], second["own_bound"], second["rounds"]) == ("failed", 30, 30, 4)
+
+
+def test_the_authors_draws_can_be_swept_and_are_averaged_by_the_fleet_that_was_drawn(reference):
+    study = {"data": reference / "data/copenhagen-20", "stations": 10, "customers": 100, "vehicles": 1, "seeds": [0, 3]}
+    config = {"instances": {"study": study}, "methods": "exact", "sweep": {"vehicles": [25, 40]}, "figures": []}
+    rows = zonecli.compare(config, "results").table("profit").rows
+    assert [row[:4] for row in rows] == [["10", "100", "25", "2"], ["10", "100", "40", "2"]]

@@ -292,14 +292,14 @@ def test_held_out_uplifts_of_unlike_recipes_are_not_averaged():
 
 
 def test_gaps_join_fleets_but_not_stations_and_keep_the_grids_order_of_conditions():
-    sizes = [city("big", stations=20), city("c", customers=200), A, city("d", vehicles=30)]
+    sizes = [city("big", stations=20, customers=50), city("c", customers=200), A, city("d", vehicles=30)]
     records = [record(size, "bd", "time_limit", 10, 11 + k, ride_bonus=1) for k, size in enumerate(sizes)]
     runs = shown_runs([*records, record(A, "bd", "time_limit", 10, 20)])
     assert [line.rsplit("|", 3)[0] for line in lines(runs, "gaps")[1:]] == [
         "1|10|3|100|bd|35.00%",
         "1|10|3|200|bd|20.00%",
         "1|10|3|all|bd|30.00%",
-        "1|20|3|100|bd|10.00%",
+        "1|20|3|50|bd|10.00%",
         "1|all|3|all|bd|25.00%",
         "0|10|3|100|bd|100.00%",
     ]
@@ -338,3 +338,14 @@ def test_swept_columns_keep_their_types_in_runs_csv():
         '1,1.0,true,"[0, 1]",best,100,4,',
         ",0.5,false,,2,7,1,ride_bonus=2",
     ]
+
+
+def test_each_point_of_a_sweep_over_how_to_solve_has_its_own_best_plan():
+    points = [(1, 8, 3), (9, 10, 3), (9, 12, 4)]
+    records = [
+        record(fleet, "search", "stalled", plan, zones=zones, sweep={"time_limit": limit})
+        for limit, plan, zones in points
+        for fleet in (A, city("d", vehicles=30))
+    ]
+    assert lines(shown_runs(records), "profit")[1::2] == ["1|10|100|20|1|8.00*|-", "9|10|100|20|1|10.00*|12.00*"]
+    assert lines(shown_runs(records), "gaps")[-1].startswith("9|10|all|100|")
