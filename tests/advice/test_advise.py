@@ -237,3 +237,13 @@ def test_a_city_with_next_to_nothing_gets_a_whole_folder(lacking):
     assert advice.recommendation != "zones"
     assert "Today's prices are not known" in advice.warnings[0]
     assert all(path.stat().st_size for path in zonecli.save_advice(advice, city, "out"))
+
+
+def test_a_shift_in_demand_is_pointed_out_and_not_acted_on():
+    log = small_log(place_matters=False)
+    log = with_customers(log, fare=np.where(log.customers.scenario < 8, 20.0, 1.0))
+    advice = zonecli.advise(log, max_zones=1)
+    trips_a_day = len(log.with_scenarios(8, 12).customers) / 4
+    assert (advice.recommendation, advice.flat_in_hindsight.fee) == ("keep", 3)
+    assert advice.flat_in_hindsight.gain == pytest.approx(trips_a_day * (0.85**3 * 4 - 1), rel=0.01)
+    assert "the best flat fee for the test days was 3 EUR" in advice_words.reasons(advice)[-1]

@@ -140,6 +140,7 @@ class _Adviser:
             today=today,
             flat=flat,
             candidate=candidate,
+            flat_in_hindsight=test.flat_in_hindsight,
             shapes=_scores(profits),
             fee_response=self._fee_response(flat, candidate, None if advised is today else advised),
             cars=cars_by_zone(test.demand.instance, question.today.plan_for(instance), solution.plan_for(instance)),

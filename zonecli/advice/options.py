@@ -3,7 +3,7 @@
 import numpy as np
 
 from zonecli.advice.demand import Demand
-from zonecli.advice.result import Candidate, Mean, Objection, Option
+from zonecli.advice.result import Candidate, Hindsight, Mean, Objection, Option
 from zonecli.advice.shapes import Shape
 from zonecli.problem.rides import rides
 from zonecli.problem.solution import StoredPlan
@@ -20,6 +20,9 @@ class TestDays:
         self.demand = demand
         self._todays_profit = self._profit(today)
         self._todays_riders = rides(demand.instance, today.plan_for(demand.instance)).served
+        best_fee = demand.best_flat_fee()
+        best_gain = daily_uplift(demand.daily_profit(demand.flat(best_fee)), self._todays_profit).gain
+        self.flat_in_hindsight = Hindsight(fee=best_fee, gain=best_gain)
 
     def measure(self, plan: StoredPlan) -> Option:
         """What a plan does on these days."""
@@ -47,7 +50,7 @@ class TestDays:
         if not over_flat_fee.shown:
             return "flat_fee"
         # Where two flat fees are close and the choosing days took the worse, any mix of the two would beat it.
-        if self.demand.daily_profit(self.demand.flat(self.demand.best_flat_fee())).mean() >= option.profit.mean:
+        if self.flat_in_hindsight.gain >= option.over_today.gain:
             return "other_flat_fee"
         return None if option.over_today.shown else "today"
 

@@ -48,6 +48,13 @@ class Candidate(Option):
     objection: Objection | None
 
 
+class Hindsight(Schema):
+    """The flat fee that turned out best on the test days. It is never advised, since those days chose it."""
+
+    fee: float
+    gain: float  # over today
+
+
 class ShapeScore(Schema):
     """A shape's cross-validated profit on the choosing days, and its gain there over a flat fee."""
 
@@ -106,6 +113,7 @@ class Advice(Schema):
         gain: Of `plan` over today's prices, on the test days.
         gain_from_flat_fee, gain_from_zones: Its two parts: what the best flat fee gains, and what the plan adds.
         today, flat, candidate: The three options. There is no candidate if only a flat fee could be tried.
+        flat_in_hindsight: A check on `flat`: where the two differ much, demand has shifted.
         choosing_days: The earlier days, on which every shape, zone and fee was chosen.
         test_days: The later days, on which the options are measured.
         shapes: All that were tried.
@@ -126,6 +134,7 @@ class Advice(Schema):
     today: Option = Field(repr=False)
     flat: Option = Field(repr=False)
     candidate: Candidate | None = Field(repr=False)
+    flat_in_hindsight: Hindsight = Field(repr=False)
     shapes: list[ShapeScore] = Field(repr=False)
     fee_response: FeeResponse | None = Field(repr=False)
     cars: CarsByZone | None = Field(repr=False)

@@ -10,6 +10,7 @@ from zonecli.reports.findings import days_text
 from zonecli.reports.wording import counted, fee_text, listing, money, percent
 
 SMALL_UPLIFT = 0.02  # a gain below this share of the profit is within what the assumptions can move
+NOTABLE_SHARE = 0.005  # of the profit: neighbouring flat fees often differ by less, through chance alone
 TARIFF_WORDS = {"pair": "start and end", "destination": "where a trip ends", "origin": "where a trip starts"}
 
 
@@ -62,6 +63,7 @@ def reasons(advice: Advice) -> list[str]:
         sentences = [_sources_of_gain(advice), _small_gain(advice), _riders(advice)]
     if advice.candidate:
         sentences.append(_why_not_candidate(advice, advice.candidate))
+    sentences += [_kinder_test_days(advice), _hindsight(advice)]
     return [sentence for sentence in sentences if sentence]
 
 
@@ -181,7 +183,7 @@ def _sources_of_gain(advice: Advice) -> str:
     added = f"{money(advice.gain_from_zones)} {currency} a day (95% interval {_range(candidate.over_flat_fee)})"
     flat, source = prices(advice.flat.plan, currency), _freedom(candidate.shape)
     if advice.gain_from_flat_fee <= 0:
-        return f"All of the gain comes from {source}: the best flat fee gains nothing on today."
+        return f"All of the gain comes from {source}: the flat fee that was best on the earlier days gains nothing."
     return (
         f"Of the gain, {money(advice.gain_from_flat_fee)} {currency} a day comes from {step}, which {flat} would also "
         f"bring, and {added} from {source}."
@@ -212,8 +214,10 @@ def _riders(advice: Advice) -> str:
 def _why_not_flat(advice: Advice) -> str:
     flat, gain = prices(advice.flat.plan, advice.currency), advice.flat.over_today
     if flat == prices(advice.today.plan, advice.currency):
-        return "Today's fee is already the best flat fee on the menu."
-    return f"The best on the menu without zones is {flat}. Against today it makes {_gain(gain, advice.currency)}."
+        return "On the earlier days, today's fee was already the best flat fee on the menu."
+    return (
+        f"On the earlier days, the best on the menu was {flat}. Against today it makes {_gain(gain, advice.currency)}."
+    )
 
 
 def _why_not_candidate(advice: Advice, candidate: Candidate) -> str | None:
@@ -231,6 +235,28 @@ def _why_not_candidate(advice: Advice, candidate: Candidate) -> str | None:
     }[candidate.objection]
     tried = f"The most promising plan has {shape_text(candidate.shape)}."
     return f"{not_shown} {tried} {why}"
+
+
+def _kinder_test_days(advice: Advice) -> str | None:
+    candidate = advice.candidate
+    if candidate is None or advice.advised is not candidate or candidate.over_flat_fee.interval is None:
+        return None
+    earlier = next(score for score in advice.shapes if score.shape == candidate.shape)
+    lowest_uplift, _ = candidate.over_flat_fee.interval
+    if earlier.gain >= lowest_uplift * abs(earlier.profit - earlier.gain):
+        return None
+    return "Such plans gained clearly less on the earlier days, so the test days may have been unusually kind."
+
+
+def _hindsight(advice: Advice) -> str | None:
+    best = advice.flat_in_hindsight
+    if best.gain - max(0.0, advice.flat.over_today.gain) <= NOTABLE_SHARE * abs(advice.today.profit.mean):
+        return None
+    return (
+        f"In hindsight, the best flat fee for the test days was {fee_text(best.fee)} {advice.currency}, which would have "
+        f"gained {money(best.gain)} {advice.currency} a day over today. The earlier days did not foresee that, so the "
+        "best prices may move with the season."
+    )
 
 
 def _freedom(shape: Shape) -> str:
