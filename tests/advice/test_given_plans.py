@@ -7,6 +7,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
 
 import zonecli
 from tests.advice.known_truth import Truth
@@ -152,3 +154,20 @@ def test_solve_credits_a_method_only_with_its_own_work():
         "The plan is the one that bd started from: it found only 5.00 itself.",
         "The bound is the simple one that bd started from: it proved only 12.00 itself.",
     ]
+
+
+CELLS = st.sampled_from(["", "west", "east", "06:00", "25:00", "all day", "1", "1,5", "1e99", "nan", '"', "A", "\0"])
+
+
+@settings(suppress_health_check=[HealthCheck.function_scoped_fixture])
+@given(st.booleans(), st.integers(0, 4), st.integers(0, 4), CELLS)
+def test_a_damaged_table_is_read_or_refused_with_a_message(in_fees, row, column, cell):
+    tables = [[line.split(",") for line in text.splitlines()] for text in (STATIONS, FEES + ",east,east,3")]
+    tables[in_fees][min(row, len(tables[in_fees]) - 1)][column : column + 1] = [cell]
+    paths = [write(f"{number}.csv", "\n".join(map(",".join, table))) for number, table in enumerate(tables)]
+    instance = zonecli.instance_from_dict(LINE)
+    try:
+        outcome = zonecli.evaluate(todays_plan(paths, instance), instance).served
+    except zonecli.InputError as error:
+        outcome = str(error)
+    assert outcome in (0, 1, 2) or ".csv" in outcome

@@ -253,9 +253,9 @@ def _hindsight(advice: Advice) -> str | None:
     if best.gain - max(0.0, advice.flat.over_today.gain) <= NOTABLE_SHARE * abs(advice.today.profit.mean):
         return None
     return (
-        f"In hindsight, the best flat fee for the test days was {fee_text(best.fee)} {advice.currency}, which would have "
-        f"gained {money(best.gain)} {advice.currency} a day over today. The earlier days did not foresee that, so the "
-        "best prices may move with the season."
+        f"In hindsight, the best flat fee for the test days was {fee_text(best.fee)} {advice.currency}, which would "
+        f"have gained {money(best.gain)} {advice.currency} a day over today. The earlier days did not foresee that, so "
+        "the best prices may move with the season."
     )
 
 
