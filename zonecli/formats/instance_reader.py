@@ -82,7 +82,7 @@ def _fees(values: object, faults: Faults) -> tuple[float, ...]:
     before = faults.count
     fees = numbers(values, "fee", ANY_AMOUNT, lambda index: f"fees[{index}]", faults).tolist()
     if faults.count == before and len(set(fees)) < len(fees):
-        faults.add("fees", f"the fee {Counter(fees).most_common(1)[0][0]:g} is repeated.")
+        faults.add("fees", f"the fee {max(fees, key=fees.count):g} is repeated.")
     return tuple(sorted(fees))
 
 

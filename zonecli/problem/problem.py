@@ -1,7 +1,7 @@
 """One question put to zonecli: which plans are valid, and what each earns."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, wraps
 from typing import Any
 
 import numpy as np
@@ -54,10 +54,6 @@ class Problem:
         InputError: It is plain without solving that no plan is valid.
     """
 
-    def __new__(cls, instance: Instance | None = None, *args: Any, **options: Any) -> "Problem":
-        has_times = cls is Problem and instance is not None and instance.has_times
-        return super().__new__(WholeDayProblem if has_times else cls)
-
     def __init__(
         self,
         instance: Instance,
@@ -88,6 +84,11 @@ class Problem:
             for fault in self.zone_rules.faults(given_zones.zone, self.zones, instance.ids):
                 faults.add("the given zones", fault)
         faults.raise_any()
+
+    @wraps(__init__, assigned=())  # so that help() shows the arguments above
+    def __new__(cls, instance: Instance | None = None, *args: Any, **options: Any) -> "Problem":
+        has_times = cls is Problem and instance is not None and instance.has_times
+        return super().__new__(WholeDayProblem if has_times else cls)
 
     def __repr__(self) -> str:
         asked = f"zones={self.zones}, rules={self.rules!r}, ties={self.ties!r}"

@@ -154,7 +154,7 @@ class StoredPlan(Schema):
                 raise ValueError(f'"{name}" should be {size} rows of {size} fees, one for each pair of zones.')
         if self.zone_names is not None and len(self.zone_names) != size:
             raise ValueError(f'"zone_names" should have {size} names, one a zone.')
-        station, count = Counter(s for zone in self.zones for s in zone.stations).most_common(1)[0]
+        [(station, count)] = Counter(station for zone in self.zones for station in zone.stations).most_common(1)
         if count > 1:
             raise ValueError(f"the station {quoted(station)} is listed more than once.")
         for zone in self.zones:

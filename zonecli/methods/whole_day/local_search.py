@@ -14,6 +14,9 @@ from zonecli.methods.whole_day.zone_sums import ZoneSums
 from zonecli.solving.tolerances import SUMMATION
 
 FRESH_ZONINGS = 3  # random zonings that are improved at the start of an attempt
+# In a large city the zones are improved for only so many steps times links a round, so that a first plan comes soon.
+# The next round goes on from there.
+DESCENT_WORK = 10_000_000
 # Where rides are few, the weights are mostly noise but replays are cheap. So a small instance is also shaken.
 MOST_SHAKES, SHAKEN_FEES = 5, 3
 CALL_WORK = 5_000  # calling a replay costs as much as replaying so many requests
@@ -93,11 +96,12 @@ class LocalSearch:
         moves = self.moves
         assert moves is not None
         breaches, value = moves.breaches(zoning.zone[None])[0], self.sums.values(zoning.zone[None])[0]
-        kind = fruitless = 0
-        while fruitless < moves.kinds:
+        steps = fruitless = 0
+        most_steps = max(moves.kinds, DESCENT_WORK // (len(self.weights.links) + 1))
+        while fruitless < moves.kinds and (breaches or steps < most_steps):
             self.job.checkpoint()
-            neighbours = moves.neighbours(zoning, kind)
-            kind, fruitless = (kind + 1) % moves.kinds, fruitless + 1
+            neighbours = moves.neighbours(zoning, steps % moves.kinds)
+            steps, fruitless = steps + 1, fruitless + 1
             missed = moves.breaches(neighbours.zones)
             rows = np.flatnonzero(missed == missed.min(initial=breaches))
             if len(rows):

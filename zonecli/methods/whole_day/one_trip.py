@@ -4,7 +4,7 @@ It is fitted as if each car served one trip a scenario, and has one table of fee
 on the whole day. What was proven about the one-trip problem says nothing here, so that bound is not passed on.
 """
 
-from zonecli.errors import NoPlanError
+from zonecli.errors import NoPlanError, notices
 from zonecli.problem.instance import Instance
 from zonecli.problem.plan import Plan
 from zonecli.solving import running
@@ -22,6 +22,7 @@ def prepare(instance: Instance) -> None:
 
 def run(job: Job) -> Plan | None:
     """Solve the same instance without its times, with `auto`."""
+    notices.info("one-trip fits its plan as if each car served one trip. The plan is then scored with cars used again.")
     changes = {"method": "auto", "periods": (), "time_limit": FITTING_SHARE * job.seconds_left}
     settings = settle_method(job.settings.model_copy(update=changes))
     fitting = Job(problem_of(job.instance.without_times(), settings), settings)
