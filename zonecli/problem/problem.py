@@ -85,7 +85,7 @@ class Problem:
                 faults.add("the given zones", fault)
         faults.raise_any()
 
-    @wraps(__init__, assigned=())  # so that help() shows the arguments above
+    @wraps(__init__, assigned=())  # type: ignore[misc]  # so that help() shows the arguments above
     def __new__(cls, instance: Instance | None = None, *args: Any, **options: Any) -> "Problem":
         has_times = cls is Problem and instance is not None and instance.has_times
         return super().__new__(WholeDayProblem if has_times else cls)
