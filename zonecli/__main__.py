@@ -1,3 +1,5 @@
+"""`python -m zonecli`."""
+
 from zonecli.cli.app import main
 
 if __name__ == "__main__":

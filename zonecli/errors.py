@@ -9,7 +9,8 @@ from typing import Any
 
 notices = logging.getLogger("zonecli")
 
-MOST_FAULTS_SHOWN = 20
+MOST_FAULTS_SHOWN = 20  # a screenful
+LONGEST_QUOTE = 60  # characters: enough to find a value by, and a message stays on one line
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130  # exit codes
 
 
@@ -91,14 +92,16 @@ def quoted(value: object) -> str:
     if value is None or isinstance(value, bool):
         return {None: "null", True: "true", False: "false"}[value]
     text = str(value)
-    text = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text[:60]) + "..." * (len(text) > 60)
+    if len(text) > LONGEST_QUOTE:
+        text = text[:LONGEST_QUOTE] + "..."
+    text = "".join(character if character.isprintable() else ascii(character)[1:-1] for character in text)
     return f'"{text}"' if isinstance(value, str) else text
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
     """A ' Did you mean ...?' for a near miss, or nothing."""
     by_lower_case = {name.lower(): name for name in known}
-    close = difflib.get_close_matches(word[:100].lower(), by_lower_case, n=1)
+    close = difflib.get_close_matches(word[:LONGEST_QUOTE].lower(), by_lower_case, n=1)
     return f' Did you mean "{by_lower_case[close[0]]}"?' if close else ""
 
 

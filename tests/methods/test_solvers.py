@@ -11,7 +11,7 @@ from tests.support import job_for, line_instance, need_solver, write
 from zonecli.methods.mip import size
 from zonecli.methods.mip.matrix import Matrix, Row
 from zonecli.methods.mip.solvers import SOLVERS, cbc, highs
-from zonecli.methods.mip.solvers.contract import Outcome, Request
+from zonecli.methods.mip.solvers.contract import Outcome, SolverCall
 
 SMALL = line_instance([0, 1, 3], [("A", "B", 1, 0), ("A", "C", 4, 1), ("B", "A", 3, 1), ("C", "A", 2, 0)])
 
@@ -40,32 +40,32 @@ def solver(request):
 def test_a_maximum_is_the_maximum(solver):
     matrix, points = knapsack(12, 2), (np.arange(4096)[:, None] >> np.arange(12)) & 1
     fits = np.all([points @ row.coefficients <= row.upper for row in matrix.rows()], axis=0)
-    outcome = solver.solve(matrix, Request(60))
+    outcome = solver.solve(matrix, SolverCall(60))
     assert -matrix.cost @ outcome.values == pytest.approx((points[fits] @ -matrix.cost).max())
     assert outcome.bound == pytest.approx(-matrix.cost @ outcome.values)
 
 
 def test_a_time_limit_gives_no_fractional_solution_and_a_bound_of_the_right_sign(solver):
-    outcome = solver.solve(knapsack(60, 7, equality=True), Request(1))
+    outcome = solver.solve(knapsack(60, 7, equality=True), SolverCall(1))
     assert (outcome.values, outcome.timed_out) == (None, True)
     assert outcome.bound > 1000
 
 
 def test_stopping_on_the_gap_keeps_a_true_bound_within_our_gap(solver):
     matrix = knapsack(40, 5)
-    best = SOLVERS["highs"].solve(matrix, Request(600)).bound
-    outcome = solver.solve(matrix, Request(600, gap=0.05))
+    best = SOLVERS["highs"].solve(matrix, SolverCall(600)).bound
+    outcome = solver.solve(matrix, SolverCall(600, gap=0.05))
     value = -matrix.cost @ outcome.values
     assert value - 1e-6 <= best <= outcome.bound + 1e-6 <= 1.05 * value + 1e-3
 
 
 def test_a_stop_request_ends_the_solve(solver):
-    assert not solver.solve(knapsack(60, 7, equality=True), Request(300, should_stop=lambda: True)).timed_out
+    assert not solver.solve(knapsack(60, 7, equality=True), SolverCall(300, should_stop=lambda: True)).timed_out
 
 
 def test_options_reach_the_solver_and_unknown_ones_are_refused(solver):
     name = {"highs": "time_limit", "gurobi": "TimeLimit", "cbc": "sec", "scip": "limits/time"}[solver.name]
-    assert solver.solve(knapsack(60, 7, equality=True), Request(3000, options={name: "0.2"})).timed_out
+    assert solver.solve(knapsack(60, 7, equality=True), SolverCall(3000, options={name: "0.2"})).timed_out
     with pytest.raises(zonecli.InputError, match="no_such_option"):
         solve(solver=solver.name, solver_options={"no_such_option": 1})
 
@@ -94,7 +94,7 @@ def test_highs_dropping_rows_is_noticed():
 
 def test_highs_takes_a_new_number_of_threads():
     assert [solve(threads=threads).status for threads in (1, 2, 1)] == ["optimal"] * 3
-    assert all(SOLVERS["highs"].solve(knapsack(9, 2), Request(60, threads=n)).values is not None for n in (1, 2))
+    assert all(SOLVERS["highs"].solve(knapsack(9, 2), SolverCall(60, threads=n)).values is not None for n in (1, 2))
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="the stand-in is a script")
@@ -153,15 +153,15 @@ def test_an_lp_gives_its_value_and_duals(solver):
     model.room = pyo.Constraint(expr=2 * model.x + 2 * model.y <= 3)
     model.slack = pyo.Constraint(expr=model.x + 3 * model.y >= 0.5)
     model.value = pyo.Objective(expr=5 * model.x + 3 * model.y, sense=pyo.maximize)
-    outcome = solver.solve(Matrix(model), Request(60, relaxed=True, is_small=True))
+    outcome = solver.solve(Matrix(model), SolverCall(60, relaxed=True, is_small=True))
     assert [*outcome.values, outcome.bound, *outcome.duals] == pytest.approx([1, 0.5, 6.5, 1.5, 0])
 
 
 def test_a_cutoff_hides_no_better_solution_and_is_the_bound_if_there_is_none(solver):
     matrix = knapsack(12, 2)
-    best = solver.solve(matrix, Request(60)).bound
-    assert -matrix.cost @ solver.solve(matrix, Request(60, cutoff=best - 0.01)).values == pytest.approx(best)
-    assert solver.solve(matrix, Request(60, cutoff=best + 0.5)).bound == pytest.approx(best + 0.5)
+    best = solver.solve(matrix, SolverCall(60)).bound
+    assert -matrix.cost @ solver.solve(matrix, SolverCall(60, cutoff=best - 0.01)).values == pytest.approx(best)
+    assert solver.solve(matrix, SolverCall(60, cutoff=best + 0.5)).bound == pytest.approx(best + 0.5)
 
 
 @pytest.mark.parametrize(("name", "option"), [("highs", "objective_bound"), ("gurobi", "Cutoff"), ("cbc", "cutoff")])
@@ -173,7 +173,7 @@ def test_a_users_cutoff_proves_no_more_than_it_can(name, option):
 
 def test_highs_reaching_a_target_keeps_its_plan():
     matrix = knapsack(40, 5)
-    outcome = SOLVERS["highs"].solve(matrix, Request(60, options={"objective_target": "-100"}))
+    outcome = SOLVERS["highs"].solve(matrix, SolverCall(60, options={"objective_target": "-100"}))
     assert 100 <= -matrix.cost @ outcome.values < outcome.bound
 
 

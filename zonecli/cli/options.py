@@ -42,6 +42,7 @@ def given(**flags: Any) -> dict[str, Any]:
 
 
 def pairs(flag: str, entries: list[str] | None) -> dict[str, str]:
+    """The NAME=VALUE entries of a repeatable flag."""
     for entry in entries or ():
         if "=" not in entry:
             raise InputError(f"{flag} takes NAME=VALUE, but got {quoted(entry)}.")
@@ -54,7 +55,11 @@ def nested_settings(entries: list[str] | None) -> dict[str, Any]:
 
     settings: dict[str, Any] = {}
     for name, text in pairs("--set", entries).items():
-        value: Any = None if text == "null" else text.strip("[]").split(",") if text.startswith("[") else text
+        value: Any = text
+        if text == "null":
+            value = None
+        elif text.startswith("["):
+            value = text.strip("[]").split(",")
         for key in reversed(name.split(".")):
             value = {key: value}
         settings = overlay(settings, value)
@@ -62,4 +67,5 @@ def nested_settings(entries: list[str] | None) -> dict[str, Any]:
 
 
 def listed(text: str | None) -> list[str] | None:
+    """The items of a flag's comma-separated value."""
     return None if text is None else text.split(",")

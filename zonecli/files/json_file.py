@@ -13,7 +13,9 @@ from zonecli.files.output import write_text
 from zonecli.files.schema import Model, validate
 from zonecli.files.text import PathLike, opened, read_text
 
-SCAN_ABOVE_BYTES = 10_000_000
+SCAN_ABOVE_BYTES = 10_000_000  # a smaller file cannot fill the memory, whatever it holds
+CHUNK_BYTES, LONGEST_MARK = 4 * 2**20, 32
+NEARBY = 200  # characters around a fault that are searched for its cause
 # Counting marks is far cheaper than parsing, so an oversized file is refused before it fills memory.
 MOST_MARKS = {
     b"{": (limits.CUSTOMERS + 20 * limits.STATIONS, f"objects (at most {limits.CUSTOMERS:,} customers)"),
@@ -62,6 +64,7 @@ def read_json(
 
 
 def read_model(model: type[Model], path: PathLike, expected_format: str) -> Model:
+    """A file of one of our formats, checked against its model. Raises InputError with all of its faults."""
     faults = Faults(path)
     data = read_json(path, faults)
     check_format(data, expected_format, path)
@@ -69,6 +72,7 @@ def read_model(model: type[Model], path: PathLike, expected_format: str) -> Mode
 
 
 def write_json(path: PathLike, data: Mapping[str, Any]) -> None:
+    """Write JSON atomically, a value to a line."""
     write_text(path, json.dumps(data, indent=1, allow_nan=False) + "\n")
 
 
@@ -86,6 +90,7 @@ def check_format(data: Mapping[str, Any], expected: str, path: object) -> None:
 
 
 def too_deep() -> str:
+    """The words for input that is nested beyond the limit."""
     return f"it is nested deeper than the limit of {limits.NESTING} levels."
 
 
@@ -105,14 +110,16 @@ def free_form_fault(value: object) -> str | None:
 
 
 def _likely_slip(text: str, position: int) -> str:
-    before, after = text[max(0, position - 200) : position].rstrip(), text[position : position + 200].lstrip()
+    before, after = text[max(0, position - NEARBY) : position].rstrip(), text[position : position + NEARBY].lstrip()
     if not before and re.match(r"[^{\n]*[,;\t]", after):
         return " A table of stations or trips goes through `zonecli import trips` first."
     if after.startswith(("//", "/*", "#", "```")):
         return " JSON takes no comments or code fences."
     if re.match(r",\s*[]}]", before[-1:] + after) or re.match(r",\s*[]}]", after):
         return " Remove the comma before the closing bracket."
-    return " The file looks cut off." * (text[:200].lstrip().startswith("{") and not text[-200:].rstrip().endswith("}"))
+    if text[:NEARBY].lstrip().startswith("{") and not text[-NEARBY:].rstrip().endswith("}"):
+        return " The file looks cut off."
+    return ""
 
 
 def _refuse_oversized(path: PathLike, most_marks: Mapping[bytes, tuple[int, str]]) -> None:
@@ -123,9 +130,9 @@ def _refuse_oversized(path: PathLike, most_marks: Mapping[bytes, tuple[int, str]
             return
         seen: Counter[bytes] = Counter()
         tail = b""
-        while chunk := file.read(1 << 22):
+        while chunk := file.read(CHUNK_BYTES):
             for mark, (limit, what) in most_marks.items():
                 seen[mark] += (tail + chunk).count(mark) - tail.count(mark)
                 if seen[mark] > limit:
                     raise InputError(f"{path}: it holds more than the limit of {limit:,} {what}.")
-            tail = chunk[-32:]
+            tail = chunk[-LONGEST_MARK:]

@@ -31,11 +31,13 @@ def mention_json(path: PathLike, advice: str = "") -> None:
 
 
 def check_folder(path: PathLike) -> None:
+    """Refuse, before any long work, a folder that cannot be written to."""
     with explained(path):
         _probe(Path(path).resolve())
 
 
 def same_file(first: PathLike, second: PathLike) -> bool:
+    """Whether two paths lead to one file, also through links or before it exists."""
     try:
         return Path(first).samefile(second)
     except OSError:
@@ -66,6 +68,7 @@ def atomic_file(path: PathLike) -> Iterator[BinaryIO]:
 
 
 def write_text(path: PathLike, text: str) -> None:
+    """Write UTF-8 atomically."""
     with atomic_file(path) as file:
         file.write(text.encode(errors="replace"))
 

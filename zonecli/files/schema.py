@@ -21,6 +21,7 @@ from zonecli.errors import Faults, quoted, suggestion
 
 Place = tuple[str | int, ...]
 UNION_BRANCH = re.compile(r"\[|^constrained-|^(float|str)$")
+MOST_ERRORS_COMPARED = 50  # comparing each error with all others would be slow on a file with thousands
 Item = TypeVar("Item")
 Amount = Annotated[float, Field(ge=-limits.AMOUNT, le=limits.AMOUNT)]
 Price = Annotated[float, Field(ge=0, le=limits.AMOUNT)]
@@ -70,7 +71,7 @@ def validate(
         errors = invalid.errors()
         for error in errors:
             # A list whose only item is wrong is also "too short"; the item's own error says more.
-            inner = (other["loc"][: len(error["loc"])] for other in errors[:50] if other is not error)
+            inner = (other["loc"][: len(error["loc"])] for other in errors[:MOST_ERRORS_COMPARED] if other is not error)
             if error["type"] != "too_short" or error["loc"] not in inner:
                 faults.add(_line_of(error["loc"], lines or {}), _explain(model, error))
     faults.raise_any()
@@ -112,7 +113,8 @@ def _explain(model: type[BaseModel], error: Mapping[str, Any]) -> str:
     wanted = wanted.removeprefix("Input ").split(", unable")[0]
     wanted = wanted.replace("less than or equal to", "at most the limit of")
     is_share = 1 in (error.get("ctx", {}).get("lt"), error.get("ctx", {}).get("le"))
-    return f'"{name}" {wanted}, but it is {quoted(error["input"])}.' + " It is a share: 0.3 means 30%." * is_share
+    hint = " It is a share: 0.3 means 30%." if is_share else ""
+    return f'"{name}" {wanted}, but it is {quoted(error["input"])}.{hint}'
 
 
 def _keys_at(model: type[BaseModel], place: Place) -> list[str]:

@@ -20,12 +20,15 @@ NULLS = {"", "~", "null", "Null", "NULL"}
 
 @dataclass(frozen=True)
 class Document:
+    """A YAML file's content, the line of each key, and the faults found so far."""
+
     data: dict[str, Any]
     lines: dict[Place, int]
     faults: Faults
 
 
 def read_yaml(path: PathLike) -> Document:
+    """Read a file that holds one mapping. Raises InputError, with the line, if it does not."""
     text = read_text(path, limits.CONFIG_FILE_BYTES).replace("\u00a0", " ")  # as pasted from a web page
     try:
         _refuse_deep_nesting(text, path)

@@ -7,8 +7,8 @@ from contextlib import contextmanager
 
 from zonecli.solving.job import Job, Progress, Stopped
 
-TICK_SECONDS = 0.1
-GRACE_SECONDS = 0.6
+TICK_SECONDS = 0.1  # between two reports of progress
+GRACE_SECONDS = 0.6  # for a stopped method to end: enough for CBC to hand over its plan, and still under a second
 THREAD_NAME = "zonecli method"
 
 
@@ -52,6 +52,7 @@ def method_still_running() -> bool:
 
 @contextmanager
 def ctrl_c_stops(job: Job) -> Iterator[None]:
+    """Inside, Ctrl-C stops the job and raises nothing. Only the main thread can take the signal."""
     previous = signal.getsignal(signal.SIGINT)
     if threading.current_thread() is not threading.main_thread() or previous is None:
         yield

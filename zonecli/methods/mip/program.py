@@ -11,7 +11,7 @@ import pyomo.environ as pyo
 from zonecli.errors import InputError
 from zonecli.methods.mip.matrix import Matrix, Row
 from zonecli.methods.mip.solvers import SOLVERS
-from zonecli.methods.mip.solvers.contract import Outcome, Request
+from zonecli.methods.mip.solvers.contract import Outcome, SolverCall
 from zonecli.solving import tolerances
 from zonecli.solving.job import Job
 
@@ -80,13 +80,13 @@ class Program:
         """Add a cut to the Pyomo model, and return it as a row for the matrix or for a running solver."""
         return self.matrix.row(self.model.cuts.add(inequality))
 
-    def solve(self, seconds: float = math.inf, **request: Any) -> Outcome:
-        """Run the job's solver, for `seconds` or the time that is left. The keywords are fields of `Request`."""
+    def solve(self, seconds: float = math.inf, **call: Any) -> Outcome:
+        """Run the job's solver, for `seconds` or the time that is left. The keywords are fields of `SolverCall`."""
         job, settings = self.job, self.job.settings
         job.checkpoint()
         self._note_size()
         has_all_the_time = seconds >= job.seconds_left
-        defaults = Request(
+        defaults = SolverCall(
             seconds=min(seconds, job.seconds_left),
             gap=settings.gap,
             threads=job.threads,
@@ -94,7 +94,7 @@ class Program:
             options=settings.solver_options,
             should_stop=lambda: job.stopped,
         )
-        outcome = SOLVERS[settings.solver].solve(self.matrix, replace(defaults, **request))
+        outcome = SOLVERS[settings.solver].solve(self.matrix, replace(defaults, **call))
         job.count("nodes", outcome.nodes)
         if outcome.timed_out and has_all_the_time:
             job.stop()

@@ -1,4 +1,4 @@
-"""One small adapter a solver. Each is a module with `check()` and `solve(matrix, request)`."""
+"""One small adapter a solver. Each is a module with `check()` and `solve(matrix, call)`."""
 
 import importlib
 from collections.abc import Callable, Iterator
@@ -8,7 +8,7 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 from zonecli.errors import InputError, install_hint
-from zonecli.methods.mip.solvers.contract import Availability, Outcome, Request
+from zonecli.methods.mip.solvers.contract import Availability, Outcome, SolverCall
 
 if TYPE_CHECKING:
     from zonecli.methods.mip.matrix import Matrix
@@ -31,15 +31,15 @@ class Solver:
             return Availability(None)
         return check()
 
-    def solve(self, matrix: "Matrix", request: Request) -> Outcome:
+    def solve(self, matrix: "Matrix", call: SolverCall) -> Outcome:
         """Solve. What a solver proves under a cut-off holds only above it, so no bound is reported below one."""
-        cutoff = max([request.cutoff, *self._users_cutoffs(request)])
-        watched = replace(request, on_bound=lambda bound: request.on_bound(max(bound, cutoff)))
+        cutoff = max([call.cutoff, *self._users_cutoffs(call)])
+        watched = replace(call, on_bound=lambda bound: call.on_bound(max(bound, cutoff)))
         outcome = self._adapter().solve(matrix, watched)
         return replace(outcome, bound=max(outcome.bound, cutoff))
 
-    def _users_cutoffs(self, request: Request) -> Iterator[float]:
-        for name, value in request.options.items():
+    def _users_cutoffs(self, call: SolverCall) -> Iterator[float]:
+        for name, value in call.options.items():
             if self.cutoff_option and name.lower().startswith(self.cutoff_option):
                 with suppress(ValueError):  # not a number: the adapter refuses it, or it is another option
                     yield -float(value)

@@ -23,7 +23,7 @@ from zonecli.methods.mip.solvers.contract import (
     INFEASIBLE,
     Availability,
     Outcome,
-    Request,
+    SolverCall,
     bad_option,
     model_bound,
 )
@@ -59,48 +59,48 @@ def _version(program: str) -> str | None:
     return found and found[1]
 
 
-def solve(matrix: Matrix, request: Request) -> Outcome:
+def solve(matrix: Matrix, call: SolverCall) -> Outcome:
     """Solve the model, to the contract."""
-    for key, value in request.options.items():
+    for key, value in call.options.items():
         _check_option(key, value)
     with tempfile.TemporaryDirectory(prefix="zonecli-") as name:
         folder = Path(name)
-        model = highs.load(matrix, integer=not request.relaxed)
+        model = highs.load(matrix, integer=not call.relaxed)
         for column in range(matrix.shape[1]):
             model.passColName(column, f"x{column}")
-        for row in range(matrix.shape[0] if request.relaxed else 0):
+        for row in range(matrix.shape[0] if call.relaxed else 0):
             model.passRowName(row, f"r{row}")
         model.writeModel(str(folder / "model.mps"))
         ours = {
             "timeMode": "elapsed",  # the default is CPU time, summed over the threads
-            "sec": request.seconds * CLOCK_SHARE,
-            "ratioGap": request.safe_gap,
+            "sec": call.seconds * CLOCK_SHARE,
+            "ratioGap": call.safe_gap,
             "allowableGap": ABSOLUTE_GAP,
             "increment": ABSOLUTE_GAP,
-            "threads": request.threads if request.threads > 1 else 0,
-            "randomCbcSeed": request.seed + 1,
+            "threads": call.threads if call.threads > 1 else 0,
+            "randomCbcSeed": call.seed + 1,
         }
-        if request.cutoff > -math.inf:
-            ours["cutoff"] = -request.cutoff
-        if request.relaxed:
+        if call.cutoff > -math.inf:
+            ours["cutoff"] = -call.cutoff
+        if call.relaxed:
             ours["printingOptions"] = "all"  # the rows too, for their duals
-        options = [word for key, value in (ours | dict(request.options)).items() for word in (f"-{key}", str(value))]
+        options = [word for key, value in (ours | dict(call.options)).items() for word in (f"-{key}", str(value))]
         began = time.perf_counter()
-        exit_code = _run([str(executable()), "model.mps", *options, "-solve", "-solution", "solution"], folder, request)
+        exit_code = _run([str(executable()), "model.mps", *options, "-solve", "-solution", "solution"], folder, call)
         log = (folder / "log").read_text(errors="replace")
         if exit_code == 0 and (folder / "solution").exists():
             outcome = read_outcome((folder / "solution").read_text(), log, matrix.shape[1])
             # Preprocessing that is cut short by the clock or a stop calls the model infeasible.
-            was_cut_short = request.should_stop() or time.perf_counter() - began >= _clock(ours, request)
+            was_cut_short = call.should_stop() or time.perf_counter() - began >= _clock(ours, call)
             return Outcome(None, timed_out=True) if outcome is INFEASIBLE and was_cut_short else outcome
-        if request.should_stop():
+        if call.should_stop():
             return Outcome(None)
         raise SolverError(f"CBC failed with exit code {exit_code}: {log.strip()[-300:]}")
 
 
-def _clock(ours: Mapping[str, Any], request: Request) -> float:
+def _clock(ours: Mapping[str, Any], call: SolverCall) -> float:
     """The seconds that CBC was given, by the user's own option if there is one."""
-    own = [value for key, value in request.options.items() if "seconds".startswith(key.lower())]
+    own = [value for key, value in call.options.items() if "seconds".startswith(key.lower())]
     return float(own[-1] if own else ours["sec"])
 
 
@@ -119,11 +119,11 @@ def _check_option(key: str, value: str) -> None:
         raise bad_option("cbc", key, value)
 
 
-def _run(command: list[str], folder: Path, request: Request) -> int:
+def _run(command: list[str], folder: Path, call: SolverCall) -> int:
     with (folder / "log").open("w") as log:
         process = subprocess.Popen(command, cwd=folder, stdin=subprocess.DEVNULL, stdout=log, stderr=log)
     try:
-        while process.poll() is None and not request.should_stop():
+        while process.poll() is None and not call.should_stop():
             time.sleep(POLL_SECONDS)
         if process.poll() is None and os.name == "posix":
             process.send_signal(signal.SIGINT)

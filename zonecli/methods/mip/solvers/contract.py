@@ -36,7 +36,7 @@ class LazyCuts(Protocol):
 
 
 @dataclass(frozen=True)
-class Request:
+class SolverCall:
     """One call of a solver.
 
     Attributes:

@@ -17,7 +17,7 @@ from zonecli.methods.mip.solvers.contract import (
     Availability,
     CallbackGuard,
     Outcome,
-    Request,
+    SolverCall,
     bad_option,
     model_bound,
 )
@@ -44,14 +44,14 @@ def check() -> Availability:
     return Availability(version, "full")
 
 
-def solve(matrix: Matrix, request: Request) -> Outcome:
+def solve(matrix: Matrix, call: SolverCall) -> Outcome:
     """Solve the model, to the contract."""
     try:
         # One environment serves all the masters of a solve: each new one would ask the licence server again.
         if not hasattr(_of_this_thread, "environment"):
             _of_this_thread.environment = _environment()
         with gp.Model(env=_of_this_thread.environment) as model:
-            return _solve(model, matrix, request)
+            return _solve(model, matrix, call)
     except gp.GurobiError as error:
         if error.errno != GRB.Error.SIZE_LIMIT_EXCEEDED:
             raise SolverError(f"Gurobi failed: {error}") from error
@@ -65,8 +65,8 @@ def _environment() -> Any:
     return gp.Env(params={"OutputFlag": 0})
 
 
-def _solve(model: Any, matrix: Matrix, request: Request) -> Outcome:
-    kinds = np.where(matrix.integer & (not request.relaxed), GRB.INTEGER, GRB.CONTINUOUS).tolist()
+def _solve(model: Any, matrix: Matrix, call: SolverCall) -> Outcome:
+    kinds = np.where(matrix.integer & (not call.relaxed), GRB.INTEGER, GRB.CONTINUOUS).tolist()
     bounds = {"lb": matrix.lower.tolist(), "ub": matrix.upper.tolist()}
     variables = list(model.addVars(len(kinds), obj=matrix.cost.tolist(), vtype=kinds, **bounds).values())
     row_of_side = []
@@ -74,22 +74,22 @@ def _solve(model: Any, matrix: Matrix, request: Request) -> Outcome:
         for side in _sides(row, variables):
             model.addLConstr(*side)
             row_of_side.append(number)
-    _set_parameters(model, request)
+    _set_parameters(model, call)
     guard = CallbackGuard()
 
     def callback(_: Any, where: int) -> None:
         with guard.catching():
             if where == GRB.Callback.MIP:
-                request.on_bound(model_bound(model.cbGet(GRB.Callback.MIP_OBJBND)))
+                call.on_bound(model_bound(model.cbGet(GRB.Callback.MIP_OBJBND)))
             elif where == GRB.Callback.MIPSOL:
                 values = np.array(model.cbGetSolution(variables))
-                request.on_solution(values)
-                if request.lazy and not request.lazy.accepts(values):
+                call.on_solution(values)
+                if call.lazy and not call.lazy.accepts(values):
                     # Gurobi may ask again about a point that it has had cuts for, and must get them again.
-                    for cut in request.lazy.cuts(values):
+                    for cut in call.lazy.cuts(values):
                         for side in _sides(cut, variables):
                             model.cbLazy(*side)
-        if guard.error or request.should_stop():
+        if guard.error or call.should_stop():
             model.terminate()
 
     model.optimize(callback)
@@ -98,7 +98,7 @@ def _solve(model: Any, matrix: Matrix, request: Request) -> Outcome:
         raise SolverError(f"Gurobi ended with the status code {model.Status}.")
     if model.Status in NO_SOLUTION:
         return INFEASIBLE
-    if request.relaxed:
+    if call.relaxed:
         if model.Status != GRB.OPTIMAL:
             return Outcome(None, timed_out=model.Status == GRB.TIME_LIMIT)
         duals = -np.bincount(row_of_side, model.getAttr("Pi", model.getConstrs()), minlength=matrix.shape[0])
@@ -119,14 +119,14 @@ def _sides(row: Row, variables: list[Any]) -> list[tuple[Any, str, float]]:
     return [(body, sense, side) for sense, side in sides if math.isfinite(side)]
 
 
-def _set_parameters(model: Any, request: Request) -> None:
+def _set_parameters(model: Any, call: SolverCall) -> None:
     ours = model.Params
-    ours.TimeLimit, ours.Threads, ours.Seed = request.seconds, request.threads, request.seed
-    ours.MIPGap, ours.MIPGapAbs, ours.LazyConstraints = (request.safe_gap, ABSOLUTE_GAP, int(bool(request.lazy)))
+    ours.TimeLimit, ours.Threads, ours.Seed = call.seconds, call.threads, call.seed
+    ours.MIPGap, ours.MIPGapAbs, ours.LazyConstraints = (call.safe_gap, ABSOLUTE_GAP, int(bool(call.lazy)))
     ours.IntFeasTol = 1e-7  # the default lets a big-M row give away more than our tolerance
-    if request.cutoff > -math.inf:
-        ours.Cutoff = -request.cutoff
-    for name, value in request.options.items():
+    if call.cutoff > -math.inf:
+        ours.Cutoff = -call.cutoff
+    for name, value in call.options.items():
         try:
             _, kind, *_ = model.getParamInfo(name)
             model.setParam(name, kind(value))

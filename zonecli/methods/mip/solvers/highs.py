@@ -13,7 +13,7 @@ from zonecli.methods.mip.solvers.contract import (
     Availability,
     CallbackGuard,
     Outcome,
-    Request,
+    SolverCall,
     bad_option,
     model_bound,
 )
@@ -65,33 +65,33 @@ def load(matrix: Matrix, integer: bool = True) -> Any:
     return highs
 
 
-def solve(matrix: Matrix, request: Request) -> Outcome:
+def solve(matrix: Matrix, call: SolverCall) -> Outcome:
     """Solve the model, to the contract."""
-    highs, guard = load(matrix, integer=not request.relaxed), CallbackGuard()
+    highs, guard = load(matrix, integer=not call.relaxed), CallbackGuard()
     ours: dict[str, object] = {
-        "time_limit": request.seconds,
-        "mip_rel_gap": request.safe_gap,
+        "time_limit": call.seconds,
+        "mip_rel_gap": call.safe_gap,
         "mip_abs_gap": ABSOLUTE_GAP,
-        "threads": request.threads,
-        "random_seed": request.seed,
+        "threads": call.threads,
+        "random_seed": call.seed,
     }
-    if request.cutoff > -np.inf:
-        ours["objective_bound"] = -request.cutoff
-    if request.is_small:
-        ours |= {"presolve": "off"} if request.relaxed else FOR_SMALL_MODELS
-    for name, value in (ours | dict(request.options)).items():
+    if call.cutoff > -np.inf:
+        ours["objective_bound"] = -call.cutoff
+    if call.is_small:
+        ours |= {"presolve": "off"} if call.relaxed else FOR_SMALL_MODELS
+    for name, value in (ours | dict(call.options)).items():
         # HiGHS only logs an option that it does not know.
         if highs.setOptionValue(name, str(value)) == highspy.HighsStatus.kError:
             raise bad_option("highs", name, str(value))
 
     def on_solution(event: Any) -> None:
         with guard.catching():
-            request.on_solution(np.array(event.data_out.mip_solution))
+            call.on_solution(np.array(event.data_out.mip_solution))
 
     def on_poll(event: Any) -> None:
         with guard.catching():
-            request.on_bound(model_bound(event.data_out.mip_dual_bound))
-        event.data_in.user_interrupt = bool(guard.error) or request.should_stop()
+            call.on_bound(model_bound(event.data_out.mip_dual_bound))
+        event.data_in.user_interrupt = bool(guard.error) or call.should_stop()
 
     highs.cbMipImprovingSolution.subscribe(on_solution)
     highs.cbMipInterrupt.subscribe(on_poll)
@@ -104,7 +104,7 @@ def solve(matrix: Matrix, request: Request) -> Outcome:
         return INFEASIBLE
     if status not in ORDERLY_ENDS:
         raise SolverError(f'HiGHS ended with the status "{highs.modelStatusToString(status)}".')
-    if request.relaxed:
+    if call.relaxed:
         if status != Status.kOptimal:
             return Outcome(None, timed_out=status == Status.kTimeLimit)
         solution = highs.getSolution()

@@ -15,7 +15,7 @@ from zonecli.methods.mip.solvers.contract import (
     CallbackGuard,
     LazyCuts,
     Outcome,
-    Request,
+    SolverCall,
     bad_option,
     model_bound,
 )
@@ -88,8 +88,8 @@ class _LazyHandler(pyscipopt.Conshdlr):
 
 
 class _Watcher(pyscipopt.Eventhdlr):
-    def __init__(self, problem: _Problem, request: Request) -> None:
-        self.problem, self.request = problem, request
+    def __init__(self, problem: _Problem, call: SolverCall) -> None:
+        self.problem, self.call = problem, call
 
     def eventinit(self) -> None:
         for kind in WATCHED:
@@ -99,40 +99,40 @@ class _Watcher(pyscipopt.Eventhdlr):
         guard = self.problem.guard
         with guard.catching():
             if event.getType() == SCIP_EVENTTYPE.BESTSOLFOUND:
-                self.request.on_solution(self.problem.values(self.model.getBestSol()))
+                self.call.on_solution(self.problem.values(self.model.getBestSol()))
             elif event.getType() != SCIP_EVENTTYPE.PRESOLVEROUND and not guard.error:
-                self.request.on_bound(model_bound(self.model.getDualbound()))
-        if (guard.error or self.request.should_stop()) and self.model.getStage() != pyscipopt.SCIP_STAGE.INITSOLVE:
+                self.call.on_bound(model_bound(self.model.getDualbound()))
+        if (guard.error or self.call.should_stop()) and self.model.getStage() != pyscipopt.SCIP_STAGE.INITSOLVE:
             self.model.interruptSolve()
 
 
-def solve(matrix: Matrix, request: Request) -> Outcome:
+def solve(matrix: Matrix, call: SolverCall) -> Outcome:
     """Solve the model, to the contract."""
-    problem = _Problem(matrix, request.relaxed)
+    problem = _Problem(matrix, call.relaxed)
     model, constraints = problem.model, []
     for row in matrix.rows():
-        if request.should_stop():
+        if call.should_stop():
             return Outcome(None)
         constraints.append(problem.add(row))
-    model.setParams({"limits/time": request.seconds, "limits/gap": request.safe_gap, "misc/catchctrlc": False})
-    model.setParam("randomization/randomseedshift", request.seed)
-    if request.cutoff > -math.inf:
-        model.setObjlimit(-request.cutoff)
-    if request.is_small:
+    model.setParams({"limits/time": call.seconds, "limits/gap": call.safe_gap, "misc/catchctrlc": False})
+    model.setParam("randomization/randomseedshift", call.seed)
+    if call.cutoff > -math.inf:
+        model.setObjlimit(-call.cutoff)
+    if call.is_small:
         model.setHeuristics(SCIP_PARAMSETTING.OFF)
         model.setSeparating(SCIP_PARAMSETTING.FAST)
         model.setPresolve(SCIP_PARAMSETTING.FAST)
-    if request.relaxed:  # a row that is changed or dropped has no dual
+    if call.relaxed:  # a row that is changed or dropped has no dual
         model.setPresolve(SCIP_PARAMSETTING.OFF)
         model.disablePropagation()
-    if request.lazy:
-        handler = _LazyHandler(problem, request.lazy)
+    if call.lazy:
+        handler = _LazyHandler(problem, call.lazy)
         model.includeConshdlr(handler, "benders_cuts", "lazy cuts", enfopriority=LAST, chckpriority=LAST)
         model.addPyCons(model.createCons(handler, "benders_cuts"))
         # These reason from the rows at hand as if there were no others.
         model.setParams({"misc/usesymmetry": 0, "constraints/components/maxprerounds": 0})
-    _set_options(model, request)
-    model.includeEventhdlr(_Watcher(problem, request), "watcher", "reports progress")
+    _set_options(model, call)
+    model.includeEventhdlr(_Watcher(problem, call), "watcher", "reports progress")
     try:
         model.optimizeNogil()
         problem.guard.raise_any()
@@ -143,15 +143,15 @@ def solve(matrix: Matrix, request: Request) -> Outcome:
             raise SolverError(f'SCIP ended with the status "{status}".')
         values = problem.values(model.getBestSol()) if model.getNSols() else None
         bound, timed_out = model_bound(model.getDualbound()), status == "timelimit"
-        if request.relaxed and status == "optimal":
+        if call.relaxed and status == "optimal":
             return Outcome(values, bound, duals=-np.array([model.getDualsolLinear(row) for row in constraints]))
         return Outcome(values, bound, model.getNTotalNodes(), timed_out)
     finally:
         model.freeTransform()  # while the handlers, which it calls, are still alive
 
 
-def _set_options(model: Any, request: Request) -> None:
-    for name, value in request.options.items():
+def _set_options(model: Any, call: SolverCall) -> None:
+    for name, value in call.options.items():
         try:
             kind = type(model.getParams()[name])
             model.setParam(name, {"true": True, "false": False}[value.lower()] if kind is bool else kind(value))
