@@ -38,6 +38,7 @@ types: $(TOOLS)
 format: $(TOOLS)
 	$(BIN)/ruff check --fix .
 	$(BIN)/ruff format .
+	$(BIN)/python -m tests.python_reference
 
 # Builds a wheel, and runs the main job from it in a clean environment outside the checkout.
 wheel: $(INSTALLED)

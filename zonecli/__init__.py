@@ -14,6 +14,8 @@ from zonecli.errors import CrossCheckError, InputError, InvalidPlanError, NoPlan
 from zonecli.version import __version__
 
 if TYPE_CHECKING:
+    from zonecli.advice.advise import advise
+    from zonecli.advice.result import Advice
     from zonecli.experiments.compare import compare
     from zonecli.experiments.outputs import Comparison
     from zonecli.formats.frames import instance_from_frames
@@ -21,11 +23,14 @@ if TYPE_CHECKING:
     from zonecli.formats.instance_writer import save_instance
     from zonecli.formats.solution_reader import load_plan, load_solution
     from zonecli.problem.evaluator import Evaluation, replay
-    from zonecli.problem.instance import Instance
+    from zonecli.problem.instance import Customers, Instance, Station
     from zonecli.problem.plan import Plan
     from zonecli.problem.problem import Problem
+    from zonecli.problem.rides import cars_through_day, rides
     from zonecli.problem.rules import FeeConstraint, Rules
     from zonecli.problem.solution import Solution, evaluate
+    from zonecli.reports.advice_folder import save_advice
+    from zonecli.reports.export import export
     from zonecli.reports.page import save_report
     from zonecli.reports.zone_map import save_map
     from zonecli.solving.job import Job, Measure, Progress
@@ -36,8 +41,10 @@ if TYPE_CHECKING:
     from zonecli.sources.study import import_study
 
 __all__ = [
+    "Advice",
     "Comparison",
     "CrossCheckError",
+    "Customers",
     "Evaluation",
     "FeeConstraint",
     "InputError",
@@ -53,11 +60,15 @@ __all__ = [
     "Settings",
     "Solution",
     "SolverError",
+    "Station",
     "ZonecliError",
     "__version__",
+    "advise",
     "build_model",
+    "cars_through_day",
     "compare",
     "evaluate",
+    "export",
     "generate",
     "import_study",
     "import_trips",
@@ -67,6 +78,8 @@ __all__ = [
     "load_plan",
     "load_solution",
     "replay",
+    "rides",
+    "save_advice",
     "save_instance",
     "save_map",
     "save_report",
@@ -74,7 +87,9 @@ __all__ = [
 ]
 
 _HOMES = {
+    "Advice": "advice.result",
     "Comparison": "experiments.outputs",
+    "Customers": "problem.instance",
     "Evaluation": "problem.evaluator",
     "FeeConstraint": "problem.rules",
     "Instance": "problem.instance",
@@ -86,9 +101,13 @@ _HOMES = {
     "Rules": "problem.rules",
     "Settings": "solving.settings",
     "Solution": "problem.solution",
+    "Station": "problem.instance",
+    "advise": "advice.advise",
     "build_model": "solving.solve",
+    "cars_through_day": "problem.rides",
     "compare": "experiments.compare",
     "evaluate": "problem.solution",
+    "export": "reports.export",
     "generate": "sources.generator",
     "import_study": "sources.study",
     "import_trips": "sources.operator.importer",
@@ -98,6 +117,8 @@ _HOMES = {
     "load_plan": "formats.solution_reader",
     "load_solution": "formats.solution_reader",
     "replay": "problem.evaluator",
+    "rides": "problem.rides",
+    "save_advice": "reports.advice_folder",
     "save_instance": "formats.instance_writer",
     "save_map": "reports.zone_map",
     "save_report": "reports.page",

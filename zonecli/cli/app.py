@@ -4,11 +4,25 @@ import gc
 import os
 import sys
 import traceback
+from types import ModuleType
 from typing import Annotated
 
 import typer
 
-from zonecli.cli import compare, evaluate, generate, import_study, import_trips, init, report, solve, solvers, tables
+from zonecli.cli import (
+    advise,
+    compare,
+    evaluate,
+    export,
+    generate,
+    import_study,
+    import_trips,
+    init,
+    report,
+    solve,
+    solvers,
+    tables,
+)
 from zonecli.errors import BAD_INPUT, FAILED, INTERRUPTED, InputError, NoPlanError, ZonecliError
 from zonecli.version import __version__
 
@@ -26,13 +40,30 @@ importers = typer.Typer(
     no_args_is_help=True,
 )
 app.add_typer(importers, name="import")
-for _module in (generate, solve, evaluate, report, compare, tables, solvers, init, import_study, import_trips):
-    _name = _module.__name__.rpartition(".")[2]
-    (importers if _name.startswith("import_") else app).command(
-        _name.removeprefix("import_"),
-        cls=getattr(_module, "TakesLists", None),
-        epilog=f"\b\nExample:\n  {_module.EXAMPLE}",  # \b keeps the lines from being wrapped
-    )(_module.command)
+# Each module has a `command` and an `EXAMPLE` of its use. They are listed in the order of `--help`.
+COMMANDS = {
+    "generate": generate,
+    "solve": solve,
+    "advise": advise,
+    "evaluate": evaluate,
+    "report": report,
+    "export": export,
+    "compare": compare,
+    "tables": tables,
+    "solvers": solvers,
+    "init": init,
+}
+IMPORT_COMMANDS = {"study": import_study, "trips": import_trips}
+
+
+def _register(group: typer.Typer, commands: dict[str, ModuleType]) -> None:
+    for name, module in commands.items():
+        example = f"\b\nExample:\n  {module.EXAMPLE}"  # \b keeps the lines from being wrapped
+        group.command(name, cls=getattr(module, "TakesLists", None), epilog=example)(module.command)
+
+
+_register(app, COMMANDS)
+_register(importers, IMPORT_COMMANDS)
 
 
 def _print_version(asked: bool) -> None:
@@ -85,6 +116,7 @@ def _message(error: Exception) -> str:
 
 
 def main() -> None:
+    """The entry point of the installed command."""
     # Imports make many objects and no garbage; collecting less often takes a tenth off a short run.
     gc.set_threshold(200_000)
     for stream in (sys.stdout, sys.stderr):
