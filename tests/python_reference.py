@@ -13,7 +13,7 @@ PAGE = ROOT / "docs/python.md"
 INTRODUCTION = """# Python reference
 
 The commands only parse, call these and print. This page lists every public name, and `help(zonecli.NAME)` explains its
-arguments. The names stay compatible from release to release; the modules beneath them may change.
+arguments. What is listed here stays compatible from release to release; anything else may change.
 
 ```python
 import zonecli
@@ -32,6 +32,13 @@ Flags are keyword arguments with underscores, and switches are nested mappings. 
 
 <!-- What follows is made from the docstrings by `make format`. -->
 """
+# What only zonecli's own methods need. Leaving it out of the page keeps it free to change.
+INTERNAL = {
+    "Job": "tighten_in_units seed_plan seed_bound market money_scale tolerance close",
+    "Problem": "market typical_ride rounding could_rent with_periods",
+    "Plan": "shape_faults renumbered",
+    "Settings": "declared",
+}
 
 
 def summary(thing):
@@ -55,6 +62,8 @@ def members(kind):
         if parent.__module__.startswith("zonecli"):
             found |= {name: member for name, member in vars(parent).items() if not re.match("_|model_", name)}
     for name, member in found.items():
+        if name in INTERNAL.get(kind.__name__, "").split():
+            continue
         if isinstance(member, property | cached_property):
             yield f"`.{name}`", summary(member)
         elif inspect.isfunction(member) or isinstance(member, classmethod):

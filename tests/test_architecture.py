@@ -1,4 +1,5 @@
 import ast
+from graphlib import TopologicalSorter
 
 import pytest
 
@@ -18,17 +19,28 @@ MAY_IMPORT = {
 }
 
 
-def imported(package):
-    for path in (ROOT / "zonecli" / package).rglob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-            if isinstance(node, ast.ImportFrom):
-                yield from (f"{node.module}.{alias.name}" for alias in node.names)
-            elif isinstance(node, ast.Import):
-                yield from (alias.name for alias in node.names)
+def imported_by(path):
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        if isinstance(node, ast.ImportFrom):
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+        elif isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
 
 
 @pytest.mark.parametrize("package", MAY_IMPORT)
 def test_imports_go_one_way_and_only_the_cli_knows_the_terminal(package):
-    modules = [name.split(".") for name in imported(package)]
+    modules = [name.split(".") for path in ROOT.glob(f"zonecli/{package}/**/*.py") for name in imported_by(path)]
     assert {parts[1] for parts in modules if parts[0] == "zonecli"} <= MAY_IMPORT[package] | {package}
     assert {parts[0] for parts in modules} & {"typer", "rich", "multiprocessing", "fcntl", "resource"} == set()
+
+
+def test_no_modules_import_each_other():
+    """Imports inside functions, and those for type checking only, count too."""
+    files = {".".join(path.relative_to(ROOT).with_suffix("").parts): path for path in ROOT.glob("zonecli/**/*.py")}
+    del files["zonecli.__init__"]  # it lists the public names of all the others
+    files = {name.removesuffix(".__init__"): path for name, path in files.items()}
+    needs = {
+        name: {found if found in files else found.rpartition(".")[0] for found in imported_by(path)} & files.keys()
+        for name, path in files.items()
+    }
+    assert len(list(TopologicalSorter(needs).static_order())) == len(files)  # a circle raises, and is named

@@ -1,4 +1,7 @@
-"""What a release offered must keep working. Add to the lists here and to tests/formats; never change them."""
+"""What a release offered must keep working. Add to the lists here and to tests/formats; never change them.
+
+The stored files of format version 2 are opened in tests/whole_day/test_files.py.
+"""
 
 import inspect
 import json
@@ -10,7 +13,7 @@ import pytest
 import typer
 
 import zonecli
-from tests.support import ROOT
+from tests.support import ROOT, write
 from zonecli.cli.app import app
 
 FORMATS = ROOT / "tests/formats"
@@ -56,6 +59,46 @@ CALLS = {
 }
 OTHER_NAMES = "Settings Solution ZonecliError InputError NoPlanError SolverError CrossCheckError __version__"
 
+# Added in release 1.1.
+NEW_FLAGS = {
+    "generate": "--days --drift",
+    "solve": "--rules --tariff --start --periods",
+    "advise": "-o --output --today --current-fee --fee-sensitivity --max-zones --rules --tariff --periods --time-limit "
+    "--threads --json",
+    "export": "-o --output",
+    "compare": "--holdout --rules --tariff",
+    "tables": "--authors",
+    "compile": "",
+    "import study": "--customers --vehicles --stations --seed",
+    "import trips": "--vehicle-types --reuse-cars --days-a-scenario --cell-metres --snap-metres --log-timezone "
+    "--drop-repeats --max-fare --estimate-response --fees-offered-equally --time-format --distance-unit",
+}
+NEW_CALLS = {
+    "advise": "instance",
+    "save_advice": "advice instance folder",
+    "export": "plan instance folder",
+    "build_model": "instance zones method",
+    "instance_from_frames": "stations customers fees",
+    "load_plan": "path",
+    "rides": "instance plan",
+    "cars_through_day": "instance plan step_minutes",
+    "Problem": "instance zones rules constraints ties ride_bonus",
+    "Customers": "origin destination fare cost max_fee scenario start end",
+    "Station": "id lat lon vehicles name area",
+}
+NEW_OTHER_NAMES = "Advice FeeConstraint InvalidPlanError Job Rules"
+NEW_KEYWORDS = {
+    "solve": "method solver time_limit gap rules tariff constraints periods start fix_zones flat_fee holdout",
+    "advise": "today current_fee fee_sensitivity max_zones rules tariff periods time_limit threads on_progress",
+    "generate": "days drift",
+    "import_study": "customers vehicles stations seed",
+    "compare": "sweep holdout rules tariff constraints periods",
+    "Plan": "periods",
+    "Rules": "tariff min_stations max_stations together apart",
+    "FeeConstraint": "terms at_least at_most",
+}
+ALL_COMMANDS = {words: f"{COMMANDS.get(words, '')} {NEW_FLAGS.get(words, '')}" for words in COMMANDS | NEW_FLAGS}
+
 
 def command(words):
     found = typer.main.get_command(app)
@@ -68,23 +111,25 @@ def flags_of(words):
     return {flag for parameter in command(words).params for flag in parameter.opts if flag.startswith("-")}
 
 
-@pytest.mark.parametrize("words", COMMANDS)
+@pytest.mark.parametrize("words", ALL_COMMANDS)
 def test_commands_keep_their_flags_and_show_an_example(cli, words):
-    assert flags_of(words) >= set(COMMANDS[words].split())
+    assert flags_of(words) == set(ALL_COMMANDS[words].split())
     assert f"Example:\n    zonecli {words}" in cli(*words.split(), "--help").out
 
 
-@pytest.mark.parametrize("words", COMMANDS)
+@pytest.mark.parametrize("words", ALL_COMMANDS)
 def test_every_flag_is_in_the_manual(words):
     manual = "".join(page.read_text("utf-8") for page in ROOT.glob("docs/*.md"))
     assert [flag for flag in flags_of(words) if flag not in manual] == []
 
 
 def test_python_names_keep_their_arguments():
-    assert set(zonecli.__all__) >= {*CALLS, *OTHER_NAMES.split()}
+    assert set(zonecli.__all__) == {*CALLS, *NEW_CALLS, *OTHER_NAMES.split(), *NEW_OTHER_NAMES.split()}
     assert all(hasattr(zonecli, name) for name in zonecli.__all__)
-    for name, arguments in CALLS.items():
+    for name, arguments in (CALLS | NEW_CALLS).items():
         assert list(inspect.signature(getattr(zonecli, name)).parameters)[: len(arguments.split())] == arguments.split()
+    for name, keywords in NEW_KEYWORDS.items():
+        assert set(inspect.signature(getattr(zonecli, name)).parameters) >= set(keywords.split())
 
 
 def test_a_stored_solution_opens_whole_and_replays_on_its_instance():
@@ -109,3 +154,38 @@ def test_a_stored_experiment_finds_its_stored_runs(cli):
     assert "4 already stored, 0 to do" in cli("compare", FORMATS / "experiment-1.yaml", "-o", "results").err
     assert pl.read_csv("results/runs.csv").select(before.columns).equals(before)
     assert Path("results/tables/baselines.md").exists()
+
+
+def test_a_stored_folder_redoes_only_the_runs_whose_method_has_changed(cli):
+    """`bd` and `bd-paper` have new defaults. Their stored runs are kept, and serve whoever asks for the old ones."""
+    shutil.copytree(FORMATS / "results-1-every-method", "results")
+    shutil.copy(FORMATS / "instance-1.json", ".")
+    config = (FORMATS / "experiment-1-every-method.yaml").read_text()
+    write("as-it-was.yaml", config)
+    listed = cli("compare", "as-it-was.yaml", "-o", "results", "--dry-run").out.splitlines()
+    to_do = [line.split()[1] for line in listed if line.startswith("I4K4") and "stored" not in line]
+    assert to_do == ["bd", "bd-paper"]
+    config = config.replace("- bd\n", "- {method: bd, bd: {zoning_cuts: true}}\n")
+    config = config.replace("- bd-paper\n", "- {method: bd-paper, paper: {generators_first: false}}\n")
+    before = pl.read_csv("results/runs.csv")
+    assert "8 already stored, 0 to do" in cli("compare", write("old-defaults.yaml", config), "-o", "results").err
+    assert pl.read_csv("results/runs.csv").select(before.columns).equals(before)
+
+
+@pytest.mark.parametrize("name", ["ablation", "baselines", "holdout", "paper-large", "paper-small", "quick"])
+def test_the_first_releases_configs_still_list_their_runs(cli, name):
+    runs = {"ablation": 30, "baselines": 54, "holdout": 80, "paper-large": 135, "paper-small": 162, "quick": 6}
+    ran = cli("compare", FORMATS / f"configs-1/{name}.yaml", "--dry-run")
+    assert (ran.code, f"{runs[name]} runs" in ran.out) == (0, True)
+
+
+def test_the_first_releases_full_recipe_is_still_the_default():
+    assert zonecli.generate(FORMATS / "configs-1/city.yaml").hash == zonecli.generate().hash
+
+
+def test_a_stored_import_opens_whole_and_its_log_still_gives_it():
+    stored = zonecli.load_instance(FORMATS / "imported-1.json")
+    zonecli.save_instance(stored, "again.json")
+    assert json.loads(Path("again.json").read_text()) == json.loads((FORMATS / "imported-1.json").read_text())
+    log = FORMATS / "log-1"
+    assert zonecli.import_trips(log / "stations.csv", log / "trips.csv", window="07:00-09:00").hash == stored.hash

@@ -13,6 +13,8 @@ from zonecli.files.schema import Amount, Schema
 Tariff = Literal["pair", "destination", "origin"]
 StationCount = Annotated[int, Field(ge=1, le=limits.STATIONS)]
 StationGroup = Annotated[tuple[str, ...], Field(min_length=2, max_length=limits.STATIONS)]
+# An id may be written as a number. A model that is built at once shows its fields in its signature.
+PUBLIC_WITH_IDS = ConfigDict(coerce_numbers_to_str=True, defer_build=False)
 
 
 class Rules(Schema):
@@ -26,7 +28,7 @@ class Rules(Schema):
         apart: Lists of station ids. No two stations of a list share a zone.
     """
 
-    model_config = ConfigDict(coerce_numbers_to_str=True)
+    model_config = PUBLIC_WITH_IDS
 
     tariff: Tariff = "pair"
     min_stations: StationCount = 1
@@ -66,7 +68,7 @@ class FeeConstraint(Schema):
         FeeConstraint(terms={("S1", "S2"): 1, ("S2", "S1"): -1}, at_most=0)
     """
 
-    model_config = ConfigDict(coerce_numbers_to_str=True)
+    model_config = PUBLIC_WITH_IDS
 
     terms: Annotated[tuple[tuple[str, str, Amount], ...], BeforeValidator(_as_rows), Field(min_length=1)]
     at_least: float | None = None

@@ -25,8 +25,9 @@ def distinguishing_settings(instance: Instance, settings: Settings) -> dict[str,
     _set(chosen, "ties", effective_ties(instance, settings), first_default="free")
     if "bd" not in settings.ignored:
         _set(chosen.setdefault("bd", {}), "zoning_cuts", settings.bd.zoning_cuts, first_default=True)
-    if "paper" not in settings.ignored and settings.paper.branches_on_generators:
-        chosen.setdefault("paper", {})["generators_first"] = True
+    if "paper" not in settings.ignored:
+        branches = settings.paper.branches_on_generators
+        _set(chosen.setdefault("paper", {}), "generators_first", branches, first_default=False)
     return {name: value for name, value in chosen.items() if value != {}}
 
 

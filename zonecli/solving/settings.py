@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, model_validator
 
 from zonecli import limits
 from zonecli.files.schema import Amount, Extended, PathText, Price, Schema, Seed
@@ -100,6 +100,8 @@ class SharedSettings(Schema):
 
 class Settings(SharedSettings):
     """Every option of one solve, checked and frozen. `zonecli.solve` explains each."""
+
+    model_config = ConfigDict(defer_build=False)  # so that its signature shows its fields
 
     zones: ZoneCount | None = None  # null: three, or as many as `fix_zones` has
     method: MethodName = "auto"
