@@ -10,6 +10,7 @@ from zonecli.errors import Faults, quoted, suggestion
 from zonecli.files.table import Table
 
 UNIT_IN_BRACKETS = re.compile(r"[(\[].*[)\]]")
+NOT_ALPHANUMERIC = re.compile(r"[\W_]+")
 LONGEST_HEADER = 100
 MOST_COLUMNS_LISTED = 30
 
@@ -27,22 +28,28 @@ class Role:
     def _ranks(self) -> dict[str, int]:
         return {plain(header): rank for rank, header in reversed(list(enumerate(self.headers)))}
 
+    def is_among(self, forms: set[str]) -> bool:
+        """Whether any of these `header_forms` is one of its headers."""
+        return not self._ranks.keys().isdisjoint(forms)
+
     def matches(self, names: Sequence[str]) -> list[str]:
         """The columns that bear the most telling of its headers."""
         unknown = len(self.headers)
-        ranks = [min(self._ranks.get(form, unknown) for form in _forms(name[:LONGEST_HEADER])) for name in names]
+        ranks = [min(self._ranks.get(form, unknown) for form in header_forms(name)) for name in names]
         best = min(ranks, default=unknown)
         return [name for name, rank in zip(names, ranks, strict=True) if rank == best < unknown]
 
 
 @lru_cache(maxsize=1024)
-def _forms(header: str) -> tuple[str, str]:
+def header_forms(header: str) -> tuple[str, str]:
+    """A header in plain form, with and without what it has in brackets."""
+    header = header[:LONGEST_HEADER]
     return plain(header), plain(UNIT_IN_BRACKETS.sub("", header))
 
 
 def plain(header: str) -> str:
     """A header without its letter case, accents, spaces and punctuation."""
-    return "".join(c for c in unicodedata.normalize("NFKD", header).casefold() if c.isalnum())
+    return NOT_ALPHANUMERIC.sub("", unicodedata.normalize("NFKD", header).casefold())
 
 
 def first_if_equal(table: Table, role: str, candidates: list[str]) -> str | None:

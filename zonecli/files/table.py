@@ -9,6 +9,7 @@ import polars as pl
 from zonecli.errors import InputError, quoted
 
 BLANKS = ("", "NA", "N/A", "n/a", "#N/A", "NULL", "null", "NaN", "nan", "NaT", "None", "\\N")
+LONGEST_BLANK = max(map(len, BLANKS))
 OVERFLOW = " overflow "  # no header is named this, since headers are stripped
 SAMPLE_ROWS = 200
 
@@ -76,16 +77,18 @@ def text_frame(columns: Mapping[str, Sequence[str | None]]) -> pl.DataFrame:
 
 
 def _cleaned(frame: pl.DataFrame, columns: Sequence[str]) -> pl.DataFrame:
-    # Columns go by position, since polars takes some names for patterns.
-    cells = [_cells(frame.columns.index(name), frame[name].dtype).alias(name) for name in dict.fromkeys(columns)]
-    too_long = pl.col(OVERFLOW).fill_null("").str.strip_chars() != "" if OVERFLOW in frame else pl.lit(False)
-    return frame.with_columns(*cells, too_long.alias(OVERFLOW))
+    too_long = pl.col(OVERFLOW).str.strip_chars().str.len_bytes() > 0 if OVERFLOW in frame else pl.lit(False)
+    cells = [_cells(frame[name]).alias(name) for name in dict.fromkeys(columns)]
+    return frame.with_columns(*cells, too_long.fill_null(False).alias(OVERFLOW))
 
 
-def _cells(position: int, dtype: pl.DataType) -> pl.Expr:
-    if dtype == pl.Duration:
-        return pl.format("{}s", pl.nth(position).dt.total_milliseconds() / 1000)
-    if dtype == pl.Datetime:
-        return pl.nth(position)
-    text = pl.nth(position).cast(pl.String).str.strip_chars()
-    return pl.when(~text.is_in(BLANKS)).then(text)
+def _cells(column: pl.Series) -> pl.Series:
+    if column.dtype == pl.Duration:
+        return (column.dt.total_milliseconds() / 1000).cast(pl.String) + "s"
+    if column.dtype == pl.Datetime:
+        return column
+    text = column.cast(pl.String).str.strip_chars()
+    if (text.str.len_bytes() > LONGEST_BLANK).all():  # as in a column of times, and far quicker to see
+        return text
+    blank = text.is_in(BLANKS)
+    return pl.select(pl.when(~blank).then(text)).to_series() if blank.any() else text

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from zonecli import limits
 from zonecli.errors import InputError
-from zonecli.files.columns import Role
+from zonecli.files.columns import Role, header_forms
 
 HEAD_ROWS = 60  # where the header is looked for
 HEAD_COLUMNS = 200
@@ -42,7 +42,8 @@ def find_header(rows: Sequence[list[str]], roles: Sequence[Role]) -> Header:
     widths = [max((place + 1 for place, cell in enumerate(row) if cell.strip()), default=0) for row in rows]
     if not any(widths):
         return Header([], 0, 0)
-    named = [sum(bool(role.matches(row[:HEAD_COLUMNS])) for role in roles) for row in rows]
+    forms = [{form for cell in row[:HEAD_COLUMNS] for form in header_forms(cell)} for row in rows]
+    named = [sum(role.is_among(in_row) for role in roles) for in_row in forms]
     if max(named) > 1:
         best = named.index(max(named))
     else:

@@ -30,8 +30,11 @@ SPREADSHEET_DAYS_TO_1970 = 25_569
 ISO = re.compile(
     r"\d{4}-\d\d-\d\d(?P<gap>[T ])\d\d:\d\d(?P<seconds>:\d\d(?P<fraction>\.\d+)?)?(?P<zone>Z|[+-]\d\d:\d\d)?"
 )
-SLASHES = re.compile(r"\d\d?/\d\d?/(?P<year>\d\d|\d{4}) \d\d?:\d\d(?P<seconds>:\d\d)?")
-DAY_AND_MONTH: dict[DateOrder, str] = {"month-first": "%m/%d", "day-first": "%d/%m"}
+DAY_OR_MONTH_FIRST = re.compile(
+    r"\d\d?(?P<mark>[-/.])\d\d?[-/.](?P<year>\d\d|\d{4}) \d\d?(?P<colon>[:.])\d\d(?P<seconds>[:.]\d\d)?(?P<half> [AP]M)?"
+)
+DAY_AND_MONTH: dict[DateOrder, tuple[str, str]] = {"month-first": ("%m", "%d"), "day-first": ("%d", "%m")}
+TRIAL_STEP = 1000  # a pattern is first tried on every so many cells
 CLOCK_AFTER_DATE = r"[ T_,]" + re.sub(r"\?<\w+>", "?:", CLOCK)
 
 
@@ -57,7 +60,7 @@ def parse_times(table: Table, column: pl.Series, style: TimeStyle) -> tuple[pl.D
     column = column.cast(pl.String)
     if style.pattern:
         times = _by_given_pattern(table, column, style.pattern)
-    elif uniform := _plain_slashes(column, style):
+    elif uniform := _plain_year_last(column, style):
         return uniform
     else:
         times = _plain_iso(column)
@@ -100,15 +103,24 @@ def _by_given_pattern(table: Table, column: pl.Series, pattern: str) -> pl.DataF
     return _times(clock, clock - instant)
 
 
-def _plain_slashes(column: pl.Series, style: TimeStyle) -> tuple[pl.DataFrame, TimeStyle] | None:
-    """The quick way for dates with slashes: every cell fits one pattern, and it is clear which."""
-    like = SLASHES.fullmatch(_first_cell(column))
+def _plain_year_last(column: pl.Series, style: TimeStyle) -> tuple[pl.DataFrame, TimeStyle] | None:
+    """The quick way for dates that end in the year: every cell fits one pattern, and it is clear which."""
+    like = DAY_OR_MONTH_FIRST.fullmatch(_first_cell(column))
     if not like:
         return None
-    rest = ("/%Y" if len(like["year"]) == 4 else "/%y") + " %H:%M" + (":%S" if like["seconds"] else "")
+    year = "%Y" if len(like["year"]) == 4 else "%y"
+    time = like["colon"].join(["%I" if like["half"] else "%H", "%M", *(["%S"] if like["seconds"] else [])])
+    time += " %p" if like["half"] else ""
+
+    def clocks(cells: pl.Series, order: DateOrder) -> pl.Series | None:
+        clock = _by_pattern(cells, pl.first(), f"{like['mark'].join([*DAY_AND_MONTH[order], year])} {time}")
+        return clock if clock.null_count() == cells.null_count() else None
+
+    if like["mark"] == ".":
+        clock = clocks(column, "day-first")
+        return None if clock is None else (_times(clock, None), style)
     for order in [style.order] if style.order else DAY_AND_MONTH:
-        clock = _by_pattern(column, pl.first(), DAY_AND_MONTH[order] + rest)
-        if clock.null_count() == column.null_count():
+        if clocks(column.gather_every(TRIAL_STEP), order) is not None and (clock := clocks(column, order)) is not None:
             proven = style.order or ((clock // DAY).unique().cast(pl.Date).dt.day() > 12).any()
             return (_times(clock, None), replace(style, order=order)) if proven else None
     return None
@@ -135,23 +147,28 @@ def _first_cell(column: pl.Series) -> str:
 def _any_spelling(table: Table, cells: pl.Series, rows: pl.Series, style: TimeStyle) -> tuple[pl.DataFrame, TimeStyle]:
     """A log has few distinct dates and times of day, so each is parsed once."""
     parts = _dates_and_clocks(cells.str.normalize("NFKC"))
-    counted = _counted_times(parts["date"])
-    dates = parts["date"].set(counted["clock"].is_not_null(), None)
-    spellings = dates.unique(maintain_order=True).drop_nulls().to_list()
+    dates = parts.select(pl.col("date").unique(maintain_order=True))
+    dates = dates.hstack(_counted_times(dates["date"]))
+    spellings = dates.filter(pl.col("counted").is_null())["date"].to_list()
 
     def place_of(spelling: str) -> str:
-        return table.place(rows[(dates == spelling).arg_true()[0]])
+        return table.place(rows[(parts["date"] == spelling).arg_true()[0]])
 
     order = style.order or proven_order(spellings, table.label, place_of)
     if order and (other := against_order(spellings, order)):
         warn(f"{table.label}: dates such as {other} cannot be {order}, and were read the other way.")
     days = {spelling: day_number(spelling, order) for spelling in spellings}
-    midnight = dates.replace_strict(days, default=None, return_dtype=pl.Int64) * DAY
+    dates = dates.with_columns(day=pl.col("date").replace_strict(days, default=None, return_dtype=pl.Int64))
     clocks = _clocks(parts["time"].unique().drop_nulls(), style.zone)
-    joined = parts.join(clocks, on="time", how="left", maintain_order="left")
-    since_midnight = joined["since_midnight"].set(parts["time"].is_null(), 0)
-    clock = (midnight + since_midnight).fill_null(counted["clock"].set(parts["time"].is_not_null(), None))
-    return _times(clock, joined["offset"].fill_null(counted["offset"])), replace(style, order=order)
+    joined = parts.join(dates, on="date", how="left", maintain_order="left")
+    joined = joined.join(clocks, on="time", how="left", maintain_order="left")
+    midnight = pl.col("day").cast(pl.Int64) * DAY
+    clock = (
+        pl.when(pl.col("time").is_null())
+        .then(pl.coalesce("counted", midnight))
+        .otherwise(midnight + pl.col("since_midnight"))
+    )
+    return joined.select(clock=clock, offset=pl.coalesce("offset", "counted_offset")), replace(style, order=order)
 
 
 def _dates_and_clocks(cells: pl.Series) -> pl.DataFrame:
@@ -173,7 +190,7 @@ def _counted_times(cells: pl.Series) -> pl.DataFrame:
     unix = pl.coalesce(pl.when(seconds.is_between(*UNIX_SECONDS)).then(seconds) for seconds in in_each_unit)
     serial = pl.when(number.is_between(*SPREADSHEET_DAYS)).then(((number - SPREADSHEET_DAYS_TO_1970) * 86_400).round())
     clock = (pl.coalesce(unix, serial) * SECOND).round().cast(pl.Int64)
-    return pl.select(clock=clock, offset=pl.when(unix.is_not_null()).then(pl.lit(0, pl.Int64)))
+    return pl.select(counted=clock, counted_offset=pl.when(unix.is_not_null()).then(pl.lit(0, pl.Int64)))
 
 
 def _clocks(times: pl.Series, zone: str | None) -> pl.DataFrame:

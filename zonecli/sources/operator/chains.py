@@ -17,12 +17,14 @@ class Chains:
     def __init__(self, log: TripLog, trips: pl.DataFrame) -> None:
         self._log = log
         lasts = (pl.col("seconds").fill_null(0).clip(0, 1e9) * SECOND).cast(pl.Int64)
-        trips = trips.with_columns(ends=pl.col("local") + lasts).unique().sort("vehicle", "local", "ends", "leaves")
+        trips = trips.with_columns(ends=pl.col("local") + lasts).sort("vehicle", "local", "ends")
+        # A repeated row would look like a move back to where the trip began.
+        trips = trips.filter(pl.any_horizontal(pl.all().ne_missing(pl.all().shift())))
         same_vehicle = pl.col("vehicle") == pl.col("vehicle").shift()
         self._trips = trips.with_columns(
             came_to=pl.when(same_vehicle).then(pl.col("arrives").shift()),
             came_at=pl.when(same_vehicle).then(pl.col("ends").shift()),
-            is_last=pl.col("vehicle").is_last_distinct(),
+            is_last=pl.col("vehicle").ne_missing(pl.col("vehicle").shift(-1)),
         )
 
     def stays(self) -> pl.DataFrame:
@@ -64,5 +66,5 @@ class Chains:
             before, after = moves["came_to"].to_numpy(), moves["leaves"].to_numpy()
             metres = 1000 * great_circle(lat[before], lon[before], lat[after], lon[after])
             moves = moves.filter(pl.Series(metres > NEIGHBOUR_WIDTHS * self._log.grid.metres))
-        used = self._log.trips.with_columns(pl.col("vehicle").cast(pl.String))
-        return len(used.join(moves, on=["vehicle", "local", "leaves"], how="semi")) / len(used)
+        used = self._log.trips.select("vehicle", "local", "leaves")
+        return len(used.join(moves.select(used.columns), on=used.columns, how="semi")) / len(used)

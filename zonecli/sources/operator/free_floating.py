@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from itertools import repeat
 
 import h3
 import h3.api.basic_int
@@ -39,10 +40,10 @@ class Grid:
 
     def cells(self, points: pl.DataFrame) -> pl.Series:
         """The cell of each `latitude` and `longitude`, as a number; null where they are."""
-        cell_of = h3.api.basic_int.latlng_to_cell
-        spots = points.select("latitude", "longitude").drop_nulls().unique()
-        cells = pl.Series([cell_of(lat, lon, self.resolution) for lat, lon in spots.iter_rows()], dtype=pl.Int64)
-        return points.join(spots.with_columns(cell=cells), on=spots.columns, how="left", maintain_order="left")["cell"]
+        lat, lon = (points[name].fill_null(0).to_numpy().data for name in ("latitude", "longitude"))
+        cells = np.fromiter(map(h3.api.basic_int.latlng_to_cell, lat, lon, repeat(self.resolution)), np.int64)
+        located = pl.col("latitude").is_not_null() & pl.col("longitude").is_not_null()
+        return points.select(pl.when(located).then(pl.Series(cells))).to_series()
 
 
 def stations_of_cells(cells: pl.Series, grid: Grid, path: str) -> StationList:

@@ -21,6 +21,7 @@ DAY_ZERO = r"^(1899-12-3[01]|12/3[01]/1899|3[01][./]12[./]1899|(1900|1904|1970)-
 TIME_AFTER_DATE = r"[ T]\d\d?[:.]\d\d([:.]\d\d)?([^\d/.].*|\.\d+\D*.*)?$"
 # Between them, these change their clocks at the hours that nearly all others do.
 ZONES_WITH_SUMMER_TIME = ("America/New_York", "Europe/London", "Europe/Berlin", "Europe/Helsinki", "Australia/Sydney")
+MONTHS_OF_CHANGE = (3, 4, 10, 11)
 LATEST_CHANGE = 4 * HOUR  # into a Sunday
 SUNDAY = 3  # as days since 1970, modulo 7
 CLOCK, OFFSET = pl.col("clock"), pl.col("offset")
@@ -155,12 +156,16 @@ def _may_change_clocks(start: pl.Series, end: pl.Series) -> pl.Series:
     """Which trips lie across the hour at which some usual time zone changes its clocks."""
     since_sunday_began = (end - SUNDAY * DAY) % (7 * DAY)
     night = (since_sunday_began < (end - start).clip(0) + LATEST_CHANGE).fill_null(False).arg_true()
+    night = night.filter(end.gather(night).cast(pl.Datetime("us")).dt.month().is_in(MONTHS_OF_CHANGE))
     changes = pl.repeat(False, len(start), eager=True)
     start, end = start.gather(night), end.gather(night)
     across = pl.repeat(False, len(night), eager=True)
     for zone in ZONES_WITH_SUMMER_TIME:
+        before = offsets_at_clocks(start, zone)
+        if (before < offsets_at_clocks(start, zone, second_time=True)).any():
+            continue  # a trip starts in the hour that this zone skips, so the log is not kept in it
         after = offsets_at_clocks(end, zone, second_time=True).zip_with(end < start, offsets_at_clocks(end, zone))
-        across = across | (offsets_at_clocks(start, zone) != after)
+        across = across | (before != after)
     return changes.scatter(night, across.fill_null(False))
 
 

@@ -141,16 +141,18 @@ def _read_part(table: Table, places: StationList | Grid, style: TimeStyle, optio
         Reason("lasts no time", seconds <= 0, timing),
         Reason(f"lasts more than {longest:g} hours", seconds > longest * 3600, timing),
     ]
-    chains = _chains(rows, places) if "vehicle" in rows else None
+    chains = None
+    if "vehicle" in rows:  # numbers sort far faster than text
+        vehicle = pl.col("vehicle").cast(pl.String)
+        rows = rows.with_columns(pl.when(vehicle.is_not_null()).then(vehicle.hash()))
+        chains = _chains(rows, places)
     trips = reading.drop(rows, [TOO_MANY_CELLS, *unplaced, *untimed, *unpriced])
     return _Part(reading, trips.select(*KEPT, KEPT_IF_THERE), chains)
 
 
 def _chains(rows: pl.DataFrame, places: StationList | Grid) -> pl.DataFrame:
     """A trip that cannot be used still moved its vehicle, and without it the next would seem to follow a move."""
-    rows = rows.select(pl.col("vehicle").cast(pl.String), "local", "seconds", STATION_PLACES).drop_nulls(
-        ["vehicle", "local"]
-    )
+    rows = rows.select("vehicle", "local", "seconds", STATION_PLACES).drop_nulls(["vehicle", "local"])
     if isinstance(places, Grid):
         return rows
     return rows.with_columns(pl.when(STATION_PLACES.is_between(0, len(places.stations) - 1)).then(STATION_PLACES))
