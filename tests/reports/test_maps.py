@@ -118,6 +118,6 @@ def test_characters_that_no_font_has_are_named(caplog, monkeypatch):
     zonecli.save_map(zonecli.Plan.flat(2, 0), instance, "zones.svg")
     assert caplog.text == ""
     zonecli.save_map(zonecli.Plan.flat(2, 0), instance, "zones.png")
-    assert "no installed font has the characters 東 京, so" in caplog.text
+    assert 'the font has no "東京"' in caplog.text
     # A sign that only another of the fonts has is drawn with that one.
-    assert fonts_for("\u2312") == (["DejaVu Sans", "DejaVu Sans Mono"], [])
+    assert fonts_for("\u2312") == ["sans-serif", "DejaVu Sans Mono"]

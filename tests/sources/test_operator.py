@@ -100,6 +100,8 @@ def test_files_as_people_save_them(either_reader, saved):
         log("%H:%M", "end time,date", lambda start, m: f"{start + timedelta(minutes=m):%H:%M},{start:%d.%m.%Y}"),
         log().replace("007,", "7,").replace("12,12,", "12.0,012,").replace("63.20", "63.2"),
         log(trips=TRIPS[::-1]),
+        log().replace("007,", "7E+00,").replace("63.20", "6.32E+01"),
+        log(last="minutes,Rental ID", cell=lambda _, minutes: f"{minutes},7"),
     ],
 )
 def test_the_same_trips_spelled_otherwise(trips):

@@ -248,3 +248,19 @@ def test_a_dockless_log_goes_from_its_one_file_to_a_map(reference, cli):
     instance = zonecli.load_instance("c.json")
     assert (len(instance.stations), len(instance.customers), instance.scenarios) == (425, 12_106, 28)
     assert cli("solve", "c.json", "--zones", 2, "--time-limit", 1, "--map", "zones.geojson").code == 0
+
+
+def test_coordinates_check_the_ids_beside_them():
+    header, wrong = "from,from lat,from lon,to,to lat,to lon", {"007": "12", "12": "63.20", "63.20": "007"}
+    assert warnings(imported(trips=spelled(lambda station: f"{station},{near(station)}", header), vehicles=9)) == ""
+    trips = spelled(lambda station: f"{wrong[station]},{near(station)}", header)
+    assert "most origins are over 1 km from the station" in warnings(imported(trips=trips))
+    assert imported(trips=trips, columns={"origin": "", "destination": ""}).hash == imported().hash
+    unlisted = spelled(lambda station: f"x,{near(station)}", header)
+    assert imported(trips=unlisted, snap_metres=200).hash == imported().hash
+
+
+def test_cells_that_are_too_many_name_a_size_that_may_do(monkeypatch):
+    monkeypatch.setattr(zonecli.limits, "STATIONS", 2)
+    with pytest.raises(zonecli.InputError, match="Try --cell-metres 1063"):
+        zonecli.import_trips(trips=write("trips.csv", spelled(near, BY_COORDINATES)))

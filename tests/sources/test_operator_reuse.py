@@ -98,3 +98,9 @@ def test_real_logs_are_replayed_nearly_whole(reference, name, cars, moved):
     assert instance.vehicles.sum() == pytest.approx(cars, abs=5)
     assert instance.source["back_test"]["served"] > 0.98
     assert instance.source["back_test"]["moved_by_staff"] == pytest.approx(moved, abs=0.005)
+
+
+def test_a_night_runs_on_past_its_midnight():
+    trips = day_log([("A", 7, 12, hours, 30) for hours in (12, 23, 25, 47, 49, 60)])
+    zonecli.save_instance(imported(UNCOUNTED, trips, reuse_cars=True, window="22-02"), "nights.json")
+    assert zonecli.load_instance("nights.json").customers.start.tolist() == [1380, 1500] * 2

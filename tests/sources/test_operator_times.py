@@ -77,6 +77,7 @@ def test_a_start_is_never_read_in_part(cell):
         ("date,start", "2026-03-13T00:00:00.000Z,17.05"),
         ("date,start", "13.03.2026 00.00,1899-12-30 17:05:00"),
         ("date,start", "13.03.2026,0.711805556"),
+        ("date,start", "46094,17:05"),
         ("Start date,Hour", "2026-03-13,17:05"),
         ("Date,Departure date,Departure time", "2026-03-01,2026-03-13,17:05"),
         ("Date,Pickup date", "2026-03-01 09:00,2026-03-13 17:05"),

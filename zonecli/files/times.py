@@ -31,7 +31,8 @@ ISO = re.compile(
     r"\d{4}-\d\d-\d\d(?P<gap>[T ])\d\d:\d\d(?P<seconds>:\d\d(?P<fraction>\.\d+)?)?(?P<zone>Z|[+-]\d\d:\d\d)?"
 )
 DAY_OR_MONTH_FIRST = re.compile(
-    r"\d\d?(?P<mark>[-/.])\d\d?[-/.](?P<year>\d\d|\d{4}) \d\d?(?P<colon>[:.])\d\d(?P<seconds>[:.]\d\d)?(?P<half> [AP]M)?"
+    r"\d\d?(?P<mark>[-/.])\d\d?[-/.](?P<year>\d\d|\d{4}) "
+    r"\d\d?(?P<colon>[:.])\d\d(?P<seconds>[:.]\d\d)?(?P<half> [AP]M)?"
 )
 DAY_AND_MONTH: dict[DateOrder, tuple[str, str]] = {"month-first": ("%m", "%d"), "day-first": ("%d", "%m")}
 TRIAL_STEP = 1000  # a pattern is first tried on every so many cells
@@ -162,7 +163,9 @@ def _any_spelling(table: Table, cells: pl.Series, rows: pl.Series, style: TimeSt
     clocks = _clocks(parts["time"].unique().drop_nulls(), style.zone)
     joined = parts.join(dates, on="date", how="left", maintain_order="left")
     joined = joined.join(clocks, on="time", how="left", maintain_order="left")
-    midnight = pl.col("day").cast(pl.Int64) * DAY
+    # A spreadsheet's number for a day may have a time beside it.
+    counted_day = pl.when(pl.col("counted") % DAY == 0).then("counted")
+    midnight = pl.coalesce(pl.col("day").cast(pl.Int64) * DAY, counted_day)
     clock = (
         pl.when(pl.col("time").is_null())
         .then(pl.coalesce("counted", midnight))

@@ -4,8 +4,10 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from decimal import Decimal
 
 DECIMAL = re.compile(r"([0-9]+)(?:[.,]([0-9]*))?")
+EXPONENT = re.compile(r"[0-9](?:[.,][0-9]+)?e\+[0-9]{2}")
 _ID = r"(?P<id>[A-Za-z]{0,4}[-_]?\d+(?:[-.]\d+)?[A-Za-z]?)"
 ID_AND_NAME = (
     re.compile(rf"[(\[#]*{_ID}[)\]]?[\s:|/,._\u2013\u2014-]+(?P<name>.*[^\W\d].*)"),  # 12 Harbour, [12] - Harbour
@@ -16,8 +18,10 @@ LONGEST_CELL = 200
 
 
 def canonical(station_id: str) -> str:
-    """What is left of an id after a spreadsheet has been at it: `007`, `7` and `7.0` are all `7`."""
+    """What is left of an id after a spreadsheet has been at it: `007`, `7.0` and `7E+00` are all `7`."""
     text = " ".join(unicodedata.normalize("NFKC", station_id).split()).lstrip("'").casefold()
+    if EXPONENT.fullmatch(text):
+        text = f"{Decimal(text.replace(',', '.')):f}"
     if number := DECIMAL.fullmatch(text):
         return f"{number[1].lstrip('0') or '0'}.{(number[2] or '').rstrip('0')}".rstrip(".")
     return text

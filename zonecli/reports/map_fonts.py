@@ -2,16 +2,17 @@
 
 from contextlib import suppress
 
-from matplotlib import font_manager
+from matplotlib import font_manager, rcParams
 
-OWN_FONT = "DejaVu Sans"
 PLACEHOLDER_FONT = "Last Resort"  # it claims every character, and draws a box for each
 
 
-def fonts_for(text: str) -> tuple[list[str], list[str]]:
-    """The installed font families that between them draw the text, and the characters that none has."""
-    families = [OWN_FONT]
-    missing = _lacking(font_manager.findfont(OWN_FONT), [c for c in dict.fromkeys(text) if not c.isspace()])
+def fonts_for(text: str) -> list[str]:
+    """The usual font families, then installed ones for the characters that those lack."""
+    families = list(rcParams["font.family"])
+    missing = _lacking(
+        font_manager.findfont(font_manager.FontProperties()), [c for c in dict.fromkeys(text) if not c.isspace()]
+    )
     for font in sorted(font_manager.fontManager.ttflist, key=lambda font: ("Sans" not in font.name, font.name)):
         if not missing:
             break
@@ -21,7 +22,7 @@ def fonts_for(text: str) -> tuple[list[str], list[str]]:
                 if still_missing != missing:
                     families.append(font.name)
                     missing = still_missing
-    return families, missing
+    return families
 
 
 def _lacking(font_file: str, characters: list[str]) -> list[str]:

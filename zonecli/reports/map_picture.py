@@ -2,7 +2,6 @@
 
 import math
 import textwrap
-from pathlib import Path
 from typing import Any
 
 import matplotlib
@@ -11,7 +10,6 @@ from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path as Outline
 
-from zonecli.errors import notices
 from zonecli.files.text import PathLike
 from zonecli.problem.instance import Instance
 from zonecli.problem.plan import Plan
@@ -26,20 +24,13 @@ MOST_FEES_WRITTEN = 14  # across all the tables of a row; past that they are sha
 MOST_PERIODS_DRAWN = 6
 SHADE_RANGE = 2.6  # times the range of fees, so that the highest is a grey on which black can be read
 LONGEST_LABEL, LONGEST_NAME, LONGEST_CAVEATS, TITLE_WIDTH = 16, 60, 300, 120  # characters
-MOST_GLYPHS_NAMED = 10
 
 
 def save_picture(stored: StoredPlan, instance: Instance, plan: Plan, shapes: ZoneShapes, path: PathLike) -> None:
     """Write the map as a PNG, SVG or PDF file, with a table of fees for each period."""
     labels = [_short(label, LONGEST_LABEL) for label in stored.zone_labels]
     title = _title(stored, instance, shapes)
-    families, missing = fonts_for("".join([title, *labels, instance.currency]))
-    if missing and Path(path).suffix.lower() != ".svg":
-        notices.warning(
-            "%s: no installed font has the characters %s, so they show as boxes. Install a font that has them, such "
-            "as one of the Noto family, or save the map as .svg, which keeps text as text.",
-            *(path, " ".join(missing[:MOST_GLYPHS_NAMED])),
-        )
+    families = fonts_for("".join([title, *labels, instance.currency]))
     tables = plan.fee_tables[:MOST_PERIODS_DRAWN]
     columns = 1 if len(tables) <= 2 else 2
     with styled(), matplotlib.rc_context({"font.family": families}):

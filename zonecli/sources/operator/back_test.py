@@ -10,7 +10,8 @@ from zonecli.files.times import DAY, MINUTE
 from zonecli.problem.evaluator import replay
 from zonecli.problem.instance import Instance
 from zonecli.problem.plan import Plan
-from zonecli.sources.operator.cars import PLAUSIBLY_SERVED, car_events, cars_needed
+from zonecli.problem.provenance import PLAUSIBLY_SERVED
+from zonecli.sources.operator.cars import car_events, cars_needed
 from zonecli.sources.operator.chains import Chains
 from zonecli.sources.operator.options import MINUTES_A_DAY, ImportOptions, parse_window
 from zonecli.sources.operator.trips import TripLog

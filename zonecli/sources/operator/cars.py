@@ -10,6 +10,7 @@ from zonecli.files.columns import could_play
 from zonecli.files.text_notices import warn
 from zonecli.files.times import DAY, MINUTE
 from zonecli.problem.instance import Customers
+from zonecli.problem.provenance import PLAUSIBLY_SERVED
 from zonecli.sources.fleet import spread_vehicles
 from zonecli.sources.operator.chains import Chains
 from zonecli.sources.operator.options import ImportOptions, parse_window
@@ -17,7 +18,6 @@ from zonecli.sources.operator.roles import VEHICLES
 from zonecli.sources.operator.stations import StationList
 from zonecli.sources.operator.trips import TripLog
 
-PLAUSIBLY_SERVED = 0.85
 LONGEST_ONE_TRIP_MINUTES = 240  # in a longer window, many cars come back in time for another trip
 
 

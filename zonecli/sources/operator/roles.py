@@ -24,13 +24,13 @@ DECIMAL_DEGREES = r"^\D{0,2}\d{1,3}[.,]\d+\D{0,3}$"
 DATE = r"\d{1,4}[-/. ]+(\d\d?|\p{L}{3,})[-/., ]+\d{2,4}|\p{L}{3}\.? \d\d?,? \d{4}"
 TIME = rf"{DATE}|\d[:.h]\d\d|\d{{4}}"
 
-LEAVING = _headers("origin, start, from, departure, pickup, checkout, source, rent, begin, rental, origen, inicio")
+LEAVING = _headers("origin, start, from, departure, pickup, checkout, source, rent, begin, origen, inicio")
 ARRIVING = _headers("destination, end, to, return, dropoff, arrival, stop, dest, target, checkin, destino, fin")
 _STATION = _headers(
     "station id, station number, station code, station no, rental zone hal id, id, terminal, station, kiosk id"
 )
 _STATION_NAME = _headers("station name, kiosk name, location, station, kiosk, name, rental zone")
-_TIME = _headers("time, datetime, date time, timestamp, at, date and time")
+_TIME = _headers("time, datetime, date time, timestamp, at, date and time, hour")
 _LAT, _LON = ("lat", "latitude"), ("lon", "lng", "long", "longitude")
 _POINT = _headers("coordinates, coords, position, point, lat lon, lat lng, gps, geo")
 # Headers that do not say which moment of a booking they mean.
@@ -110,7 +110,7 @@ ENDS = ("origin", "destination")
 START = Role(
     "start",
     (
-        *_combined((*LEAVING, "started", "trip start"), _TIME),
+        *_combined((*LEAVING, "started", "trip start", "rental start"), _TIME),
         *_headers("start, started, departure, start date, date from, inicio del viaje"),
         *_combined(LEAVING, ("date",)),
         *VAGUE_TIMES[:-1],
@@ -132,7 +132,10 @@ DURATION = Role(
 )
 TRIP_DATE = Role(
     "date",
-    (*_either_way(LEAVING, ("date",)), *_headers("trip date, ride date, travel date, journey date, date, day")),
+    (
+        *_either_way(LEAVING, ("date",)),
+        *_headers("trip date, rental date, ride date, travel date, journey date, date, day"),
+    ),
     required=False,
     cells=DATE,
 )
@@ -143,7 +146,7 @@ TRIP_ROLES = (
     Role(
         "end",
         (
-            *_combined((*ARRIVING, "ended", "trip end"), _TIME),
+            *_combined((*ARRIVING, "ended", "trip end", "rental end"), _TIME),
             *_headers("end, ended, return, arrival, stop, end date, date until, fin del viaje"),
             *_combined(ARRIVING, ("date",)),
         ),

@@ -47,6 +47,8 @@ def trip_columns(table: Table, options: ImportOptions) -> dict[str, str]:
     # What would not be used is not looked for, so that it cannot be ambiguous.
     if not options.reuse_cars:
         chosen["vehicle"] = ""
+    if not options.estimate_response and len(ROLES["fee_paid"].matches(table.names)) > 1:
+        chosen.setdefault("fee_paid", "")
     columns = assign_columns(table, TRIP_ROLES, chosen, can_choose=True, settle=_one_of_several)
     faults = Faults(table.label)
     for end in ENDS:
@@ -83,6 +85,8 @@ def _numbers(dates: pl.Series) -> pl.Series:
 
 def _one_of_several(table: Table, role: str, candidates: list[str]) -> str | None:
     """Columns that agree are no ambiguity, however each is spelled."""
+    if role in ("origin_name", "destination_name"):  # either will do as a check
+        return candidates[0]
     if role == "duration":
         return _one_of_durations(table, candidates)
     if role in ("start", "end", "date", "end_date"):
@@ -114,8 +118,8 @@ def _settle_end(table: Table, columns: dict[str, str], end: str, options: Import
     for role in (end, f"{end}_name"):  # "Start location" may be a name or a position
         if role in columns and holds_pairs(table, columns[role]):
             columns.setdefault(f"{end}_lat_lon", columns.pop(role))
-    if end not in columns and f"{end}_name" in columns:
-        columns[end] = columns.pop(f"{end}_name")
+    if end not in columns:  # the user has switched it off, or its column held a position
+        columns.pop(f"{end}_name", None)
     located = coordinate_roles(columns, f"{end}_")
     if options.stations is None and located:
         columns.pop(end, None)

@@ -1,7 +1,13 @@
 """Where each trip of a log leaves and arrives: at a station by its id, at the nearest one, or in a cell."""
 
+from contextlib import suppress
+
+import numpy as np
 import polars as pl
 
+from zonecli.errors import InputError
+from zonecli.files.text_notices import warn
+from zonecli.problem.distances import great_circle
 from zonecli.sources.operator.coordinates import coordinate_roles, parse_coordinates
 from zonecli.sources.operator.free_floating import TOO_FAR, Grid, default_snap_metres, nearest_stations
 from zonecli.sources.operator.matching import SEVERAL_STATIONS, UNKNOWN_STATION, station_places
@@ -10,6 +16,8 @@ from zonecli.sources.operator.reading import Reading, Reason
 from zonecli.sources.operator.roles import ENDS
 from zonecli.sources.operator.stations import StationList
 
+ROWS_CHECKED = 2000
+SAME_PLACE_KM = 1  # a trip that is logged farther than this from its station was not there
 PLACES = dict(zip(ENDS, ("leaves", "arrives"), strict=True))  # the column that each end's station goes in
 
 
@@ -61,6 +69,7 @@ def _snapped(
 ) -> tuple[pl.DataFrame, list[Reason]]:
     """An end with no id goes to the nearest station. One with an unlisted id does so only with --snap-metres."""
     column = PLACES[end]
+    _check_ids_by_coordinates(reading, rows, end, known, options)
     loose = (rows[end].is_null() if options.snap_metres is None else rows[column] == UNKNOWN_STATION).arg_true()
     if loose.is_empty():
         for role in coordinate_roles(reading.columns, f"{end}_"):
@@ -71,3 +80,22 @@ def _snapped(
     reading.notes.append(f"{(nearest >= 0).sum():,} {end}s were snapped to the nearest station within {metres:,.0f} m")
     rows = rows.with_columns(rows[column].scatter(loose, nearest.fill_null(UNKNOWN_STATION)))
     return rows, [Reason(f"{end} is over {metres:,.0f} m from every station", pl.col(column) == TOO_FAR)]
+
+
+def _check_ids_by_coordinates(
+    reading: Reading, rows: pl.DataFrame, end: str, known: StationList, options: ImportOptions
+) -> None:
+    """Ids of another numbering match by chance, or not at all. Where the log has no names, its coordinates show it."""
+    rows = rows.gather_every(1 + len(rows) // ROWS_CHECKED).drop_nulls(end)
+    with suppress(InputError):  # coordinates that are not in degrees can check nothing
+        rows = rows.hstack(parse_coordinates(reading, rows, f"{end}_")).drop_nulls(["latitude", "longitude"])
+        place, lat, lon = (rows[name].to_numpy() for name in (PLACES[end], "latitude", "longitude"))
+        listed = (place >= 0) & (place < len(known.stations))
+        km = great_circle(lat[listed], lon[listed], known.lat[place[listed]], known.lon[place[listed]])
+        if np.count_nonzero(km > SAME_PLACE_KM) > len(km) / 2:
+            warn(
+                f"{reading.table.label}: by their coordinates, most {end}s are over {SAME_PLACE_KM} km from the "
+                f"station that their id names. The ids were used; --column {end}= uses the coordinates."
+            )
+        elif options.snap_metres is None and np.count_nonzero(place == UNKNOWN_STATION) > len(place) / 2:
+            warn(f"{reading.table.label}: most {end}s are not in the list. --snap-metres goes by their coordinates.")

@@ -1,6 +1,6 @@
 """An operator's trip log: each table is read on its own, and then all are checked and cut into scenarios together."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -63,13 +63,13 @@ class _Part:
     chains: pl.DataFrame | None
 
 
-def read_trips(known: StationList | None, options: ImportOptions) -> TripLog:
+def read_trips(listed: StationList | None, options: ImportOptions) -> TripLog:
     """The log in `options.trips`. Without a list of stations, they are made from cells."""
-    places = known or Grid.nearest(options.cell_metres)
+    places = listed or Grid.nearest(options.cell_metres)
     parts = _read_parts(places, options)
+    _refuse_limits_in_some(parts)
     readings = [part.reading for part in parts]
     numbered = [part.trips.with_columns(part=pl.lit(number, pl.UInt16)) for number, part in enumerate(parts)]
-    _refuse_limits_in_some(parts)
     trips = pl.concat(numbered, how="diagonal")
     refuse_if_empty(readings, trips, options)
     _warn_of_many_unusable(readings, options)
@@ -77,25 +77,19 @@ def read_trips(known: StationList | None, options: ImportOptions) -> TripLog:
     chained = [part.chains for part in parts if part.chains is not None]
     chains = pl.concat(chained) if chained else None
     if isinstance(places, Grid):
-        grid, old_places = places, pl.concat([trips["leaves"], trips["arrives"]]).unique().sort()
-        known = stations_of_cells(old_places, grid, options.log_label)
-        trips, chains = _renumbered(trips, chains, old_places)
+        cells = pl.concat([trips["leaves"], trips["arrives"]]).unique().sort()
+        known = stations_of_cells(cells, places, options.log_label)
+        log = _renumbered(TripLog(trips, [], chains, known, places, readings), cells)
         label, swap = options.log_label, swap_advice(readings[0].columns, tuple(f"{end}_" for end in ENDS))
     else:
-        grid, known = None, places
-        label, swap = known.readings[0].table.label, swap_advice(known.readings[0].columns)
-    if misplaced := misplaced_stations(known, trips, label):
-        at_one = pl.any_horizontal(STATION_PLACES.is_in(misplaced))
-        trips = drop_rows(readings, trips, [Reason("to or from a station whose coordinates are a typo", at_one)])
-        refuse_if_empty(readings, trips, options)
-        kept = np.setdiff1d(np.arange(len(known.stations)), misplaced)
-        if known.readings:
-            rows = pl.DataFrame({"row": known.rows, "id": [station.id for station in known.stations]})[misplaced]
-            known.readings[0].drop(rows, [Reason("coordinates that are a typo", pl.col("row").is_not_null(), "id")])
-        known, (trips, chains) = known.only(kept), _renumbered(trips, chains, pl.Series(kept))
-    warn_of_odd_positions(known, label, swap)
-    trips, first_days = in_scenarios(readings, trips, options)
-    return TripLog(trips, first_days, chains, known, grid, readings)
+        log = TripLog(trips, [], chains, places, None, readings)
+        label, swap = places.readings[0].table.label, swap_advice(places.readings[0].columns)
+    if misplaced := misplaced_stations(log.known, log.trips, label):
+        log = _without_stations(log, misplaced)
+        refuse_if_empty(readings, log.trips, options)
+    warn_of_odd_positions(log.known, label, swap)
+    trips, first_days = in_scenarios(readings, log.trips, options)
+    return replace(log, trips=trips, first_days=first_days)
 
 
 def _read_parts(places: StationList | Grid, options: ImportOptions) -> list[_Part]:
@@ -114,7 +108,7 @@ def _read_parts(places: StationList | Grid, options: ImportOptions) -> list[_Par
                 doubtful[number] = table
     orders = {part.reading.date_order for part in parts.values()} - {None}
     if len(orders) == 1:
-        style = TimeStyle(orders.pop(), style.pattern, style.zone)
+        style = replace(style, order=orders.pop())
     parts |= {number: _read_part(table, places, style, options) for number, table in doubtful.items()}
     return [parts[number] for number in sorted(parts)]
 
@@ -158,12 +152,24 @@ def _chains(rows: pl.DataFrame, places: StationList | Grid) -> pl.DataFrame:
     return rows.with_columns(pl.when(STATION_PLACES.is_between(0, len(places.stations) - 1)).then(STATION_PLACES))
 
 
-def _renumbered(
-    trips: pl.DataFrame, chains: pl.DataFrame | None, old_places: pl.Series
-) -> tuple[pl.DataFrame, pl.DataFrame | None]:
+def _without_stations(log: TripLog, misplaced: list[int]) -> TripLog:
+    known, at_one = log.known, pl.any_horizontal(STATION_PLACES.is_in(misplaced))
+    trips = drop_rows(log.readings, log.trips, [Reason("to or from a station whose coordinates are a typo", at_one)])
+    if known.readings:
+        rows = pl.DataFrame({"row": known.rows, "id": [station.id for station in known.stations]})
+        known.readings[0].drop(
+            rows, [Reason("coordinates that are a typo", pl.int_range(pl.len()).is_in(misplaced), "id")]
+        )
+    kept = np.setdiff1d(np.arange(len(known.stations)), misplaced)
+    return _renumbered(replace(log, trips=trips, known=known.only(kept)), pl.Series(kept))
+
+
+def _renumbered(log: TripLog, old_places: pl.Series) -> TripLog:
+    """The log with these places, or cells, numbered from 0."""
     new_places = pl.Series(range(len(old_places)), dtype=pl.Int32)
     renumber = STATION_PLACES.cast(pl.Int64).replace_strict(old_places, new_places, default=None, return_dtype=pl.Int32)
-    return trips.with_columns(renumber), None if chains is None else chains.with_columns(renumber)
+    chains = None if log.chains is None else log.chains.with_columns(renumber)
+    return replace(log, trips=log.trips.with_columns(renumber), chains=chains)
 
 
 def _refuse_limits_in_some(parts: list[_Part]) -> None:

@@ -53,7 +53,7 @@ def willingness_to_pay(log: TripLog, typical_fare: float, options: ImportOptions
         if 0 < estimate.sensitivity < 1:
             response["sensitivity"] = estimate.sensitivity
             origin, doubt = f"estimated from the fees paid, by comparing {estimate.compared}", f" ({interval})"
-    elif "paid" in log.trips:
+    elif _has_menu_of_fees(log):
         _offer_estimate(log, options)
     _warn_of_odd_fees(log, response["sensitivity"], typical_fare, options)
     assumption = (
@@ -65,6 +65,11 @@ def willingness_to_pay(log: TripLog, typical_fare: float, options: ImportOptions
         assumption += f" {CONFOUNDING}"
     drawn = _drawn_limits(len(log.trips), response["sensitivity"], options)
     return Willingness(drawn, {"assumed": True, **response}, assumption)
+
+
+def _has_menu_of_fees(log: TripLog) -> bool:
+    """A column called "Fee" with ever so many values is more likely the fare."""
+    return "paid" in log.trips and log.trips["paid"].n_unique() <= limits.FEES
 
 
 def _estimate(log: TripLog, options: ImportOptions) -> Estimate:
@@ -102,11 +107,11 @@ def _warn_of_odd_fees(log: TripLog, sensitivity: float, typical_fare: float, opt
         warn(absurd)
     if options.current_fee >= options.fees[-1]:
         warn("Everyone accepts every fee up to --current-fee, so the highest will win. Add some to --fees.")
-    typical = log.trips["paid"].median() if "paid" in log.trips else None
+    typical = log.trips["paid"].median() if _has_menu_of_fees(log) else None
     if isinstance(typical, float) and typical != 0 and "current_fee" not in options.model_fields_set:
         warn(
             f"{options.log_label}: its riders typically paid a fee of {typical:g}, but are taken to have accepted "
-            "only 0. Give --current-fee."
+            "only 0. Give --current-fee, or --column fee_paid= if that is no drop-off fee."
         )
 
 
