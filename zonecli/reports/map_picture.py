@@ -73,7 +73,7 @@ def _draw_zones(axes: Any, plan: Plan, shapes: ZoneShapes, labels: list[str]) ->
             outline = Outline.make_compound_path(*(Outline(ring, closed=True) for ring in shapes.rings(zone)))
             axes.add_patch(PathPatch(outline, facecolor=(colour, 0.3), edgecolor="0.2", linewidth=0.9))
             box = {"boxstyle": "round", "facecolor": "white", "edgecolor": colour}
-            axes.text(*spot, label, ha="center", va="center", weight="bold", bbox=box, zorder=5)
+            axes.text(*spot, label, ha="center", va="center", fontsize=11, bbox=box, zorder=5)
     size = float(np.clip(30 / np.sqrt(len(shapes.stations)), 1.2, 4.5))  # smaller dots, the more there are
     if shapes.of_cells:
         axes.plot(*shapes.stations.T, "o", color="0.15", markersize=size / 2, label="middle of a cell")
