@@ -1,3 +1,4 @@
+import inspect
 import json
 import re
 from dataclasses import replace
@@ -10,6 +11,7 @@ import pytest
 import zonecli
 from tests.support import need_module, write
 from zonecli.files import table_csv
+from zonecli.sources.operator.options import ImportOptions
 
 STATIONS = "id,name,lat,lon,cars\n007,Nørreport,55.683,12.571,2\n12,Café,55.673,12.565,1\n63.20,Zoo,55.672,12.521,0\n"
 TRIPS = [
@@ -310,3 +312,8 @@ def test_the_seed_changes_only_the_drawn_limits():
         assert {**other.source, "options": None} == {**first.source, "options": None}
     own = imported(trips=log(last="duration_min,max_fee", cell=lambda _, m: f"{m},1"))
     assert own.source["fee_response"]["assumed"] is False
+
+
+def test_the_signature_lists_every_option():
+    assert list(inspect.signature(zonecli.import_trips).parameters) == [*ImportOptions.model_fields, "other"]
+    assert 'Did you mean "window"' in refusal(windw="7-9")
