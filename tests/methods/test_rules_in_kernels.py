@@ -47,7 +47,7 @@ def test_rules_alone_and_mixed_agree_with_the_brute_force(method, seeds):
 
 
 def test_the_walk_alone_obeys_the_rules(monkeypatch):
-    monkeypatch.setattr(exact, "first_search", lambda *_: None)
+    monkeypatch.setattr(exact.LocalSearch, "has_settled", True)
     assert {check(*tiny_case(seed), "exact") for seed in range(300, 370)} == {True, False}
 
 

@@ -49,7 +49,8 @@ def test_the_gap_is_met_and_the_bound_holds(medium, method):
 @pytest.mark.parametrize("gap", [0, 0.01])
 def test_the_plan_does_not_depend_on_the_threads(gap, monkeypatch):
     """Few requests and coarse distances make many plans equal. With no first incumbent, the walk must pick."""
-    monkeypatch.setattr(exact, "first_search", exact.first_search if gap else lambda *_: None)
+    if not gap:
+        monkeypatch.setattr(exact.LocalSearch, "run_for", lambda *_: None)
     for seed in range(12):
         instance = zonecli.instance_from_dict(brute_force.tiny_instance(seed, stations=14, customers=25))
         plans = [zonecli.solve(instance, 4, method="exact", threads=n, gap=gap) for n in (1, 2, 5)]

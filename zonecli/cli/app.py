@@ -12,6 +12,7 @@ import typer
 from zonecli.cli import (
     advise,
     compare,
+    compile,
     evaluate,
     export,
     generate,
@@ -51,6 +52,7 @@ COMMANDS = {
     "compare": compare,
     "tables": tables,
     "solvers": solvers,
+    "compile": compile,
     "init": init,
 }
 IMPORT_COMMANDS = {"study": import_study, "trips": import_trips}

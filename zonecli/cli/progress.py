@@ -1,6 +1,6 @@
 """Live progress on a terminal; an occasional plain line anywhere else."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import timedelta
 from typing import Any
@@ -13,6 +13,7 @@ PLAIN_LINE_SECONDS = 10
 
 
 def live_bar() -> Any:
+    """A rich progress display that leaves no trace, and shows nothing unless it is on a terminal."""
     from rich.progress import BarColumn, SpinnerColumn, TextColumn
     from rich.progress import Progress as Bar
 
@@ -21,11 +22,25 @@ def live_bar() -> Any:
 
 
 def clock_text(seconds: float) -> str:
+    """Such as 01:05, or 2:01:05."""
     return str(timedelta(seconds=round(seconds))).removeprefix("0:")
+
+
+def step_progress(doing: str, steps: Sequence[str]) -> Iterator[str]:
+    """Yield the steps, and show which one is under way."""
+    with live_bar() as bar:
+        task = bar.add_task(doing, total=len(steps))
+        for done, step in enumerate(steps):
+            text = f"{doing} {done + 1} of {len(steps)}: {step}"
+            bar.update(task, description=text, completed=done)
+            if not err.is_terminal:
+                notify(text)
+            yield step
 
 
 @contextmanager
 def solve_progress(time_limit: float) -> Iterator[Callable[[Progress], None]]:
+    """Gives the `on_progress` for one solve."""
     if not err.is_terminal:
         yield _PlainLines()
         return

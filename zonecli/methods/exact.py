@@ -1,26 +1,31 @@
 """`exact`: bound every generator set, and price the few that the bound lets through."""
 
 import math
+import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from zonecli.methods.search import first_search
+from zonecli.errors import notices
+from zonecli.methods.search import LocalSearch, effort_for
 from zonecli.methods.zoning import workload
 from zonecli.methods.zoning.cluster_walk import walk_on_cluster
 from zonecli.methods.zoning.engine import Engine, Found
 from zonecli.methods.zoning.kernels.data import NOTHING
 from zonecli.methods.zoning.walk import Walk
 from zonecli.methods.zoning.warm_up import warm_up
+from zonecli.solving.cluster import ClusterLostError
 from zonecli.solving.job import Job
 
-TIE_COST = 20  # roughly how much longer the walk would take if every distance were tied
-TUNING_SHARE, TUNING_STEPS = 0.05, (45, 300)  # of the expected time; and the fewest and the most steps
-# The first search gets this share of the expected time, and less of a long one: a good plan comes early.
-SEARCH_SHARE, LONG_SECONDS = 0.05, 1.0
-MOST_LIMITS = 5  # no effort is planned for a run of more than so many time limits
+FIRST_STEPS, MOST_STEPS = 20, 500  # of tuning
+TUNING_SHARE = 0.08  # of the time that pricing is expected to take
+PILOT_SETS = 128  # random sets that show how much there will be to price
+# Pricing for t seconds deserves a search for a better plan of SEARCH_SHARE * t at first, and later of the root of
+# t * SEARCH_SECONDS, since a good plan comes early. The rest of the walk counts for little: no plan shortens it.
+SEARCH_SHARE, SEARCH_SECONDS, SCREEN_WEIGHT = 0.2, 0.003, 0.05
 BOUND_SHARE = 0.1  # a walk that has used this share of the time limit may be cut short, and will then need a bound
+INSIDE_THE_GAP = 1 - 1e-9  # so that rounding cannot carry the floor past the gap
 
 prepare = warm_up
 
@@ -32,23 +37,21 @@ def run(job: Job) -> None:
 
 
 class Proof:
-    """Tunes the weights and finds a first plan. `pursue` then walks all generator sets."""
+    """Tunes the weights and finds a first plan. `pursue` then walks all generator sets.
+
+    Nothing before the walk depends on a clock. During it, the clock decides only what is ruled out how early. So a
+    finished run gives the same plan every time, on any number of threads.
+    """
 
     def __init__(self, job: Job, pool: ThreadPoolExecutor) -> None:
         self.job, self.pool = job, pool
-        random = np.random.default_rng(job.settings.seed)
         with job.building():
-            self.engine = engine = Engine.of(job.problem, job.halt, keep_queues=False)
-            expected = workload.exact_seconds(engine.market, job.zones) * (1 + TIE_COST * _tied_share(job))
-            planned = min(expected, MOST_LIMITS * job.settings.time_limit)
-            steps = TUNING_SHARE * planned / workload.tuning_step_seconds(engine.market)
-            engine.tune(random, int(np.clip(steps, *TUNING_STEPS)))
-            job.tighten_in_units(engine.weights.total_best)
-            first = first_search(
-                job, engine, random, SEARCH_SHARE * min(planned, math.sqrt(expected * LONG_SECONDS)), pool
-            )
-            self.walk = Walk(job, engine, self._floor(first))
-        self._has_bound = False
+            self.engine = Engine.of(job.problem, job.halt, keep_queues=False)
+            self.search = self._tune_and_search(np.random.default_rng(job.settings.seed))
+            self.walk = Walk(job, self.engine, self._floor())
+        # With a gap, a plan between the first and the floor would make the result depend on the clock.
+        self.search.least_offered = self.walk.floor
+        self._searched, self._has_bound, self._priced = 0.0, False, 0
 
     def pursue(self, go_on: Callable[[], bool] = lambda: True) -> None:
         """Walk to the end, or until `go_on` says no. A later call takes the walk up where it was left."""
@@ -61,12 +64,17 @@ class Proof:
                 self.bound_what_is_left()
             return go_on()
 
-        priced_before = job.statistics.get("priced", self.engine.priced) - walk.engine.priced
         if job.settings.scheduler:
-            walk_on_cluster(walk, job.settings.scheduler, watch)
+            try:
+                walk_on_cluster(walk, job.settings.scheduler, watch, self._search_a_little)
+            except ClusterLostError as error:
+                notices.warning("%s The proof goes on here.", error)
+                walk.run_on_threads(self.pool, watch, self._search_a_little)
         else:
-            walk.run_on_threads(self.pool, watch)
-        job.statistics.update(generator_sets=walk.visited, priced=priced_before + walk.engine.priced)
+            walk.run_on_threads(self.pool, watch, self._search_a_little)
+        priced = self.engine.priced + walk.engine.priced
+        job.count("priced", priced - self._priced)
+        job.statistics["generator_sets"], self._priced = walk.visited, priced
         if walk.is_done:
             self._conclude()
 
@@ -80,17 +88,48 @@ class Proof:
                 job.tighten_in_units(engine.all_bounds().max())
 
     def raise_floor(self) -> None:
-        """Let the rest of the walk use a plan that the job has gained since it began."""
+        """Let the rest of the walk use a plan that the job has gained in some other way."""
         if self.job.plan:
             self.walk.floor = max(self.walk.floor, Found.of(self.job.plan, self.job.problem).value)
 
-    def _floor(self, first: Found | None) -> float:
+    def _tune_and_search(self, random: np.random.Generator) -> LocalSearch:
+        """A little of each shows how much there will be to price, and so how much more of each will pay."""
+        job, engine = self.job, self.engine
+        engine.tune(random, FIRST_STEPS)
+        search = LocalSearch(job, engine, random, effort_for(engine))
+        search.run_for(0, self.pool)
+
+        first_value = search.best.value if search.best else NOTHING
+        passing = engine.bounds(engine.random_sets(random, PILOT_SETS)) > first_value
+        pricing = passing.mean() * engine.sets * workload.pricing_seconds(engine.market, job.zones, engine.tariff)
+        limit = job.settings.time_limit
+        steps = TUNING_SHARE * min(pricing, limit) / workload.tuning_step_seconds(engine.market)
+        if steps > 2 * FIRST_STEPS:
+            engine.tune(random, min(int(steps), MOST_STEPS))
+        job.tighten_in_units(engine.weights.total_best)
+        if job.settings.gap:  # which the first plan must meet
+            search.run_for(
+                _search_seconds(min(pricing + workload.screen_seconds(engine.market, job.zones), limit)), self.pool
+            )
+        return search
+
+    def _search_a_little(self) -> None:
+        """Between stretches of the walk, look for a better plan to prune with."""
+        search = self.search
+        deserved = _search_seconds(self.walk.pricing_seconds + SCREEN_WEIGHT * self.job.seconds)
+        while self._searched < deserved and not search.has_settled and not self.job.stopped:
+            descent_began = time.perf_counter()
+            search.run_round(self.pool, size=1)
+            self._searched += time.perf_counter() - descent_began
+        if search.best:
+            self.walk.expect(search.best.value)
+
+    def _floor(self) -> float:
         """The gap applies to the first plan alone, which keeps the result the same on any number of threads."""
-        if first is None:
+        if self.search.best is None:
             return NOTHING
-        grain = self.engine.market.grain
-        allowed = self.job.settings.gap * abs(first.value) / grain
-        return first.value + grain * math.floor(allowed * (1 - 1e-9))  # rounding must not carry it past the gap
+        value, grain = self.search.best.value, self.engine.market.grain
+        return value + grain * math.floor(INSIDE_THE_GAP * self.job.settings.gap * abs(value) / grain)
 
     def _conclude(self) -> None:
         job, engine, best = self.job, self.engine, self.walk.best
@@ -101,7 +140,5 @@ class Proof:
         job.tighten_in_units(max(self.walk.floor, best.value if best else NOTHING))
 
 
-def _tied_share(job: Job) -> float:
-    """The share of the distances that equal another from the same station."""
-    ranks = job.problem.ranks
-    return 1 - float((ranks.max(axis=1) + 1).mean()) / len(ranks)
+def _search_seconds(pricing_seconds: float) -> float:
+    return min(SEARCH_SHARE * pricing_seconds, math.sqrt(SEARCH_SECONDS * pricing_seconds))

@@ -7,7 +7,7 @@ import numpy as np
 from zonecli.methods.zoning import workload
 from zonecli.methods.zoning.descent import Descended, Descent
 from zonecli.methods.zoning.engine import Engine, Found
-from zonecli.methods.zoning.kernels.data import EXACT, GREEDY
+from zonecli.methods.zoning.kernels.data import EXACT, GREEDY, NOTHING
 from zonecli.methods.zoning.warm_up import warm_up
 from zonecli.solving.job import Job
 
@@ -19,7 +19,8 @@ NEAREST, NEARBY = 3, 0.15  # a nudged generator moves within so many stations, p
 FIRST_PENALTIES = (0.003, 3.0)  # for a unit of breach, in typical rides: each descent draws one from this range
 # Up to these sizes, swaps are priced exactly and ties are branched on.
 SMALL_STATIONS, SMALL_REQUESTS = 200, 3_000
-TUNING_STEPS, EXPECTING_ROUNDS = 120, 6
+TUNING_STEPS = 100
+LEAST_DESCENTS = 2  # one from the job's plan, and one from elsewhere
 DESCENTS_A_SET = 4  # there is no point in more than a few descents for each generator set
 SWEEPS_A_DESCENT = 3  # over all slots, roughly
 THREADED_SECONDS = 150e-6  # where one slot takes less, threads would only queue for Python's lock
@@ -32,36 +33,29 @@ def run(job: Job) -> None:
     random = np.random.default_rng(job.settings.seed)
     with job.building():
         engine = Engine.of(job.problem, job.halt, keep_queues=False)
-        is_small = engine.stations <= SMALL_STATIONS and len(engine.market.top) <= SMALL_REQUESTS
-        if is_small:
+        effort = effort_for(engine)
+        if effort == EXACT:
             engine.tune(random, TUNING_STEPS)
         else:
-            engine.expect(engine.random_sets(random, ELITE), EXPECTING_ROUNDS)
-    search = LocalSearch(job, engine, random, EXACT if is_small else GREEDY)
-    patience = min(job.settings.search.patience, DESCENTS_A_SET * engine.sets)
+            engine.expect(engine.random_sets(random, ELITE))
+    search = LocalSearch(job, engine, random, effort)
     priced_before, rounds, next_expecting = job.statistics.get("priced", 0), 0, 1
     with ThreadPoolExecutor(job.threads) as pool:
-        while not job.finished and search.descents - search.descents_at_best < patience:
+        while not job.finished and not search.has_settled:
             search.run_round(pool)
             rounds += 1
             job.statistics.update(rounds=search.descents, priced=priced_before + engine.priced)
             if rounds == 1:  # a plan matters more than this bound, should there be time for only one
                 job.tighten_in_units(engine.own_fee_bound())
-            if not is_small and search.elite and rounds >= next_expecting:
-                engine.expect(search.elite_sets(), EXPECTING_ROUNDS)
+            if effort == GREEDY and search.elite and rounds >= next_expecting:
+                engine.expect(search.elite_sets())
                 next_expecting = 2 * rounds
 
 
-def first_search(
-    job: Job, engine: Engine, random: np.random.Generator, seconds: float, pool: ThreadPoolExecutor
-) -> Found | None:
-    """The best plan of a short search, of about `seconds` on one thread by the estimate and never by the clock."""
-    search = LocalSearch(job, engine, random, EXACT if len(engine.market.top) <= SMALL_REQUESTS else GREEDY)
-    affordable = seconds / (SWEEPS_A_DESCENT * engine.zones * search.slot_seconds)
-    descents = int(np.clip(affordable, 2, job.settings.search.patience + 1))
-    while search.descents < descents and not job.finished:
-        search.run_round(pool, min(ROUND, descents - search.descents))
-    return search.elite[0] if search.elite else None
+def effort_for(engine: Engine) -> int:
+    """How hard a descent can afford to try with each swap."""
+    is_small = engine.stations <= SMALL_STATIONS and len(engine.market.top) <= SMALL_REQUESTS
+    return EXACT if is_small else GREEDY
 
 
 class LocalSearch:
@@ -74,10 +68,28 @@ class LocalSearch:
         self.job, self.engine, self.random = job, engine, random
         self.descent = Descent(engine, effort)
         self.elite = [Found.of(job.plan, job.problem)] if job.plan and job.plan.generators else []
+        self.least_offered = NOTHING  # only plans above this go to the job
         self.nearest_miss: Descended | None = None
         self.descents = self.descents_at_best = 0
         bounding = engine.stations * workload.bound_seconds(engine.market, engine.zones)
         self.slot_seconds = workload.CALL_SECONDS + bounding + self.descent.work * workload.REPLAY_SECONDS
+
+    @property
+    def best(self) -> Found | None:
+        """The best plan so far."""
+        return self.elite[0] if self.elite else None
+
+    @property
+    def has_settled(self) -> bool:
+        """Whether the latest descents, as many as the patience, found nothing better."""
+        patience = min(self.job.settings.search.patience, DESCENTS_A_SET * self.engine.sets)
+        return self.descents - self.descents_at_best >= patience
+
+    def run_for(self, seconds: float, pool: ThreadPoolExecutor) -> None:
+        """Bring the descents up to what takes about so long on one thread, by the estimate and never by the clock."""
+        descents = max(LEAST_DESCENTS, int(seconds / (SWEEPS_A_DESCENT * self.engine.zones * self.slot_seconds)))
+        while self.descents < descents and not self.job.finished and not self.has_settled:
+            self.run_round(pool, min(ROUND, descents - self.descents))
 
     def run_round(self, pool: ThreadPoolExecutor, size: int = ROUND) -> None:
         """Run `size` descents, and offer the job each plan that is the best so far."""
@@ -86,7 +98,7 @@ class LocalSearch:
             starts[0] = self.elite_sets()[0]
         least, most = np.log(FIRST_PENALTIES)
         penalties = self.engine.market.typical_ride * np.exp(self.random.uniform(least, most, size))
-        each = pool.map if self.job.threads > 1 and self.slot_seconds > THREADED_SECONDS else map
+        each = pool.map if min(size, self.job.threads) > 1 and self.slot_seconds > THREADED_SECONDS else map
         for descended in each(self.descent.run, starts, penalties):
             self.descents += 1
             if descended.found:
@@ -99,10 +111,11 @@ class LocalSearch:
         return self.engine.place_on_tour[np.array([found.generators for found in self.elite])]
 
     def _keep(self, found: Found) -> None:
-        # The first is offered even if the job's own plan equals it, so that the method is credited with it.
-        is_best = not self.elite or found.value > self.elite[0].value
-        if is_best or self.job.own_objective == -np.inf:
+        is_best = not self.best or found.value > self.best.value
+        if is_best:
             self.descents_at_best = self.descents
+        # The first is offered even if the job's own plan equals it, so that the method is credited with it.
+        if (is_best or self.job.own_objective == -np.inf) and found.value > self.least_offered:
             self.job.offer(found.plan(self.job.instance))
         if all(found.value != other.value for other in self.elite):
             self.elite = sorted([*self.elite, found], key=lambda plan: -plan.value)[:ELITE]

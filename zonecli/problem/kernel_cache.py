@@ -1,6 +1,7 @@
 """numba's disk cache, made safe against damage: a file that cannot be trusted is compiled again."""
 
 import contextlib
+import os
 import pickle
 import zlib
 from collections.abc import Callable
@@ -10,6 +11,8 @@ import numba
 from numba.core import caching
 
 from zonecli.errors import InputError
+
+_folders: set[str] = set()
 
 
 def compiled_and_cached(function: Callable[..., Any], **options: Any) -> Any:
@@ -21,7 +24,15 @@ def compiled_and_cached(function: Callable[..., Any], **options: Any) -> Any:
     dispatcher = numba.njit(**options)(function)
     with contextlib.suppress(RuntimeError):  # how numba says that it found no such folder
         dispatcher._cache = _CheckedCache(function)
+        _folders.add(dispatcher._cache.cache_path)
     return dispatcher
+
+
+def cache_folder() -> str:
+    """The folder under which the kernels imported so far are kept. Raises InputError if they cannot be kept."""
+    if not _folders:
+        raise InputError("The kernels cannot be kept: no folder can be written to. Name one in NUMBA_CACHE_DIR.")
+    return os.path.commonpath(list(_folders))
 
 
 class _CheckedFiles(caching.IndexDataCacheFile):

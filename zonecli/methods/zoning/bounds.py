@@ -10,7 +10,7 @@ from zonecli.problem.market import LANES, Market, aligned_zeros, queue_of_reques
 
 TABLE_RANGE = 2.0**29  # steps in all regrets together: three times that fits a 32-bit lane, as the screen needs
 ZONINGS_A_STEP = 4
-FIRST_STEP = 0.1  # as a share of the typical ride's profit
+FIRST_STEP = 0.15  # as a share of the mean ride's profit in the queue
 TRIMS = (0.1, 0.3, 1.0)  # gentle passes first, so that the early requests do not take all the excess
 
 
@@ -22,6 +22,7 @@ class Tuner:
 
     def __init__(self, market: Market, demand: Demand, scratch: Scratch) -> None:
         self.market, self.demand, self.scratch = market, demand, scratch
+        self._stake = _stakes(market)
         self.draft = self._draft(*_first_weights(market))
 
     def expect(self, cells: np.ndarray, rounds: int) -> None:
@@ -36,8 +37,7 @@ class Tuner:
         for step in self._steps(cells, steps):
             first = step % batches * ZONINGS_A_STEP
             self._count_choices(first, min(first + ZONINGS_A_STEP, len(cells)), blend=1.0)
-            size = FIRST_STEP * self.market.typical_ride * (1 - step / steps) ** 2
-            tuning.step_weights(self.demand, self.draft, self.scratch, size)
+            tuning.step_weights(self.demand, self.draft, self.scratch, FIRST_STEP * (1 - step / steps))
 
     def weights(self, arc_pairs: np.ndarray, trimmed: bool = True) -> Weights:
         """The present weights in whole units, with their ceilings. Trimming takes longer, and tightens the bound."""
@@ -78,6 +78,7 @@ class Tuner:
         return tuning.Draft(
             request=np.rint(request, out=aligned_zeros(request.shape, np.float64)),
             ceiling=ceiling.copy(),
+            stake=self._stake,
             pair=aligned_zeros(by_pair, np.float64),
             cells=np.zeros((0, 0), np.uint32),
             table=np.zeros((0, 0)),
@@ -98,6 +99,12 @@ class Tuner:
     def _count_choices(self, first: int, stop: int, blend: float) -> None:
         self.draft.share[...] *= 1 - blend
         tuning.count_choices(self.demand, self.draft, first, stop, blend / (stop - first))
+
+
+def _stakes(market: Market) -> np.ndarray:
+    """Each scarce queue's mean margin, plus a step between two fees. Fares in a real log differ a hundredfold."""
+    fee_step = (market.fees[-1] - market.fees[0]) / max(1, market.levels - 1)
+    return np.bincount(queue_of_request(market), np.abs(market.margin) + fee_step) / np.diff(market.queue_start)
 
 
 def _first_weights(market: Market) -> tuple[np.ndarray, np.ndarray]:

@@ -29,30 +29,41 @@ class _Question(NamedTuple):
     weights: Weights
 
 
-def walk_on_cluster(walk: Walk, address: str, go_on: Callable[[], bool]) -> None:
-    """As `Walk.run_on_threads`, on the workers of the scheduler at this address."""
+def walk_on_cluster(walk: Walk, address: str, go_on: Callable[[], bool], chore: Callable[[], None]) -> None:
+    """As `Walk.run_on_threads`, on the workers of the scheduler at this address. The chore is done here.
+
+    However it ends, the stretches that were under way are left for the walk to hand out again.
+    """
     job, engine = walk.job, walk.engine
-    with connect(address) as client:
-        # A task and not scattered data, so that the scheduler can make it again when a worker is lost.
-        question = client.submit(_Question, engine.market, engine.network, engine.tariff, engine.weights, pure=False)
-        tasks, wanted = Tasks(client), FIRST_SCANS
-        while not job.stopped and go_on():
-            takers = max(1, tasks.threads())
-            while len(tasks) < TASKS_A_THREAD * takers and (stretch := walk.take(wanted, TASKS_A_THREAD * takers)):
-                best = float(walk.shared_best[0])
-                tasks.submit(stretch, _walk_stretch, question, stretch, walk.floor, best, job.seconds_left)
-            if not len(tasks):
-                return
-            for stretch, future in tasks.finished():
-                outcome, seconds = future.result()
-                walk.report(stretch, outcome)
-                wanted = next_length(stretch.scans, seconds, REMOTE_SLICE_SECONDS)
+    under_way: set[Stretch] = set()
+    try:
+        with connect(address) as client:
+            tasks, wanted = Tasks(client, warm_up, job.untimed, lambda: job.stopped), FIRST_SCANS
+            tasks.threads()  # names a worker that lacks zonecli, before it fails to read the question
+            # A task and not scattered data, so that the scheduler can make it again when a worker is lost.
+            question = client.submit(
+                _Question, engine.market, engine.network, engine.tariff, engine.weights, pure=False
+            )
+            while not walk.is_done and not job.stopped and go_on():
+                room = TASKS_A_THREAD * max(1, tasks.threads())
+                while len(tasks) < room and (stretch := walk.take(wanted, room)):
+                    under_way.add(stretch)
+                    best = float(walk.shared_best[0])
+                    tasks.submit(stretch, _walk_stretch, question, stretch, walk.floor, best, job.seconds_left)
+                for stretch, future in tasks.finished():
+                    outcome, seconds = future.result()
+                    under_way.remove(stretch)
+                    walk.report(stretch, outcome)
+                    wanted = next_length(stretch.scans, seconds, REMOTE_SLICE_SECONDS)
+                chore()
+    finally:
+        for stretch in under_way:
+            walk.report(stretch, Outcome(visited=None, found=None))
 
 
 def _walk_stretch(
     question: _Question, stretch: Stretch, floor: float, best: float, time_limit: float
 ) -> tuple[Outcome, float]:
-    warm_up()
     halt = np.zeros(1)
     walker = Walker(
         Engine(question.market, question.network, question.tariff, halt, question.weights, np.array([best]))

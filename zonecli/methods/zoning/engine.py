@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from zonecli.methods.zoning.bounds import Tuner, cells_of, own_cells
+from zonecli.methods.zoning.bounds import ZONINGS_A_STEP, Tuner, cells_of, own_cells
 from zonecli.methods.zoning.combinations import short_tour, unrank_many
 from zonecli.methods.zoning.kernels.data import (
     EXACT,
@@ -34,7 +34,7 @@ from zonecli.problem.rules import Tariff
 
 SAMPLE = 256  # zonings to tune against
 SAMPLE_CELLS = 2_000_000  # and the most pairs that they may hold together
-DRAWS_A_SAMPLE = 6  # the sample is the best of so many times its size
+EXPECTING_SAMPLE, EXPECTING_ROUNDS = 16, 5
 OWN_FEE_STEPS = (20, 200)  # of tuning: the fewest and the most
 SETS_AT_ONCE = 2**16
 
@@ -129,24 +129,23 @@ class Engine:
         return self._tuner.weights(self.network.arc_pairs)
 
     def tune(self, random: np.random.Generator, steps: int) -> None:
-        """Tighten the bound on the better of some random sets: those are the ones it has to rule out."""
+        """Tighten the bound on random sets. Tuning to the best sets alone would leave it loose on the many others."""
         if len(self.market.top):
-            sample = max(4, min(SAMPLE, SAMPLE_CELLS // len(self.market.pair_origin), 4 * steps))
-            sets = self.random_sets(random, DRAWS_A_SAMPLE * sample)
-            self.tune_to(sets[:sample], steps // 3, trimmed=False)
-            better = np.sort(np.argsort(-self.bounds(sets), kind="stable")[:sample])
-            self.tune_to(sets[better], steps - steps // 3)
+            sample = min(SAMPLE, SAMPLE_CELLS // len(self.market.pair_origin), ZONINGS_A_STEP * steps)
+            self.tune_to(self.random_sets(random, max(sample, ZONINGS_A_STEP)), steps)
 
-    def tune_to(self, sets: np.ndarray, steps: int, trimmed: bool = True) -> None:
-        """Tighten the bound on these sets."""
+    def tune_to(self, sets: np.ndarray, steps: int) -> None:
+        """Tighten the bound on these sets. Each fee's expected effect is a start that saves most of the steps."""
         if len(self.market.top):
-            self._tuner.tighten(self._cells(sets), steps)
-            self.weights = self._tuner.weights(self.network.arc_pairs, trimmed)
+            cells = self._cells(sets)
+            self._tuner.expect(cells[:EXPECTING_SAMPLE], EXPECTING_ROUNDS)
+            self._tuner.tighten(cells, steps)
+            self.weights = self._tuner.weights(self.network.arc_pairs)
 
-    def expect(self, sets: np.ndarray, rounds: int) -> None:
+    def expect(self, sets: np.ndarray) -> None:
         """Make the weights each fee's expected effect in zonings like these: good for ranking, though a loose bound."""
         if len(self.market.top):
-            self._tuner.expect(self._cells(sets), rounds)
+            self._tuner.expect(self._cells(sets), EXPECTING_ROUNDS)
             self.weights = self._tuner.weights(self.network.arc_pairs, trimmed=False)
 
     def ceilings(self, request_weights: np.ndarray) -> np.ndarray:

@@ -26,6 +26,7 @@ class Walk:
         floor: Only a plan above this is of interest.
         best: The best such plan so far.
         visited: The generator sets of the stretches that are done.
+        pricing_seconds: The time that has gone to the sets that passed the screen, on all threads together.
     """
 
     def __init__(self, job: Job, engine: Engine, floor: float) -> None:
@@ -38,7 +39,7 @@ class Walk:
         )
         self.walker = Walker(self.engine)
         self.best: Found | None = None
-        self.visited = 0
+        self.visited, self.pricing_seconds = 0, 0.0
         self._best_scan = 0
         self._open = [Stretch(0, self.walker.scans)]
         self._lock = threading.Lock()
@@ -67,6 +68,7 @@ class Walk:
             else:
                 self.visited += outcome.visited
                 self.job.share_done = self.visited / self.engine.sets
+            self.pricing_seconds += outcome.pricing_seconds
             found, best = outcome.found, self.best
             # Among equal plans the earliest wins, whichever thread got there first.
             if found and (not best or (found.value, -stretch.first) > (best.value, -self._best_scan)):
@@ -74,10 +76,19 @@ class Walk:
                 self.shared_best[0] = max(self.shared_best[0], found.value)
                 self.job.offer(found.plan(self.job.instance))
 
-    def run_on_threads(self, pool: ThreadPoolExecutor, go_on: Callable[[], bool]) -> None:
-        """Walk until the end, until the job is finished, or until `go_on`, which is asked often, says no."""
+    def expect(self, value: float) -> None:
+        """Some plan has this value, so look for none below it. The walk will come to that plan, or a better."""
+        with self._lock:
+            self.shared_best[0] = max(self.shared_best[0], value)
+
+    def run_on_threads(self, pool: ThreadPoolExecutor, go_on: Callable[[], bool], chore: Callable[[], None]) -> None:
+        """Walk until the end, until the job is stopped, or until `go_on`, which is asked often, says no.
+
+        One of the threads does the `chore` after each of its stretches.
+        """
         self.engine.halt[0] = 0
-        threads = [pool.submit(self._walk_stretches) for _ in range(self.job.threads)]
+        threads = [pool.submit(self._walk_stretches, chore)]
+        threads += [pool.submit(self._walk_stretches, lambda: None) for _ in range(self.job.threads - 1)]
         try:
             while wait(threads, WATCH_SECONDS).not_done and not self.job.stopped and go_on():
                 pass
@@ -86,12 +97,14 @@ class Walk:
         for thread in threads:
             thread.result()
 
-    def _walk_stretches(self) -> None:
+    def _walk_stretches(self, chore: Callable[[], None]) -> None:
         wanted = FIRST_SCANS
         while stretch := self.take(wanted, self.job.threads):
             began = time.perf_counter()
             self.report(stretch, self.walker.walk(stretch, self.floor))
             wanted = next_length(stretch.scans, time.perf_counter() - began, STRETCH_SECONDS)
+            if self._open:
+                chore()
 
 
 def next_length(scans: int, seconds: float, wanted_seconds: float) -> int:

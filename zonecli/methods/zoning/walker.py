@@ -6,6 +6,7 @@ each batch the combinations of the other generators in lexicographic order.
 
 import math
 import threading
+import time
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,8 @@ from zonecli.methods.zoning.engine import Engine, Found
 from zonecli.methods.zoning.kernels.screen import CANDIDATES, Sieve, gains_of, new_sieve, screen
 
 LANE_LIMIT = 2**31 - 1
+# Lanes of 16 bits halve the work. Each pair's rounding then loosens the bound, which is harmless with few pairs.
+MOST_NARROW_PAIRS = 600
 
 
 class Stretch(NamedTuple):
@@ -29,14 +32,16 @@ class Outcome(NamedTuple):
 
     visited: int | None  # generator sets; None if it was halted before its end
     found: Found | None
+    pricing_seconds: float = 0.0
 
 
 class Walker:
     """Safe to call from several threads at once."""
 
-    def __init__(self, engine: Engine) -> None:
+    def __init__(self, engine: Engine, lane_type: type | None = None) -> None:
         self.engine = engine
-        self._gains = gains_of(engine.market, engine.network, engine.weights)
+        lane_type = lane_type or (np.int16 if len(engine.market.pair_origin) <= MOST_NARROW_PAIRS else np.int32)
+        self._gains = gains_of(engine.market, engine.network, engine.weights, lane_type)
         self._local = threading.local()
         # The scans of each batch: the generators between the first and the last take later places, but not the last.
         first_places = range(0, engine.stations - engine.zones + 1, CANDIDATES) if engine.zones > 1 else ()
@@ -54,13 +59,16 @@ class Walker:
             best = engine.price(np.zeros((1, 1), np.int64), floor)
             return Outcome(None if engine.halt[0] else engine.sets, best)
         scan, stop, visited, best = stretch.first, stretch.first + stretch.scans, 0, None
+        pricing_seconds = 0.0
         while scan < stop and not engine.halt[0]:
             left_in_batch = self._go_to(sieve, scan)
             scan += screen(engine.network, self._gains, sieve, min(stop - scan, left_in_batch), self._least_gain(floor))
             visited += sieve.visited
+            began = time.perf_counter()
             if sieve.passed_count and (found := engine.price(sieve.passed[: sieve.passed_count], floor)):
                 best, floor = found, found.value
-        return Outcome(None if engine.halt[0] else visited, best)
+            pricing_seconds += time.perf_counter() - began
+        return Outcome(None if engine.halt[0] else visited, best, pricing_seconds)
 
     def _go_to(self, sieve: Sieve, scan: int) -> int:
         """Set the sieve's places to that scan's, and return how many scans are left in its batch."""
@@ -80,7 +88,7 @@ class Walker:
             target = max(target, engine.shared_best[0])
         if target == -math.inf:
             return -LANE_LIMIT
-        least_regret = -(int(weights.total_best - target) // int(weights.step))
+        least_regret = -(int(weights.total_best - target) // int(self._gains.step))
         return max(-LANE_LIMIT, min(LANE_LIMIT, least_regret - self._gains.at_lowest_fee))
 
     def _sieve(self) -> Sieve:

@@ -31,8 +31,8 @@ STEPS: dict[str, Callable[[], object]] = {
     "tuning": lambda: _stand_in().tune_to(_BOTH_STATIONS, steps=1),
     "bounds": lambda: _stand_in().bounds(_BOTH_STATIONS),
     "pricing": lambda: _stand_in().price(_BOTH_STATIONS),
-    "the walk": lambda: Walker(_stand_in()).walk(Stretch(0, 1), floor=0.0),
-    "large searches": lambda: _stand_in().expect(_BOTH_STATIONS, rounds=1),
+    "the walk": lambda: Walker(_stand_in(), np.int16).walk(Stretch(0, 1), floor=0.0),
+    "the walk for many trips": lambda: Walker(_stand_in(), np.int32).walk(Stretch(0, 1), floor=0.0),
 }
 _done: set[str] = set()
 

@@ -8,11 +8,13 @@ import math
 import numpy as np
 
 from zonecli.problem.market import Market
+from zonecli.problem.rules import Tariff
 
 CALL_SECONDS = 20e-6  # a step in Python around a kernel
 SET_SECONDS, ARC_SECONDS = 100e-9, 3e-9  # to bound a listed set, and to move one of a station's pairs
 SCREEN_SPEED_UP = 6
 REPLAY_SECONDS = 2e-9  # a request
+PRICING_SECONDS, REPLAYS_A_ROW = 1.5e-6, 4
 TUNING_SECONDS, STATE_SECONDS = 60e-9, 0.3e-9  # a step takes this for each request, and each state of its queue
 YEAR = 31_557_600
 
@@ -29,10 +31,10 @@ def screen_seconds(market: Market, zones: int) -> float:
     return math.comb(len(market.station_pairs) - 1, zones) * bound_seconds(market, zones) / SCREEN_SPEED_UP
 
 
-def exact_seconds(market: Market, zones: int) -> float:
-    """With a guess at the pricing, which varies a thousandfold between instances of one size."""
-    sets = math.comb(len(market.station_pairs) - 1, zones)
-    return screen_seconds(market, zones) + sets * len(market.top) * REPLAY_SECONDS / 8
+def pricing_seconds(market: Market, zones: int, tariff: Tariff) -> float:
+    """To refute a zoning that passed the bound, which usually takes one of its rows."""
+    rows = zones if tariff == "pair" else 1
+    return PRICING_SECONDS + REPLAYS_A_ROW * REPLAY_SECONDS * len(market.top) / rows
 
 
 def tuning_step_seconds(market: Market) -> float:

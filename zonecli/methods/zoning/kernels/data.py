@@ -18,8 +18,8 @@ FARTHEST = int(np.iinfo(np.int16).max)  # a rank behind every generator's
 
 # How hard to try when pricing a zoning.
 GREEDY, FEE_BY_FEE, EXACT = range(3)
-# The columns of a list of arcs.
-OTHER_END, OTHER_STRIDE, OWN_STRIDE = range(3)
+# The kinds of arc.
+LEAVING, ARRIVING, ROUND_TRIP = range(3)
 
 
 class Demand(Struct):
@@ -68,8 +68,10 @@ class Network(Struct):
     tour: Array  # the stations, each close to the one before
     branching_order: Array  # the stations: first those that a rule names, then those with the most pairs
     station_arcs: Array  # see `Arcs`
-    arcs: Array
+    arc_other: Array
+    arc_kind: Array
     arc_pairs: Array
+    cell: Array
     has_rules: int
     min_stations: int
     max_stations: int
@@ -80,11 +82,12 @@ class Network(Struct):
 class Arcs(NamedTuple):
     """Station pairs, each seen from both its ends.
 
-    An arc's cell in a table of zone pairs is `own zone * OWN_STRIDE + OTHER_END's zone * OTHER_STRIDE`.
+    An arc's place in a table of zone pairs is `Network.cell[its own end's zone, kind + its other end's zone]`.
     """
 
     start: np.ndarray  # station i has the arcs from start[i] to start[i + 1] - 1
-    rows: np.ndarray  # [arc, column]
+    other: np.ndarray
+    kind: np.ndarray  # times the number of zones, the extra one included
     pair: np.ndarray
 
 
@@ -163,7 +166,9 @@ def build_network(
         tour=tour.astype(np.int64),
         branching_order=np.lexsort((-np.diff(arcs.start), ~is_named)).astype(np.int64),
         station_arcs=arcs.start,
-        arcs=arcs.rows,
+        arc_other=arcs.other,
+        arc_kind=arcs.kind,
+        cell=_cells_by_kind(zones),
         arc_pairs=arcs.pair,
         has_rules=bool(rules.min_stations > 1 or rules.max_stations < stations or together or apart),
         min_stations=rules.min_stations,
@@ -175,19 +180,29 @@ def build_network(
 
 def list_arcs(origin: np.ndarray, destination: np.ndarray, stations: int, zones: int) -> Arcs:
     """A round trip has one arc. Its other end is a spare station, numbered `stations`, that never moves."""
-    pair, one_way, row = np.arange(len(origin)), origin != destination, zones + 1
-    leaving = [origin, np.where(one_way, destination, stations), one_way, np.where(one_way, row, row + 1), pair]
-    arriving = [destination, origin, np.full(len(pair), row), np.ones(len(pair), np.int64), pair]
-    arcs = np.concatenate([np.column_stack(leaving), np.column_stack(arriving)[one_way]])
-    arcs = arcs[np.argsort(arcs[:, 0], kind="stable")]
-    start = np.searchsorted(arcs[:, 0], np.arange(stations + 1)).astype(np.int64)
-    return Arcs(start, arcs[:, 1:4].astype(np.uint16), arcs[:, 4].astype(np.uint32))
+    pairs, one_way = np.arange(len(origin)), origin != destination
+    own = np.concatenate([origin, destination[one_way]])
+    other = np.concatenate([np.where(one_way, destination, stations), origin[one_way]])
+    kind = np.concatenate([np.where(one_way, LEAVING, ROUND_TRIP), np.full(one_way.sum(), ARRIVING)]) * (zones + 1)
+    pair = np.concatenate([pairs, pairs[one_way]])
+    order = np.argsort(own, kind="stable")
+    start = np.searchsorted(own[order], np.arange(stations + 1)).astype(np.int64)
+    return Arcs(start, other[order].astype(np.uint16), kind[order].astype(np.uint16), pair[order].astype(np.uint32))
 
 
-def in_parts(rows: np.ndarray, width: int) -> np.ndarray:
+def _cells_by_kind(zones: int) -> np.ndarray:
+    """A table has a row of `zones + 1` cells for each origin zone."""
+    own, other = np.indices((zones + 1, zones + 1))
+    leaving, arriving, round_trip = (
+        origin * (zones + 1) + destination for origin, destination in ((own, other), (other, own), (own, own))
+    )
+    return np.hstack([leaving, arriving, round_trip]).astype(np.uint16)
+
+
+def in_parts(rows: np.ndarray, width: int, dtype: type = np.int32) -> np.ndarray:
     """Lay out `rows[row, column]` so that a kernel's `.by<width>[part, row]` has the columns from `width * part` on."""
     parts = max(1, -(-rows.shape[1] // width))
-    laid_out = aligned_zeros((parts, len(rows), width), np.int32)
+    laid_out = aligned_zeros((parts, len(rows), width), dtype)
     for part in range(parts):
         columns = rows[:, part * width : (part + 1) * width]
         laid_out[part, :, : columns.shape[1]] = columns

@@ -31,13 +31,18 @@ def kernel(function: Function) -> Function:
 
 
 def helper(function: Function) -> Function:
-    """A function that only compiled code calls."""
-    return _register(function, always_inline=False)
+    """A function that only compiled code calls. Its loops are not unrolled: most run just a few times."""
+    return _register(function, "optsize")
 
 
 def inlined(function: Function) -> Function:
     """A helper so small or so hot that the call would cost more than the work."""
-    return _register(function, always_inline=True)
+    return _register(function, "alwaysinline")
+
+
+def vectorised(function: Function) -> Function:
+    """A helper with a long, plain loop, which LLVM should unroll and vectorise."""
+    return _register(function, "noinline")
 
 
 class _PlainLibrary(codegen.JITCodeLibrary):
@@ -49,8 +54,15 @@ class _PlainLibrary(codegen.JITCodeLibrary):
 
     _finalized: bool
 
+    def __init__(self, generator: Any, name: str, attribute: str) -> None:
+        super().__init__(generator, name)
+        self._attribute = attribute
+
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
+        for function in module.functions:
+            if not function.is_declaration:
+                function.add_function_attribute(self._attribute)
 
     def _optimize_final_module(self) -> None:
         pass
@@ -59,16 +71,16 @@ class _PlainLibrary(codegen.JITCodeLibrary):
         self._finalized = True
 
 
-def _register(function: Function, always_inline: bool) -> Function:
-    """Teach numba to call the function, which is compiled once for each combination of argument types."""
+def _register(function: Function, attribute: str) -> Function:
+    """Teach numba to call the function. It is compiled with this LLVM attribute, once for each set of types."""
 
     @functools.cache
     def compiled(arguments: tuple[Any, ...]) -> Any:
         flags = compiler.Flags()
         flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = flags.no_rewrites = True
-        flags.nrt, flags.error_model, flags.forceinline = False, "numpy", always_inline
+        flags.nrt, flags.error_model = False, "numpy"
         typing, target = registry.cpu_target.typing_context, registry.cpu_target.target_context
-        library = _PlainLibrary(target.codegen(), function.__name__)
+        library = _PlainLibrary(target.codegen(), function.__name__, attribute)
         return compiler.compile_extra(typing, target, function, arguments, None, flags, {}, library)
 
     class Call(AbstractTemplate):

@@ -1,7 +1,7 @@
 """One scarce queue against its weights: its ceiling, and how far below it given fees leave it."""
 
 from zonecli.methods.zoning.kernels.data import MOST_QUEUE_STATES, NOTHING, Demand, Scratch
-from zonecli.methods.zoning.kernels.jit import helper, inlined
+from zonecli.methods.zoning.kernels.jit import helper, inlined, vectorised
 from zonecli.methods.zoning.kernels.structs import Array
 
 
@@ -32,7 +32,7 @@ def queue_slack(demand: Demand, weights: Array, ceiling: Array, scratch: Scratch
     return slack
 
 
-@helper
+@inlined
 def best_responses(demand: Demand, weights: Array, request: int) -> tuple[float, int, float, int]:
     """The highest profit minus weight, and its level, among the fees that the request accepts and that it declines."""
     rents = declines = NOTHING
@@ -57,7 +57,7 @@ def lightest_level(demand: Demand, weights: Array, request: int) -> int:
     return lightest
 
 
-@helper
+@vectorised
 def queue_ceiling(demand: Demand, weights: Array, scratch: Scratch, queue: int) -> float:
     """The most that profit minus weights can be, were each request given a fee of its own.
 

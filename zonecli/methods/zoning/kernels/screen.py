@@ -16,25 +16,15 @@ The table holds *gains*: regrets less the regret at the lowest fee. That saves a
 import numpy as np
 
 from zonecli.methods.zoning.kernels import simd
-from zonecli.methods.zoning.kernels.data import (
-    BLOCK,
-    FARTHEST,
-    OTHER_END,
-    OTHER_STRIDE,
-    OWN_STRIDE,
-    Network,
-    Weights,
-    in_parts,
-    list_arcs,
-)
+from zonecli.methods.zoning.kernels.data import BLOCK, FARTHEST, Network, Weights, in_parts, list_arcs
 from zonecli.methods.zoning.kernels.jit import helper, inlined, kernel
 from zonecli.methods.zoning.kernels.simd import Lanes
 from zonecli.methods.zoning.kernels.structs import Array, Struct
-from zonecli.methods.zoning.kernels.table import nearest_of
+from zonecli.methods.zoning.kernels.table import no_generator, with_generator
 from zonecli.problem.market import Market, aligned_zeros
 
 CANDIDATES = 8
-LEVELS_A_PART = 4  # a vector of the table has this many levels for each candidate
+LEVELS_A_PART = 4  # a vector of the table has a row for each of so many levels, and a column for each candidate
 ALL_BITS = -1  # marks a kept lane, so that `&` picks those lanes
 SCANS_HELD = 8  # `passed` has room for all the sets of so many scans
 
@@ -42,9 +32,11 @@ SCANS_HELD = 8  # `passed` has room for all the sets of so many scans
 class Gains(Struct):
     """The weights as the screen reads them."""
 
+    step: float  # gains are counted in these
     at_lowest_fee: int  # the sum of all regrets there
     station_arcs: Array
-    arcs: Array
+    arc_other: Array
+    arc_kind: Array
     arc_gain: Array  # `.by4[part, arc]`
     total_gain: Array  # `.by4[part, 0]`
     best_gain: Array  # [station]: the sum over its pairs of each one's highest gain
@@ -55,15 +47,18 @@ class Sieve(Struct):
     """One thread's working memory for the screen."""
 
     places: Array  # [slot]: on the tour. Slot 0 has the first candidate
-    generators: Array
     candidate_rank: Array  # `.by8[station]`
-    # [station]: just below and just above its ranks of the candidates. Ranks further out make no difference.
-    lowest_rank: Array
-    highest_rank: Array
-    # [station]: its nearest among the other generators.
+    block_rank: Array  # the same the other way round: `.by32[block * CANDIDATES + lane]`
+    # [station]: the rank and zone of its nearest generator among those that stay during a scan,
+    staying_rank: Array
+    staying_zone: Array
+    # and among all but the candidate.
     rank: Array
-    zone: Array
     new_zone: Array
+    # The stations as the table has them.
+    zone: Array
+    standing: Array
+    undecided: int  # how many are
     kept: Array  # `.by8[station]`
     allowance: Array  # `.by8[station]`: what it may add to the bound by being tied
     total_allowance: Array
@@ -76,10 +71,12 @@ class Sieve(Struct):
     passed_count: int
 
 
-def gains_of(market: Market, network: Network, weights: Weights) -> Gains:
-    """Prepare the weights for the screen."""
+def gains_of(market: Market, network: Network, weights: Weights, lane_type: type) -> Gains:
+    """Prepare the weights for the screen, in lanes of `np.int16` or `np.int32`."""
     stations, origin, destination = len(network.tour), market.pair_origin, market.pair_destination
     regret = weights.regret[:, : market.levels].astype(np.int64)
+    coarser = 1 + int(-regret.min(axis=1).sum()) // np.iinfo(lane_type).max  # so that no sum can overflow
+    regret = -(-regret // coarser)
     gain = regret[:, 1:] - regret[:, :1]
 
     def by_station(ends: np.ndarray, values: np.ndarray) -> np.ndarray:
@@ -97,11 +94,13 @@ def gains_of(market: Market, network: Network, weights: Weights) -> Gains:
     pair_gain = np.concatenate([gain, by_station(origin, gain)[starts], by_station(destination, gain)[ends]])
     both_ends = np.concatenate([origin, destination])
     return Gains(
+        step=weights.step * coarser,
         at_lowest_fee=int(regret[:, 0].sum()),
         station_arcs=arcs.start,
-        arcs=arcs.rows,
-        arc_gain=in_parts(pair_gain[arcs.pair], LEVELS_A_PART),
-        total_gain=in_parts(gain.sum(axis=0, keepdims=True), LEVELS_A_PART),
+        arc_other=arcs.other,
+        arc_kind=arcs.kind,
+        arc_gain=in_parts(pair_gain[arcs.pair], LEVELS_A_PART, lane_type),
+        total_gain=in_parts(gain.sum(axis=0, keepdims=True), LEVELS_A_PART, lane_type),
         best_gain=by_station(both_ends, np.tile(-regret[:, 0], 2)),
         gain_range=by_station(both_ends, np.tile(-regret.min(axis=1), 2)),
     )
@@ -115,22 +114,24 @@ def new_sieve(network: Network, gains: Gains) -> Sieve:
     def small() -> np.ndarray:
         return aligned_zeros((stations,), np.int16)
 
-    def lanes(count: int) -> np.ndarray:
-        return aligned_zeros((count * CANDIDATES,), np.int32)
+    def lanes(count: int, dtype: object = gains.arc_gain.dtype) -> np.ndarray:
+        return aligned_zeros((count * CANDIDATES,), dtype)
 
     return Sieve(
         places=aligned_zeros((zones,), np.int64),
-        generators=aligned_zeros((zones,), np.int64),
-        candidate_rank=lanes(stations),
-        lowest_rank=small(),
-        highest_rank=small(),
+        candidate_rank=lanes(stations, np.int16),
+        block_rank=lanes(stations, np.int16),
+        standing=small(),
+        staying_rank=small(),
+        staying_zone=small(),
+        undecided=0,
         rank=small(),
         zone=small(),
         new_zone=small(),
         kept=lanes(stations),
-        allowance=lanes(stations),
-        total_allowance=lanes(1),
-        table=aligned_zeros((len(gains.arc_gain), cells * vector), np.int32),
+        allowance=lanes(stations, np.int32),
+        total_allowance=lanes(1, np.int32),
+        table=aligned_zeros((len(gains.arc_gain), cells * vector), gains.arc_gain.dtype),
         column=lanes((zones + 1) * LEVELS_A_PART),
         cell_best=lanes(cells),
         visited=0,
@@ -151,15 +152,13 @@ def screen(network: Network, gains: Gains, sieve: Sieve, scans: int, least_gain:
     for scan in range(scans):
         if sieve.passed_count + CANDIDATES * stations > len(sieve.passed):
             return scan
-        for slot in range(1, last):
-            sieve.generators[slot] = network.tour[places[slot]]
+        _place_staying_generators(network, sieve)
         first = places[last - 1] + 1
         for step in range(stations - first):
             # Every other scan runs backwards, so that it starts where the one before it ended.
             places[last] = stations - 1 - step if first & 1 else first + step
-            sieve.generators[last] = network.tour[places[last]]
-            _follow_generators(network, gains, sieve)
-            _note(network, sieve, simd.bits(_bound(network, gains, sieve) >= least_gain))
+            _place_last_generator(network, gains, sieve)
+            _note(network, sieve, _passing(network, gains, sieve, least_gain))
         _next_scan(network, sieve)
     return scans
 
@@ -168,34 +167,58 @@ def screen(network: Network, gains: Gains, sieve: Sieve, scans: int, least_gain:
 def _start(network: Network, sieve: Sieve) -> None:
     """Read the candidates' ranks, and empty the table by keeping no station."""
     stations = len(network.tour)
+    for lane in range(CANDIDATES):
+        place = sieve.places[0] + lane
+        candidate = network.tour[place if place < stations else stations - 1]
+        for block in range(network.blocks):
+            sieve.block_rank.by32[block * CANDIDATES + lane] = network.ranks.by32[candidate, block]
+        for station in range(stations):
+            sieve.candidate_rank[station * CANDIDATES + lane] = network.ranks[candidate, station]
     for station in range(stations):
-        lowest, highest = FARTHEST, 0
-        for lane in range(CANDIDATES):
-            place = sieve.places[0] + lane
-            rank = network.ranks[network.tour[place if place < stations else stations - 1], station]
-            sieve.candidate_rank[station * CANDIDATES + lane] = rank
-            lowest, highest = rank if rank < lowest else lowest, rank if rank > highest else highest
-        sieve.lowest_rank[station], sieve.highest_rank[station] = lowest - 1, highest + 1
-        sieve.rank[station] = FARTHEST
+        sieve.zone[station] = 0  # which no generator but the candidate has, so the station will move
         sieve.kept.by8[station] = sieve.allowance.by8[station] = 0
     sieve.kept.by8[stations] = ALL_BITS
     sieve.total_allowance.by8[0] = 0
     for part in range(len(sieve.table)):
         for cell in range((network.zones + 1) * (network.zones + 1)):
             sieve.table.by32[part, cell] = 0
-    sieve.visited = sieve.passed_count = 0
+    sieve.undecided = sieve.visited = sieve.passed_count = 0
 
 
 @inlined
-def _follow_generators(network: Network, gains: Gains, sieve: Sieve) -> None:
-    """Move the stations whose zone, or whose standing with any candidate, has changed."""
+def _place_staying_generators(network: Network, sieve: Sieve) -> None:
     for block in range(network.blocks):
-        rank, zone = nearest_of(network, sieve.generators, 1, block, True)
-        rank = simd.smaller(simd.larger(rank, sieve.lowest_rank.by32[block]), sieve.highest_rank.by32[block])
-        changed = simd.bits(rank != sieve.rank.by32[block]) | simd.bits(zone != sieve.zone.by32[block])
-        sieve.rank.by32[block], sieve.new_zone.by32[block] = rank, zone
-        if block == network.blocks - 1:
-            changed &= (1 << (len(network.tour) - block * BLOCK)) - 1
+        rank, undecided = no_generator(network)
+        zone = undecided
+        for slot in range(1, network.zones - 1):
+            new_rank = network.ranks.by32[network.tour[sieve.places[slot]], block]
+            rank, zone = with_generator(rank, zone, new_rank, slot, undecided)
+        sieve.staying_rank.by32[block], sieve.staying_zone.by32[block] = rank, zone
+
+
+@inlined
+def _standing(sieve: Sieve, block: int, rank: Lanes) -> Lanes:
+    """For each station, a number that changes only if its generator passes a candidate, or draws level with one."""
+    next_nearer = simd.filled(rank, -1)
+    for lane in range(CANDIDATES):
+        candidate = sieve.block_rank.by32[block * CANDIDATES + lane]
+        next_nearer = simd.where(rank >= candidate, simd.larger(next_nearer, candidate), next_nearer)
+    doubled = next_nearer + next_nearer
+    return simd.where(next_nearer == rank, doubled, doubled + 1)
+
+
+@helper
+def _place_last_generator(network: Network, gains: Gains, sieve: Sieve) -> None:
+    """Update just the stations whose zone or standing that changes."""
+    last, (_, undecided) = network.zones - 1, no_generator(network)
+    for block in range(network.blocks):
+        new_rank = network.ranks.by32[network.tour[sieve.places[last]], block]
+        rank, zone = sieve.staying_rank.by32[block], sieve.staying_zone.by32[block]
+        rank, zone = with_generator(rank, zone, new_rank, last, undecided)
+        standing = _standing(sieve, block, rank)
+        changed = simd.bits(zone != sieve.zone.by32[block]) | simd.bits(standing != sieve.standing.by32[block])
+        changed &= simd.bits(rank < FARTHEST)  # which leaves out the padding
+        sieve.rank.by32[block], sieve.new_zone.by32[block], sieve.standing.by32[block] = rank, zone, standing
         while changed:
             _move(network, gains, sieve, block * BLOCK + simd.lowest_bit(changed))
             changed &= changed - 1
@@ -203,45 +226,49 @@ def _follow_generators(network: Network, gains: Gains, sieve: Sieve) -> None:
 
 @inlined
 def _move(network: Network, gains: Gains, sieve: Sieve, station: int) -> None:
-    table, arcs, candidate_rank = sieve.table.by32, gains.arcs, sieve.candidate_rank.by8[station]
+    """Take the station's pairs out of their old cells and lanes, and put them in the new."""
+    table, candidate_rank = sieve.table.by32, sieve.candidate_rank.by8[station]
     old_zone, old_kept = sieve.zone[station], sieve.kept.by8[station]
-    zone, kept = sieve.new_zone[station], simd.where(candidate_rank < sieve.rank[station], 0, ALL_BITS)
+    zone, is_kept = sieve.new_zone[station], candidate_rank >= sieve.rank[station]
+    kept = simd.where(is_kept, simd.filled(old_kept, ALL_BITS), 0)
     for part in range(len(table)):
         for arc in range(gains.station_arcs[station], gains.station_arcs[station + 1]):
-            other, stride = arcs[arc, OTHER_END], arcs[arc, OWN_STRIDE]
-            across, other_kept = sieve.zone[other] * arcs[arc, OTHER_STRIDE], sieve.kept.by8[other]
-            gain = gains.arc_gain.by4[part, arc]
-            table[part, across + old_zone * stride] -= simd.outer_and(gain, old_kept & other_kept)
-            table[part, across + zone * stride] += simd.outer_and(gain, kept & other_kept)
+            other = gains.arc_other[arc]
+            across = gains.arc_kind[arc] + sieve.zone[other]
+            gain = simd.by_rows(gains.arc_gain.by4[part, arc]) & simd.by_columns(sieve.kept.by8[other])
+            table[part, network.cell[old_zone, across]] -= gain & simd.by_columns(old_kept)
+            table[part, network.cell[zone, across]] += gain & simd.by_columns(kept)
     sieve.zone[station], sieve.kept.by8[station] = zone, kept
+    sieve.undecided += int(zone == network.zones) - int(old_zone == network.zones)
 
     if zone == network.zones:  # its cells are left out of the bound, and its pairs take their own best fees
-        allowance = kept & gains.best_gain[station]
+        allowance = simd.where(is_kept, gains.best_gain[station], 0)
     else:  # where it ties with the candidate it stays in its cells, though it might do better
         allowance = simd.where(candidate_rank == sieve.rank[station], gains.gain_range[station], 0)
     sieve.total_allowance.by8[0] += allowance - sieve.allowance.by8[station]
     sieve.allowance.by8[station] = allowance
 
 
-@inlined
-def _bound(network: Network, gains: Gains, sieve: Sieve) -> Lanes:
-    """For each candidate, the sum over the true cells of the highest gain."""
+@helper
+def _passing(network: Network, gains: Gains, sieve: Sieve, least_gain: int) -> int:
+    """A bit for each candidate whose bound, the sum over the true cells of the highest gain, reaches `least_gain`."""
     zones, table, column, best = network.zones, sieve.table.by32, sieve.column.by32, sieve.cell_best.by8
     width, total = zones + 1, sieve.total_allowance.by8[0]
+    in_use = width if sieve.undecided else zones
     for part in range(len(table)):
-        corner = simd.outer_and(gains.total_gain.by4[part, 0], simd.filled(total, ALL_BITS))
-        for destination in range(1, width):
+        corner = simd.by_rows(gains.total_gain.by4[part, 0])
+        for destination in range(1, in_use):
             column[destination] = table[part, destination]
-        for origin in range(1, width):
+        for origin in range(1, in_use):
             row = table[part, origin * width]
             corner -= row
-            for destination in range(1, width):
+            for destination in range(1, in_use):
                 gain = table[part, origin * width + destination]
                 row -= gain
                 column[destination] -= gain
                 _raise_best(best, origin * width + destination, gain)
             _raise_best(best, origin * width, row)
-        for destination in range(1, width):
+        for destination in range(1, in_use):
             corner -= column[destination]
             _raise_best(best, destination, column[destination])
         _raise_best(best, 0, corner)
@@ -249,7 +276,7 @@ def _bound(network: Network, gains: Gains, sieve: Sieve) -> Lanes:
         for cell in range(origin * width, origin * width + zones):
             total += best[cell]
             best[cell] = 0
-    return total
+    return simd.bits(total >= least_gain)
 
 
 @inlined

@@ -15,6 +15,7 @@ from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import intrinsic, lower_builtin, models, register_model
 
 Lanes = Any  # a vector, in a kernel's annotations
+ROWS, COLUMNS = 4, 8  # of a vector that is read as a table
 
 
 class Vector(types.Type):
@@ -38,9 +39,9 @@ def _pick(builder: Any, vector: Any, lanes: Iterable[int]) -> Any:
 
 
 def as_vector(context: Any, builder: Any, value: Any, given: Any, wanted: Vector) -> Any:
-    """Emit the code that puts a number in every lane. A vector is left as it is."""
+    """Emit the code that puts a number in every lane. A vector of narrower whole numbers is widened."""
     if isinstance(given, Vector):
-        return value
+        return value if given == wanted else builder.sext(value, context.get_value_type(wanted))
     number = context.cast(builder, value, given, wanted.dtype)
     one_lane = builder.insert_element(ir.VectorType(number.type, 1)(ir.Undefined), number, ir.IntType(32)(0))
     return _pick(builder, one_lane, [0] * wanted.width)
@@ -121,16 +122,22 @@ def where(_: Any, condition: Any, if_true: Any, otherwise: Any) -> Any:
     return result(condition, if_true, otherwise), emit
 
 
+def _as_table(vector: Any, lanes: list[int]) -> Any:
+    return Vector(vector.dtype, len(lanes))(vector), lambda context, builder, _, values: _pick(
+        builder, values[0], lanes
+    )
+
+
 @intrinsic
-def outer_and(_: Any, rows: Any, columns: Any) -> Any:
-    """The table of `rows[r] & columns[c]`, row after row in one vector."""
+def by_rows(_: Any, four: Any) -> Any:
+    """A table of 4 rows and 8 columns, row after row in one vector. Each row is filled with one of the numbers."""
+    return _as_table(four, [row for row in range(ROWS) for _ in range(COLUMNS)])
 
-    def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        lanes = range(rows.width * columns.width)
-        repeated = _pick(builder, values[0], (lane // columns.width for lane in lanes))
-        return builder.and_(repeated, _pick(builder, values[1], (lane % columns.width for lane in lanes)))
 
-    return Vector(rows.dtype, rows.width * columns.width)(rows, columns), emit
+@intrinsic
+def by_columns(_: Any, eight: Any) -> Any:
+    """Such a table with each column filled with one of the numbers."""
+    return _as_table(eight, [column for _ in range(ROWS) for column in range(COLUMNS)])
 
 
 def _fold(builder: Any, vector: Any, width: int) -> Any:
@@ -143,8 +150,8 @@ def _fold(builder: Any, vector: Any, width: int) -> Any:
 
 @intrinsic
 def column_maxima(_: Any, table: Any) -> Any:
-    """The largest in each column of a table of four rows, laid out as by `outer_and`."""
-    result = Vector(table.dtype, table.width // 4)
+    """The largest in each column of such a table."""
+    result = Vector(table.dtype, COLUMNS)
     return result(table), lambda context, builder, _, values: _fold(builder, values[0], result.width)
 
 

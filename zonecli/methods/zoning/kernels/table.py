@@ -8,20 +8,11 @@ own best fees, which no zone could beat.
 """
 
 from zonecli.methods.zoning.kernels import simd
-from zonecli.methods.zoning.kernels.data import (
-    BLOCK,
-    FARTHEST,
-    OTHER_END,
-    OTHER_STRIDE,
-    OWN_STRIDE,
-    Network,
-    Scratch,
-    Weights,
-)
+from zonecli.methods.zoning.kernels.data import BLOCK, FARTHEST, Network, Scratch, Weights
 from zonecli.methods.zoning.kernels.jit import helper, inlined, kernel
 from zonecli.methods.zoning.kernels.rules import breach
 from zonecli.methods.zoning.kernels.simd import Lanes
-from zonecli.methods.zoning.kernels.structs import Array, latest
+from zonecli.methods.zoning.kernels.structs import latest
 
 
 @kernel
@@ -53,19 +44,17 @@ def clear_table(network: Network, scratch: Scratch) -> None:
 
 
 @inlined
-def nearest_of(
-    network: Network, generators: Array, first_slot: int, block: int, ties_free: bool
-) -> tuple[Lanes, Lanes]:
-    """For a block of stations, the rank of the nearest generator from `first_slot` on, and its zone."""
-    nearest = simd.filled(network.ranks.by32[0, 0], FARTHEST)
-    zone = simd.filled(nearest, network.zones)
-    for slot in range(first_slot, network.zones):
-        rank = network.ranks.by32[generators[slot], block]
-        if ties_free:
-            zone = simd.where(rank == nearest, network.zones, zone)
-        zone = simd.where(rank < nearest, slot, zone)
-        nearest = simd.smaller(rank, nearest)
-    return nearest, zone
+def no_generator(network: Network) -> tuple[Lanes, Lanes]:
+    """The ranks and zones of a block of stations before any generator is placed."""
+    rank = simd.filled(network.ranks.by32[0, 0], FARTHEST)
+    return rank, simd.filled(rank, network.zones)
+
+
+@inlined
+def with_generator(rank: Lanes, zone: Lanes, new_rank: Lanes, slot: int, tie_zone: Lanes) -> tuple[Lanes, Lanes]:
+    """The nearest generators' ranks and zones, once there is another in this slot."""
+    zone = simd.where(new_rank == rank, tie_zone, zone)
+    return simd.smaller(new_rank, rank), simd.where(new_rank < rank, slot, zone)
 
 
 @helper
@@ -74,7 +63,12 @@ def draw_zones(network: Network, scratch: Scratch, index: int, ties_free: bool) 
     for slot in range(network.zones):
         scratch.generators[slot] = network.tour[scratch.sets[index, slot]]
     for block in range(network.blocks):
-        _, scratch.drawn_zone.by32[block] = nearest_of(network, scratch.generators, 0, block, ties_free)
+        rank, undecided = no_generator(network)
+        zone = undecided
+        for slot in range(network.zones):
+            new_rank = network.ranks.by32[scratch.generators[slot], block]
+            rank, zone = with_generator(rank, zone, new_rank, slot, undecided if ties_free else zone)
+        scratch.drawn_zone.by32[block] = zone
 
 
 @helper
@@ -91,13 +85,13 @@ def follow_drawn_zones(network: Network, weights: Weights, scratch: Scratch) -> 
 @helper
 def move(network: Network, weights: Weights, scratch: Scratch, station: int, zone: int) -> None:
     """Put a station in a zone, and its pairs' regrets in their new cells."""
-    table, arcs, old_zone = scratch.table.by8, network.arcs, scratch.zone[station]
+    table, old_zone = scratch.table.by8, scratch.zone[station]
     for part in range(len(table)):
         for arc in range(network.station_arcs[station], network.station_arcs[station + 1]):
-            across, stride = scratch.zone[arcs[arc, OTHER_END]] * arcs[arc, OTHER_STRIDE], arcs[arc, OWN_STRIDE]
+            across = network.arc_kind[arc] + scratch.zone[network.arc_other[arc]]
             regret = weights.arc_regret.by8[part, arc]
-            table[part, across + old_zone * stride] -= regret
-            table[part, across + zone * stride] += regret
+            table[part, network.cell[old_zone, across]] -= regret
+            table[part, network.cell[zone, across]] += regret
     scratch.zone[station] = zone
 
 

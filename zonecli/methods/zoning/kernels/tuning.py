@@ -14,6 +14,7 @@ class Draft(Struct):
 
     request: Array  # [request, level]
     ceiling: Array  # [queue]
+    stake: Array  # [queue]: what one of its rides is worth, which sets the size of its steps
     pair: Array  # [pair, level]
     cells: Array  # [zoning, pair]: pairs with the same number must share a fee
     table: Array  # [cell, level]
@@ -63,7 +64,7 @@ def step_weights(demand: Demand, draft: Draft, scratch: Scratch, size: float) ->
             top, picked, pair = demand.top[request], scratch.path[request], demand.pair[request]
             declined = 0.0
             for level in range(demand.levels):
-                change = size * ((level == picked) - draft.share[pair, level])
+                change = size * draft.stake[queue] * ((level == picked) - draft.share[pair, level])
                 if level <= top:
                     weights[request, level] += change
                 else:

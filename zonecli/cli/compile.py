@@ -1,0 +1,20 @@
+"""`zonecli compile`."""
+
+import time
+
+EXAMPLE = "zonecli compile"
+
+
+def command() -> None:
+    """Compile every kernel now, so that no later run has to: for an image, or a cluster's workers."""
+    from zonecli.cli.console import say
+    from zonecli.cli.progress import step_progress
+    from zonecli.methods.whole_day import search as whole_day
+    from zonecli.methods.zoning import warm_up
+    from zonecli.problem.kernel_cache import cache_folder
+
+    began, steps = time.perf_counter(), warm_up.STEPS | {"the whole day": whole_day.warm_up}
+    folder = cache_folder()
+    for name in step_progress("Compiling", list(steps)):
+        steps[name]()
+    say(f"The kernels are ready after {time.perf_counter() - began:.1f} s, and kept under {folder}.")
