@@ -10,10 +10,10 @@ gap: 0.005
 time_limit: 20
 threads: 1
 methods:
-  - bd-paper
   - bd
   - {method: bd, label: untuned weights, bd: {tuned_weights: false}}
   - {method: bd, label: no queue cuts at the start, bd: {queue_cuts: false}}
   - {method: bd, label: no mixed cuts, bd: {mixed_cuts: false}}
   - {method: bd, label: with zoning cuts, bd: {zoning_cuts: true}}
   - {method: bd, label: one master of bd, bd: {selectors: false}}
+  - bd-paper

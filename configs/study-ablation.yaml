@@ -15,13 +15,13 @@ gap: 0.005
 time_limit: 20
 threads: 1
 methods:
-  - bd-paper
-  - {method: bd-paper, label: no generator inequalities, paper: {generator_inequalities: false}}
-  - {method: bd-paper, label: no relaxation cuts, paper: {relaxation_cuts: false}}
-  - {method: bd-paper, label: one master of the paper, paper: {generators_first: false}}
   - bd
   - {method: bd, label: untuned weights, bd: {tuned_weights: false}}
   - {method: bd, label: no queue cuts at the start, bd: {queue_cuts: false}}
   - {method: bd, label: no mixed cuts, bd: {mixed_cuts: false}}
   - {method: bd, label: with zoning cuts, bd: {zoning_cuts: true}}
   - {method: bd, label: one master of bd, bd: {selectors: false}}
+  - bd-paper
+  - {method: bd-paper, label: no generator inequalities, paper: {generator_inequalities: false}}
+  - {method: bd-paper, label: no relaxation cuts, paper: {relaxation_cuts: false}}
+  - {method: bd-paper, label: one master of the paper, paper: {generators_first: false}}

@@ -48,7 +48,7 @@ def bounds_over_time(runs: Sequence[ShownRun]) -> Figure | None:
     cases = groups_of((run for run in runs if any(map(len, _own_trace(run)))), lambda run: run.case)
     if not cases:
         return None
-    title = "Each method's own bound (thin, open marker) and best plan (thick, filled), once they beat its seed"
+    title = "Each method's own bound (thin, open marker) and best plan (thick, filled), without what it was seeded with"
     figure, parts = panels(cases, title)
     drawn = set()
     for axes, case in parts:
@@ -84,7 +84,7 @@ def solved_over_time(runs: Sequence[ShownRun]) -> Figure:
     runs = views.contestants(runs)
     styles, drawn = method_styles(runs), set()
     groups = groups_of(views.by_size(runs), lambda run: (run.setting, run.stations))
-    figure, parts = panels(groups, "Problems solved to the target gap, of every size, seed and number of zones")
+    figure, parts = panels(groups, "Problems solved to the target gap, of all sizes, seeds and zones")
     for axes, group in parts:
         every_time = [max(SHORTEST_SECONDS, run.seconds or 0) for run in group if run.seconds is not None]
         start, end = min(every_time, default=SHORTEST_SECONDS) / 2, max(every_time, default=SHORTEST_SECONDS)
