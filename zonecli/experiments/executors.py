@@ -84,7 +84,9 @@ def memory_limit_bytes(gigabytes: float | None, machine_bytes: float, runs_at_on
 def _runs_that_compile(runs: list[Run]) -> list[Run]:
     """One run for each set of kernels. They are compiled first, so that no timing shares a core with the compiler."""
     with_kernels = [run for run in runs if run.settings.declared.uses_kernels and run.settings.flat_fee is None]
-    by_kernels = {(run.settings.method, len(run.instance.fees), run.instance.has_times): run for run in with_kernels}
+    by_kernels = {
+        (run.settings.method, run.settings.chooses_zones, run.instance.has_times): run for run in with_kernels
+    }
     return list(by_kernels.values())
 
 
