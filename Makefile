@@ -16,8 +16,8 @@ GRIDS := quick paper-small paper-large baselines holdout ablation sweep whole-da
 .PHONY: run install test lint types format wheel bench bench-reference $(GRIDS)
 
 run: $(INSTALLED)
-	$(BIN)/zonecli generate --stations 10 --customers 100 --vehicles 30 -o out/city.json
-	$(BIN)/zonecli solve out/city.json --zones 3 --method bd -o out/plan.json --map out/zones.png
+	$(BIN)/zonecli generate --stations 20 --customers 400 --vehicles 150 --name copenhagen -o out/city.json
+	$(BIN)/zonecli solve out/city.json --zones 4 --method bd -o out/plan.json --map out/zones.png
 	$(BIN)/zonecli compare configs/quick.yaml
 
 install: $(INSTALLED)
@@ -40,9 +40,9 @@ format: $(TOOLS)
 	$(BIN)/ruff format .
 	$(BIN)/python -m tests.python_reference
 
-# Builds a wheel, and runs the main job from it in a clean environment outside the checkout.
+# Runs the main job and `advise` outside the checkout: from a wheel, or with ARGS=git from a git URL.
 wheel: $(INSTALLED)
-	$(BIN)/python -m tests.check_install wheel
+	$(BIN)/python -m tests.check_install $(or $(ARGS),wheel)
 
 # The figures of docs/performance.md: from generated instances, and from the reference cases.
 bench: $(INSTALLED)

@@ -1,9 +1,10 @@
-"""python -m tests.check_install wheel|git: the main job from a clean install, outside the checkout, with no extras.
+"""python -m tests.check_install wheel|git: the main job and `advise` from a clean install, with no extras.
 
 The package folder is made read-only. Root ignores that, so a file also takes the place of each cache folder.
 """
 
 import csv
+import json
 import os
 import subprocess
 import sys
@@ -41,12 +42,18 @@ def main(source, folder):
     assert "Compiling" in run(
         "zonecli", "solve", "city.json", "--method", "bd", "-o", "plan.json", "--map", "zones.png"
     )
+    run("zonecli", "compile")
     assert "Compiling" not in run("zonecli", "compare", "city.json")
     with (folder / "results/compare/runs.csv").open() as file:
         assert [row["status"] for row in csv.DictReader(file)] == ["optimal"] * 3
     run("zonecli", "report", "plan.json", "city.json", "-o", "report.html")
+    log = ["--stations", ROOT / "instances/operator/stations.csv", "--trips", ROOT / "instances/operator/trips.csv"]
+    run("zonecli", "import", "trips", *log, "--window", "07:00-09:00", "-o", "log.json")
+    run("zonecli", "advise", "log.json", "--max-zones", "2", "-o", "advice")
+    assert json.loads((folder / "advice/advice.json").read_text())["recommendation"] in ("keep", "flat", "zones")
+    assert "<svg" in (folder / "advice/report.html").read_text("utf-8")
     assert ".[scip]" in run("zonecli", "solve", "city.json", "--method", "bd", "--solver", "scip", code=2)
-    print(f"The main job runs from a {source} install.")
+    print(f"The main job and advise run from a {source} install.")
 
 
 if __name__ == "__main__":
