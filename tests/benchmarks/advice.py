@@ -66,8 +66,12 @@ def large(folder):
         replace(station, vehicles=int(cars))
         for station, cars in zip(log.stations, spread_vehicles(1500, starts), strict=True)
     ]
+    files = folder / "stations.csv", folder / "trips.csv"
+    whole_days = zonecli.import_trips(*files, reuse_cars=True, vehicles=500, cost_per_km=0)
+    cases = {"ample": log, "1,500, one trip each": replace(log, stations=tuple(few)), "500, used again": whole_days}
     rows = []
-    for name, instance in (("ample", log), ("scarce", replace(log, stations=tuple(few)))):
+    for name, instance in cases.items():
+        zonecli.advise(instance.with_scenarios(0, 8), max_zones=2, tariff="origin")  # compiles what is not cached
         zonecli.save_instance(instance, folder / "large.json")
         run = process(*ZONECLI, "advise", folder / "large.json", "--threads", 1, "--json", "-o", folder / "large")
         advised = json.loads(run.output)["recommendation"]
