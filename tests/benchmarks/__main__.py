@@ -3,10 +3,11 @@
 import sys
 from pathlib import Path
 
-from tests.benchmarks import generated, reference
+from tests.benchmarks import against_release, generated, reference
 from zonecli.experiments.record import this_machine
 
-suite = {"generated": generated, "reference": reference}[sys.argv[1]].BENCHMARKS
+suites = {"generated": against_release.BENCHMARKS | generated.BENCHMARKS, "reference": reference.BENCHMARKS}
+suite = suites[sys.argv[1]]
 print(this_machine(), flush=True)
 for name in sys.argv[2:] or suite:
     table = suite[name]()

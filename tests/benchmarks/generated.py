@@ -1,22 +1,18 @@
-"""Benchmarks on generated instances and logs."""
+"""Benchmarks on generated instances."""
 
 import statistics
 import sys
-import tempfile
 import tracemalloc
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 import polars as pl
 
 import zonecli
-from tests.benchmarks.measuring import ZONECLI, median_seconds, median_solve, process, solve_in_process
+from tests.benchmarks.measuring import FOLDER, ZONECLI, median_seconds, median_solve, process, solve_in_process
 from zonecli.reports.text_table import TextTable
 from zonecli.reports.wording import percent, seconds_text
 
-SCRATCH = tempfile.TemporaryDirectory(prefix="zonecli-bench-")
-FOLDER = Path(SCRATCH.name)
 MILP_SECONDS = 10
 
 
@@ -153,47 +149,4 @@ def overheads():
     return TextTable("overheads", "Whole processes, with a warm cache", ["What", "Seconds", "Ratio"], rows)
 
 
-def trip_log(rows=2_000_000):
-    stations = zonecli.generate(stations=500).stations
-    pl.DataFrame([{"id": s.id, "lat": s.lat, "lon": s.lon} for s in stations]).write_csv(FOLDER / "stations.csv")
-    random, ids = np.random.default_rng(0), pl.Series([station.id for station in stations])
-    start = pl.Series(np.sort(random.integers(0, 365 * 86_400, rows)) * 1000 + 1_767_225_600_000).cast(
-        pl.Datetime("ms")
-    )
-    log = pl.DataFrame(
-        {
-            "started_at": start,
-            "ended_at": start + pl.Series(random.integers(120, 3600, rows) * 1000).cast(pl.Duration("ms")),
-        }
-    )
-    log = log.with_columns(
-        **{f"{end}_station_id": ids.gather(random.integers(0, 500, rows)) for end in ("start", "end")}
-    )
-    table = []
-    for name, pattern in (("ISO", "%Y-%m-%d %H:%M:%S"), ("US", "%m/%d/%Y %H:%M")):
-        log.write_csv(FOLDER / "trips.csv", datetime_format=pattern)
-        reading = (
-            f"pl.read_csv({str(FOLDER / 'trips.csv')!r}).with_columns(pl.col('^.*_at$').str.to_datetime({pattern!r}))"
-        )
-        files = ["--stations", FOLDER / "stations.csv", "--trips", FOLDER / "trips.csv", "-o", FOLDER / "log.json"]
-        commands = [
-            [sys.executable, "-c", f"import polars as pl; {reading}"],
-            [*ZONECLI, "import", "trips", "--vehicles", 3000, *files],
-        ]
-        theirs, ours = (
-            sorted(runs)[1] for runs in zip(*([process(*c) for c in commands] for _ in range(3)), strict=True)
-        )
-        table.append(
-            [
-                name,
-                f"{theirs.seconds:.2f}",
-                f"{ours.seconds:.2f}",
-                f"{ours.seconds / theirs.seconds:.1f}",
-                f"{ours.megabytes:.0f}",
-            ]
-        )
-    headers = ["Dates", "polars reads it (s)", "import trips (s)", "Ratio", "Peak MB"]
-    return TextTable("trip-log", f"A log of {rows:,} trips, all kept and written; whole processes", headers, table)
-
-
-BENCHMARKS = {function.__name__: function for function in (growth, overheads, linear, trip_log, large)}
+BENCHMARKS = {function.__name__: function for function in (growth, overheads, linear, large)}

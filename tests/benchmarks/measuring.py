@@ -1,10 +1,13 @@
 """Times and peak memory of calls and of whole processes."""
 
+import itertools
 import json
 import statistics
 import subprocess
 import sys
+import tempfile
 import time
+from pathlib import Path
 from typing import NamedTuple
 
 import psutil
@@ -12,12 +15,22 @@ import psutil
 import zonecli
 
 ZONECLI = [sys.executable, "-m", "zonecli"]
+SCRATCH = tempfile.TemporaryDirectory(prefix="zonecli-bench-")
+FOLDER = Path(SCRATCH.name)
+_numbers = itertools.count()
 
 
 class Process(NamedTuple):
     seconds: float
     megabytes: float
     output: str
+
+
+def saved(instance):
+    """The path of a scratch file that holds the instance."""
+    file = FOLDER / f"instance-{next(_numbers)}.json"
+    zonecli.save_instance(instance, file)
+    return file
 
 
 def process(*command):

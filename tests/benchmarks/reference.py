@@ -5,14 +5,14 @@ import json
 import os
 import statistics
 import sys
-from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import zonecli
-from tests.benchmarks.measuring import median_solve, process, solve_in_process
+from tests.benchmarks.against_release import fastest_in_turns, proofs, solver
+from tests.benchmarks.measuring import FOLDER, median_solve, process, solve_in_process
+from tests.release import released_python
 from zonecli.reports.text_table import TextTable
-
-MILP_SECONDS = 120
 
 
 def cases(prefix=""):
@@ -48,26 +48,55 @@ def baseline():
     return TextTable("baseline", "exact on two threads against the C baseline", headers, rows)
 
 
-def study():
-    """The 27 cases of 20 stations. Each solver run has one thread, and two run at a time."""
-    large = [case for case in cases("study/") if case[1] > 1 and len(zonecli.load_instance(case[0]).stations) == 20]
-    third = [case for place, case in enumerate(large) if place % 3 == place // 3 % 3]
+def scale_cases():
+    return [(file.stem, file, zones) for file, zones, *_ in cases("scale/")]
+
+
+def scale():
+    """The scale cases, and a real log's whole days with scarce cars. The release imports it, so both can read it."""
+    log, days = Path(os.environ["ZONECLI_REFERENCE_DATA"], "data/operators/pittsburgh"), FOLDER / "pittsburgh.json"
+    files = ["--stations", log / "stations.csv", "--trips", log / "trips.csv", "-o", days]
+    process(*released_python(), "-m", "zonecli", "import", "trips", *files, "--vehicles", 150)
+    return proofs("scale", "exact on the reference cases", [*scale_cases(), ("pittsburgh, 150 cars", days, 4)])
+
+
+def rules():
+    """The rules are chosen blind, from the first stations of the list, and the sizes leave little room."""
     rows = []
-    for method, chosen, jobs in (("exact", large, 1), ("bd", large, 2), ("milp", third, 2)):
-        flags = ["--method", method, "--time-limit", MILP_SECONDS, "--threads", 2 // jobs]
-        with ThreadPoolExecutor(jobs) as pool:
-            runs = [pool.submit(solve_in_process, file, zones, *flags) for file, zones, *_ in chosen]
-        solutions, megabytes = zip(*(run.result() for run in runs), strict=True)
-        for solution, (_, _, optimum, _) in zip(solutions, chosen, strict=True):
-            assert solution["objective"] - 1e-4 <= optimum <= solution["bound"] + 1e-4
-        seconds = [solution["seconds"] for solution in solutions]
-        proven = f"{sum(solution['status'] == 'optimal' for solution in solutions)}/{len(chosen)}"
-        gap = f"{statistics.mean(solution['gap'] for solution in solutions):.1%}"
-        rows.append(
-            [method, proven, gap, f"{statistics.mean(seconds):.3f}", f"{max(seconds):.3f}", f"{max(megabytes):.0f}"]
-        )
-    headers = ["Method", "Proven", "Mean gap", "Mean (s)", "Slowest (s)", "Peak MB"]
-    return TextTable("study", f"The study's 20-station cases, with {MILP_SECONDS} s a run", headers, rows)
+    with solver([sys.executable]) as solve:
+        for label, file, zones in scale_cases():
+            ids = zonecli.load_instance(file).ids
+            even = len(ids) // zones
+            asked = {
+                "None": {},
+                "Sizes": {"min_stations": max(1, even - 1), "max_stations": even + 2},
+                "Together": {"together": [ids[:2], ids[2:4]]},
+                "Apart": {"apart": [ids[:zones]]},
+                "Destination": {"tariff": "destination"},
+                "Origin": {"tariff": "origin"},
+            }
+            runs = fastest_in_turns(*(partial(solve, file, zones, method="exact", rules=it) for it in asked.values()))
+            assert all(run.status == "optimal" for run in runs)
+            without, *others = (run.seconds for run in runs)
+            rows.append([label, str(zones), *(f"{seconds / without:.1f}" for seconds in others)])
+    return TextTable(
+        "rules", "exact's time under a rule, over its time without", ["Case", "Zones", *list(asked)[1:]], rows
+    )
+
+
+def six_zones():
+    """On every core."""
+    (file, *_), *_ = cases("scale/ample-100")
+    solution = zonecli.solve(zonecli.load_instance(file), 6, method="exact", time_limit=600)
+    row = [
+        f"{solution.statistics.generator_sets:,}",
+        str(solution.settings["threads"]),
+        solution.status,
+        f"{solution.seconds:.0f}",
+    ]
+    return TextTable(
+        "six-zones", "ample-100 with 6 zones", ["Generator sets", "Threads", "Status", "Seconds"], [row], 0
+    )
 
 
 def search():
@@ -82,4 +111,4 @@ def search():
     return TextTable("search-optima", "search on every reference case, with 10 s", headers, [row], 0)
 
 
-BENCHMARKS = {"baseline": baseline, "study": study, "search": search}
+BENCHMARKS = {function.__name__: function for function in (scale, rules, six_zones, baseline, search)}

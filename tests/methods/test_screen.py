@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import zonecli
+from zonecli.methods.zoning import tours
 from zonecli.methods.zoning.engine import Engine
 from zonecli.methods.zoning.walker import Stretch, Walker
 
@@ -52,3 +53,19 @@ def test_the_screen_passes_every_set_whose_bound_beats_the_floor(stations, zones
         if not tied:
             assert wide == wanted
             assert len(narrow) < len(wanted) + 0.3 * len(bounds)
+
+
+@pytest.mark.parametrize("stations", [2, 3, 25])
+def test_the_walking_tour_visits_every_station_once(stations):
+    problem = zonecli.Problem(zonecli.generate(stations=stations), 2)
+    assert sorted(tours.walking_tour(problem.market, problem.ranks, 2)) == list(range(stations))
+
+
+def test_a_reversal_saves_what_it_is_said_to():
+    random = np.random.default_rng(0)
+    cost, weight = random.random((7, 7)), random.random(6)
+    cost += cost.T
+    savings = tours._reversal_savings(cost, weight)
+    for first, last in combinations(range(7), 2):
+        tour = [*range(first), *reversed(range(first, last + 1)), *range(last + 1, 7)]
+        assert savings[first, last] == pytest.approx((np.diag(cost, 1) - cost[tour[:-1], tour[1:]]) @ weight)

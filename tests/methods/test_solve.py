@@ -11,7 +11,8 @@ import zonecli
 from tests import brute_force
 from tests.support import line_instance, write
 from zonecli.methods import exact
-from zonecli.methods.zoning.combinations import short_tour, unrank, unrank_many
+from zonecli.methods.zoning.combinations import unrank, unrank_many
+from zonecli.methods.zoning.tours import short_tour
 
 
 @pytest.fixture(scope="module")

@@ -20,6 +20,7 @@ from zonecli.solving.job import Job
 
 FIRST_STEPS, MOST_STEPS = 20, 500  # of tuning
 TUNING_SHARE = 0.08  # of the time that pricing is expected to take
+TOUR_SHARE = 0.12  # of the walk's time: the most that a better tour may take
 PILOT_SETS = 128  # random sets that show how much there will be to price
 # Pricing for t seconds deserves a search for a better plan of SEARCH_SHARE * t at first, and later of the root of
 # t * SEARCH_SECONDS, since a good plan comes early. The rest of the walk counts for little: no plan shortens it.
@@ -46,7 +47,9 @@ class Proof:
     def __init__(self, job: Job, pool: ThreadPoolExecutor) -> None:
         self.job, self.pool = job, pool
         with job.building():
-            self.engine = Engine.of(job.problem, job.halt, keep_queues=False)
+            walking = min(workload.screen_seconds(job.market, job.zones), job.settings.time_limit)
+            tour_pays = workload.tour_seconds(job.market) < TOUR_SHARE * walking
+            self.engine = Engine.of(job.problem, job.halt, keep_queues=False, for_walking=tour_pays)
             self.search = self._tune_and_search(np.random.default_rng(job.settings.seed))
             self.walk = Walk(job, self.engine, self._floor())
         # With a gap, a plan between the first and the floor would make the result depend on the clock.

@@ -17,7 +17,7 @@ RESTART_SHARE = 0.15
 MOST_REPLACED = 3  # generators that a start may swap for any other stations
 NEAREST, NEARBY = 3, 0.15  # a nudged generator moves within so many stations, plus this share of a zone's
 FIRST_PENALTIES = (0.003, 3.0)  # for a unit of breach, in typical rides: each descent draws one from this range
-# Up to these sizes, swaps are priced exactly and ties are branched on.
+# Up to these sizes, the fees of each swap are priced exactly.
 SMALL_STATIONS, SMALL_REQUESTS = 200, 3_000
 TUNING_STEPS = 100
 LEAST_DESCENTS = 2  # one from the job's plan, and one from elsewhere
@@ -98,6 +98,8 @@ class LocalSearch:
             starts[0] = self.elite_sets()[0]
         least, most = np.log(FIRST_PENALTIES)
         penalties = self.engine.market.typical_ride * np.exp(self.random.uniform(least, most, size))
+        if not self.elite:
+            penalties[:] = np.inf  # any valid plan first
         each = pool.map if min(size, self.job.threads) > 1 and self.slot_seconds > THREADED_SECONDS else map
         for descended in each(self.descent.run, starts, penalties):
             self.descents += 1

@@ -1,5 +1,6 @@
 """One descent of the local search: swap one generator at a time for the best other station, until no swap gains."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ from zonecli.methods.zoning.kernels.data import EXACT, FEE_BY_FEE, NOTHING
 LEAST_WORK = 10_000  # for pricing the swaps of one slot, in requests replayed
 PRICINGS_A_SLOT = 3  # and enough more to price about so many zonings
 POLISH_WORK = 50  # times that, for the fees of a descent's last plan
-PENALTY_GROWTH, PENALTY_RAISES = 6, 4
+PENALTY_GROWTH, PENALTY_ROUNDS = 6, 4
 
 
 class Descended(NamedTuple):
@@ -26,6 +27,8 @@ class Descent:
 
     def __init__(self, engine: Engine, effort: int) -> None:
         self.engine, self.effort = engine, effort
+        # A bound that leaves ties open favours the sets with many, which only exact pricing can put right.
+        self.ties_free = effort == EXACT
         self.work = LEAST_WORK + PRICINGS_A_SLOT * (len(engine.market.top) + engine.stations)
 
     def run(self, places: np.ndarray, penalty: float) -> Descended:
@@ -37,8 +40,9 @@ class Descent:
         best, slot, settled = None, 0, 0
         while settled < engine.zones and not engine.halt[0]:
             floor = best.value if best else NOTHING
-            sets, bounds, breaches = self._swaps(places, slot)
-            hopeful = np.flatnonzero((bounds > floor) & (breaches == 0))
+            sets = self._swaps(places, slot)
+            bounds = engine.bounds(sets, self.ties_free)
+            hopeful = np.flatnonzero(bounds > floor)
             ranked = sets[hopeful[np.argsort(-bounds[hopeful], kind="stable")]]
             if len(ranked) and (found := engine.price(ranked, floor, self.effort, self.work)):
                 best, places, settled = found, engine.place_on_tour[found.generators], 0
@@ -48,23 +52,29 @@ class Descent:
         return Descended(places, 0, best)
 
     def _mend(self, places: np.ndarray, penalty: float) -> tuple[np.ndarray, int]:
-        """Descend on the bound less the penalty, and raise the penalty whenever that ends with the rules broken."""
-        breach = int(self.engine.rate(places[None])[1][0])
-        for raises in range(PENALTY_RAISES + 1):
+        """Descend on the bound less the penalty, and raise the penalty whenever that ends with the rules broken.
+
+        The last penalty is infinite: only the breach then counts, which is also far quicker to work out.
+        """
+        engine = self.engine
+        breach = int(engine.breaches(places[None])[0])
+        finite = [penalty * PENALTY_GROWTH**raises for raises in range(PENALTY_ROUNDS) if penalty < math.inf]
+        for cost in [*finite, math.inf]:
             slot = settled = 0
-            while breach and settled < self.engine.zones and not self.engine.halt[0]:
-                sets, bounds, breaches = self._swaps(places, slot)
-                # In the last round only the breach counts.
-                scores = bounds - penalty * breaches if raises < PENALTY_RAISES else -breaches
+            while breach and settled < engine.zones and not engine.halt[0]:
+                sets = self._swaps(places, slot)
+                breaches = engine.breaches(sets)
+                scores = -breaches
+                if cost < math.inf:
+                    scores = engine.bounds_without_rules(sets, self.ties_free) - cost * breaches
                 best, present = scores.argmax(), (sets[:, slot] == places[slot]).argmax()
                 if scores[best] > scores[present]:
                     places, breach, settled = sets[best], int(breaches[best]), 0
-                slot, settled = (slot + 1) % self.engine.zones, settled + 1
-            penalty *= PENALTY_GROWTH
+                slot, settled = (slot + 1) % engine.zones, settled + 1
         return places, breach
 
-    def _swaps(self, places: np.ndarray, slot: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The sets with any station in this slot, in the order of the tour, with their bounds and breaches."""
+    def _swaps(self, places: np.ndarray, slot: int) -> np.ndarray:
+        """The sets with any station in this slot, in the order of the tour."""
         engine = self.engine
         is_free = np.ones(engine.stations, bool)
         is_free[places] = False
@@ -72,5 +82,4 @@ class Descent:
         sets = np.empty((engine.stations - engine.zones + 1, engine.zones), np.int64)
         sets[:] = places
         sets[:, slot] = is_free.nonzero()[0]
-        # A bound that leaves ties open favours the sets with many, which only exact pricing can put right.
-        return sets, *engine.rate(sets, ties_free=self.effort == EXACT)
+        return sets

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from zonecli.methods.zoning.bounds import ZONINGS_A_STEP, Tuner, cells_of, own_cells
-from zonecli.methods.zoning.combinations import short_tour, unrank_many
+from zonecli.methods.zoning.combinations import unrank_many
 from zonecli.methods.zoning.kernels.data import (
     EXACT,
     NOTHING,
@@ -23,9 +23,11 @@ from zonecli.methods.zoning.kernels.data import (
     demand_of,
     new_scratch,
 )
+from zonecli.methods.zoning.kernels.rules import breach_sets
 from zonecli.methods.zoning.kernels.table import bound_sets
 from zonecli.methods.zoning.kernels.zonings import price_sets
 from zonecli.methods.zoning.tariffs import full_table, under_tariff, without_queues
+from zonecli.methods.zoning.tours import short_tour, walking_tour
 from zonecli.problem.instance import Instance
 from zonecli.problem.market import Market, aligned_zeros
 from zonecli.problem.plan import Plan
@@ -88,10 +90,11 @@ class Engine:
             self.weights = weights
 
     @classmethod
-    def of(cls, problem: Problem, halt: np.ndarray, keep_queues: bool = True) -> "Engine":
+    def of(cls, problem: Problem, halt: np.ndarray, keep_queues: bool = True, for_walking: bool = False) -> "Engine":
         """The engine for a problem's zones, rules and tariff.
 
         The origin tariff is much quicker without `keep_queues`, but `weights` then has no requests and no ceilings.
+        `for_walking` takes a tour that suits the walk of `exact`.
         Given zones are the one zoning of the set `given_generators(problem)`.
         """
         tariff, market = problem.rules.tariff, under_tariff(problem.market, problem.rules.tariff)
@@ -101,6 +104,8 @@ class Engine:
             # With ranks that favour a station's own zone, any one station of each zone generates exactly these zones.
             zone = problem.given_zones.zone
             ranks, tour = (zone[:, None] != zone).astype(np.int16), np.arange(len(zone))
+        elif for_walking:
+            ranks, tour = problem.ranks, walking_tour(market, problem.ranks, problem.zones)
         else:
             ranks, tour = problem.ranks, short_tour(problem.instance.distances)
         network = build_network(market, ranks, tour, problem.zones, tariff != "pair", problem.zone_rules)
@@ -160,17 +165,29 @@ class Engine:
         tuner.tighten(own_cells(self.market), int(np.clip(SAMPLE_CELLS // (1 + len(self.market.top)), *OWN_FEE_STEPS)))
         return tuner.weights(np.empty(0, np.uint32)).total_best
 
-    def rate(self, sets: np.ndarray, ties_free: bool = True) -> tuple[np.ndarray, np.ndarray]:
-        """Each set's bound, and its breach of the rules. Sets that a halt leaves out get an infinite bound."""
-        scratch = self._scratch()
-        scratch.sets, scratch.bounds, scratch.breaches = sets, np.full(len(sets), np.inf), np.zeros(len(sets), np.int64)
-        bound_sets(self.network, self.weights, scratch, ties_free)
-        return scratch.bounds, scratch.breaches
+    def breaches(self, sets: np.ndarray) -> np.ndarray:
+        """How far each set is from the rules. Above zero, it has no valid plan."""
+        breaches = np.zeros(len(sets), np.int64)
+        if self.network.has_rules:
+            scratch = self._scratch()
+            scratch.sets, scratch.breaches = sets, breaches
+            breach_sets(self.network, scratch)
+        return breaches
 
-    def bounds(self, sets: np.ndarray) -> np.ndarray:
+    def bounds(self, sets: np.ndarray, ties_free: bool = True) -> np.ndarray:
         """No valid plan of a set earns more than its bound. It is minus infinity where the rules plainly allow none."""
-        bounds, breaches = self.rate(sets)
-        return np.where(breaches > 0, NOTHING, bounds)
+        if not self.network.has_rules:
+            return self.bounds_without_rules(sets, ties_free)
+        bounds, allowed = np.full(len(sets), NOTHING), self.breaches(sets) == 0
+        bounds[allowed] = self.bounds_without_rules(sets[allowed], ties_free)
+        return bounds
+
+    def bounds_without_rules(self, sets: np.ndarray, ties_free: bool = True) -> np.ndarray:
+        """Unless `ties_free`, each tie goes to the earlier slot. Sets that a halt leaves out get an infinite bound."""
+        scratch = self._scratch()
+        scratch.sets, scratch.bounds = sets, np.full(len(sets), np.inf)
+        bound_sets(self.network, self.weights, scratch, ties_free)
+        return scratch.bounds
 
     def all_bounds(self) -> np.ndarray:
         """Every set's bound, in lexicographic order."""

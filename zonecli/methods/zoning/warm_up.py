@@ -23,7 +23,7 @@ def _stand_in() -> Engine:
     first, money = np.zeros(2, np.int32), np.ones(2)
     customers = Customers(first, first + 1, money, money, money - 1, first)  # two for one car, at the lower fee only
     instance = Instance("warm-up", (0.0, 1.0), (Station("a", 0, 0, 1), Station("b", 0, 1, 0)), customers)
-    return Engine.of(Problem(instance, 2), np.zeros(1))
+    return Engine.of(Problem(instance, 2, rules={"max_stations": 1}), np.zeros(1))
 
 
 # What runs each group of kernels.

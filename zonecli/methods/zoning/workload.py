@@ -12,10 +12,11 @@ from zonecli.problem.rules import Tariff
 
 CALL_SECONDS = 20e-6  # a step in Python around a kernel
 SET_SECONDS, ARC_SECONDS = 100e-9, 3e-9  # to bound a listed set, and to move one of a station's pairs
-SCREEN_SPEED_UP = 6
+SCREEN_SPEED_UP = 4
 REPLAY_SECONDS = 2e-9  # a request
 PRICING_SECONDS, REPLAYS_A_ROW = 1.5e-6, 4
 TUNING_SECONDS, STATE_SECONDS = 60e-9, 0.3e-9  # a step takes this for each request, and each state of its queue
+TOUR_SECONDS = 8e-9
 YEAR = 31_557_600
 
 
@@ -29,6 +30,12 @@ def bound_seconds(market: Market, zones: int) -> float:
 def screen_seconds(market: Market, zones: int) -> float:
     """For the walk of `exact` on one thread, if it had nothing to price."""
     return math.comb(len(market.station_pairs) - 1, zones) * bound_seconds(market, zones) / SCREEN_SPEED_UP
+
+
+def tour_seconds(market: Market) -> float:
+    """For `tours.walking_tour`."""
+    stations = len(market.station_pairs) - 1
+    return stations * (3 * CALL_SECONDS + TOUR_SECONDS * stations**2)
 
 
 def pricing_seconds(market: Market, zones: int, tariff: Tariff) -> float:

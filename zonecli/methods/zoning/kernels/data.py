@@ -1,5 +1,6 @@
 """What the kernels read, and the scratch space that each thread writes."""
 
+import math
 from itertools import combinations
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ MOST_QUEUE_STATES = 2_000_000
 NOTHING = -np.inf  # the value of no plan
 UNLIMITED = 2**62  # work
 BLOCK = 32  # stations compared at once
+CELLS_A_GROUP = 4  # cells of the table that are read at once
 FARTHEST = int(np.iinfo(np.int16).max)  # a rank behind every generator's
 
 # How hard to try when pricing a zoning.
@@ -72,6 +74,7 @@ class Network(Struct):
     arc_kind: Array
     arc_pairs: Array
     cell: Array
+    cell_groups: int
     has_rules: int
     min_stations: int
     max_stations: int
@@ -82,7 +85,7 @@ class Network(Struct):
 class Arcs(NamedTuple):
     """Station pairs, each seen from both its ends.
 
-    An arc's place in a table of zone pairs is `Network.cell[its own end's zone, kind + its other end's zone]`.
+    An arc's place in a table of zone pairs is `cell[its own end's zone, kind + its other end's zone]`.
     """
 
     start: np.ndarray  # station i has the arcs from start[i] to start[i + 1] - 1
@@ -168,7 +171,8 @@ def build_network(
         station_arcs=arcs.start,
         arc_other=arcs.other,
         arc_kind=arcs.kind,
-        cell=_cells_by_kind(zones),
+        cell=cells_by_kind(_table_cells(zones)),
+        cell_groups=_groups(zones),
         arc_pairs=arcs.pair,
         has_rules=bool(rules.min_stations > 1 or rules.max_stations < stations or together or apart),
         min_stations=rules.min_stations,
@@ -190,13 +194,21 @@ def list_arcs(origin: np.ndarray, destination: np.ndarray, stations: int, zones:
     return Arcs(start, other[order].astype(np.uint16), kind[order].astype(np.uint16), pair[order].astype(np.uint32))
 
 
-def _cells_by_kind(zones: int) -> np.ndarray:
-    """A table has a row of `zones + 1` cells for each origin zone."""
-    own, other = np.indices((zones + 1, zones + 1))
-    leaving, arriving, round_trip = (
-        origin * (zones + 1) + destination for origin, destination in ((own, other), (other, own), (own, own))
-    )
-    return np.hstack([leaving, arriving, round_trip]).astype(np.uint16)
+def cells_by_kind(cell: np.ndarray) -> np.ndarray:
+    """From `cell[origin zone, destination zone]`, the extra zone included, to what `Arcs` needs."""
+    round_trip = np.broadcast_to(np.diag(cell)[:, None], cell.shape)
+    return np.hstack([cell, cell.T, round_trip]).astype(np.uint16)
+
+
+def _table_cells(zones: int) -> np.ndarray:
+    """The real zone pairs come first, row by row and padded to whole groups. The extra zone's cells follow."""
+    cell = _groups(zones) * CELLS_A_GROUP + np.add.outer(np.arange(zones + 1), np.arange(zones + 1)) % (zones + 1)
+    cell[:zones, :zones] = np.arange(zones * zones).reshape(zones, zones)
+    return cell
+
+
+def _groups(zones: int) -> int:
+    return math.ceil(zones * zones / CELLS_A_GROUP)
 
 
 def in_parts(rows: np.ndarray, width: int, dtype: type = np.int32) -> np.ndarray:
@@ -233,7 +245,7 @@ def new_scratch(market: Market, network: Network, halt: np.ndarray, shared_best:
         generators=whole(zones),
         drawn_zone=aligned_zeros((stations,), np.int16),
         zone=aligned_zeros((stations,), np.int16),
-        table=aligned_zeros((lanes // LANES, (zones + 1) ** 2 * LANES), np.int32),
+        table=aligned_zeros((lanes // LANES, (int(network.cell.max()) + 1) * LANES), np.int32),
         tied=whole(stations),
         row_bound=floats(zones),
         row_scarcity=whole(zones),

@@ -131,13 +131,18 @@ def _fee_by_fee(demand: Demand, weights: Array, ceiling: Array, scratch: Scratch
 @inlined
 def _group_by_deciding_cell(demand: Demand, scratch: Scratch) -> None:
     """Chain each queue to the last cell with a choice that it depends on: its slack is known there."""
+    last_with_choice = 0
     for cell in range(len(scratch.trial)):
         scratch.first_decided[cell] = -1
+        if scratch.options[cell] > 1:
+            last_with_choice = cell
     for index in range(scratch.row_queues):
         queue, last = scratch.queues[index], 0
         for request in range(demand.queue_start[queue], demand.queue_start[queue + 1]):
             cell = scratch.zone[demand.destination[request]]
             last = cell if (cell > last) & (scratch.options[cell] > 1) else last
+            if last == last_with_choice:
+                break
         scratch.next_decided[queue] = scratch.first_decided[last]
         scratch.first_decided[last] = queue
 

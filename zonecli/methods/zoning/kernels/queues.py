@@ -18,7 +18,7 @@ def tunable(demand: Demand, queue: int) -> bool:
     return (size + 2) * (demand.queue_cars[queue] + 1) <= MOST_QUEUE_STATES
 
 
-@helper
+@inlined
 def queue_slack(demand: Demand, weights: Array, ceiling: Array, scratch: Scratch, queue: int) -> float:
     """Ceiling plus weights minus profit, at the fees in `trial`. It is never negative."""
     slack, cars = ceiling[queue], demand.queue_cars[queue]

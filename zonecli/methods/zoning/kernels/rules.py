@@ -1,9 +1,18 @@
 """How far a zoning is from the rules on its zones."""
 
 from zonecli.methods.zoning.kernels import simd
-from zonecli.methods.zoning.kernels.data import Network
-from zonecli.methods.zoning.kernels.jit import helper
+from zonecli.methods.zoning.kernels.data import Network, Scratch
+from zonecli.methods.zoning.kernels.jit import helper, kernel
 from zonecli.methods.zoning.kernels.structs import Array
+from zonecli.methods.zoning.kernels.table import draw_zones
+
+
+@kernel
+def breach_sets(network: Network, scratch: Scratch) -> None:
+    """Fill in `breaches` for `sets`."""
+    for index in range(len(scratch.sets)):
+        draw_zones(network, scratch, index, True)
+        scratch.breaches[index] = breach(network, scratch.drawn_zone)
 
 
 @helper

@@ -16,7 +16,7 @@ The table holds *gains*: regrets less the regret at the lowest fee. That saves a
 import numpy as np
 
 from zonecli.methods.zoning.kernels import simd
-from zonecli.methods.zoning.kernels.data import BLOCK, FARTHEST, Network, Weights, in_parts, list_arcs
+from zonecli.methods.zoning.kernels.data import BLOCK, FARTHEST, Network, Weights, cells_by_kind, in_parts, list_arcs
 from zonecli.methods.zoning.kernels.jit import helper, inlined, kernel
 from zonecli.methods.zoning.kernels.simd import Lanes
 from zonecli.methods.zoning.kernels.structs import Array, Struct
@@ -37,6 +37,7 @@ class Gains(Struct):
     station_arcs: Array
     arc_other: Array
     arc_kind: Array
+    cell: Array  # the table has a row of `zones + 1` cells for each origin zone
     arc_gain: Array  # `.by4[part, arc]`
     total_gain: Array  # `.by4[part, 0]`
     best_gain: Array  # [station]: the sum over its pairs of each one's highest gain
@@ -99,6 +100,7 @@ def gains_of(market: Market, network: Network, weights: Weights, lane_type: type
         station_arcs=arcs.start,
         arc_other=arcs.other,
         arc_kind=arcs.kind,
+        cell=cells_by_kind(np.arange((network.zones + 1) ** 2).reshape(network.zones + 1, -1)),
         arc_gain=in_parts(pair_gain[arcs.pair], LEVELS_A_PART, lane_type),
         total_gain=in_parts(gain.sum(axis=0, keepdims=True), LEVELS_A_PART, lane_type),
         best_gain=by_station(both_ends, np.tile(-regret[:, 0], 2)),
@@ -236,8 +238,8 @@ def _move(network: Network, gains: Gains, sieve: Sieve, station: int) -> None:
             other = gains.arc_other[arc]
             across = gains.arc_kind[arc] + sieve.zone[other]
             gain = simd.by_rows(gains.arc_gain.by4[part, arc]) & simd.by_columns(sieve.kept.by8[other])
-            table[part, network.cell[old_zone, across]] -= gain & simd.by_columns(old_kept)
-            table[part, network.cell[zone, across]] += gain & simd.by_columns(kept)
+            table[part, gains.cell[old_zone, across]] -= gain & simd.by_columns(old_kept)
+            table[part, gains.cell[zone, across]] += gain & simd.by_columns(kept)
     sieve.zone[station], sieve.kept.by8[station] = zone, kept
     sieve.undecided += int(zone == network.zones) - int(old_zone == network.zones)
 

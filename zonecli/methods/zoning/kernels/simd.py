@@ -140,11 +140,11 @@ def by_columns(_: Any, eight: Any) -> Any:
     return _as_table(eight, [column for _ in range(ROWS) for column in range(COLUMNS)])
 
 
-def _fold(builder: Any, vector: Any, width: int) -> Any:
-    """Lay the upper half over the lower and keep the larger, until `width` lanes are left."""
+def _fold(builder: Any, vector: Any, width: int, operation: Callable[[Any, Any, Any], Any]) -> Any:
+    """Combine the lower half with the upper, until `width` lanes are left."""
     while (size := vector.type.count) > width:
         lower, upper = _pick(builder, vector, range(size // 2)), _pick(builder, vector, range(size // 2, size))
-        vector = _larger(builder, lower, upper)
+        vector = operation(builder, lower, upper)
     return vector
 
 
@@ -152,17 +152,38 @@ def _fold(builder: Any, vector: Any, width: int) -> Any:
 def column_maxima(_: Any, table: Any) -> Any:
     """The largest in each column of such a table."""
     result = Vector(table.dtype, COLUMNS)
-    return result(table), lambda context, builder, _, values: _fold(builder, values[0], result.width)
+    return result(table), lambda context, builder, _, values: _fold(builder, values[0], COLUMNS, _larger)
+
+
+@intrinsic
+def row_maxima(_: Any, table: Any) -> Any:
+    """The largest in each row of such a table."""
+
+    def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        transposed = (row * COLUMNS + column for column in range(COLUMNS) for row in range(ROWS))
+        return _fold(builder, _pick(builder, values[0], transposed), ROWS, _larger)
+
+    return Vector(table.dtype, ROWS)(table), emit
+
+
+def _to_one_number(vector: Any, operation: Callable[[Any, Any, Any], Any]) -> Any:
+    def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        one_lane = _fold(builder, values[0], 1, operation)
+        return builder.sext(builder.extract_element(one_lane, ir.IntType(32)(0)), ir.IntType(64))
+
+    return types.int64(vector), emit
 
 
 @intrinsic
 def highest(_: Any, vector: Any) -> Any:
     """The largest of a vector's whole numbers."""
+    return _to_one_number(vector, _larger)
 
-    def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        return builder.sext(builder.extract_element(_fold(builder, values[0], 1), ir.IntType(32)(0)), ir.IntType(64))
 
-    return types.int64(vector), emit
+@intrinsic
+def total(_: Any, vector: Any) -> Any:
+    """Their sum, which must fit a lane."""
+    return _to_one_number(vector, _add)
 
 
 @intrinsic

@@ -47,10 +47,14 @@ class Struct:
     """
 
     def __init__(self, **fields: Any) -> None:
-        words = np.zeros((len(fields), FIELD_WORDS), np.int64)
+        words = np.zeros(len(fields) * FIELD_WORDS, np.int64)
         layout = tuple((name, _kind(value)) for name, value in fields.items())
-        struct_type = _struct_type(type(self).__name__, layout)
-        vars(self).update(_words=words, _address=words.ctypes.data, _numba_type_=struct_type)
+        vars(self).update(
+            _numba_type_=_struct_type(type(self).__name__, layout),
+            _address=words.ctypes.data,
+            _as_whole=words.data,
+            _as_floats=words.view(np.float64).data,
+        )
         for name, value in fields.items():
             setattr(self, name, value)
 
@@ -64,20 +68,20 @@ class Struct:
         def __getattr__(self, name: str) -> Any:
             if name not in self._numba_type_.places:
                 raise AttributeError(name)
-            place, kind = self._numba_type_.places[name], self._numba_type_.kinds[name]
-            return (self._words.view(np.float64) if kind is types.float64 else self._words).item(place, 0)
+            words = self._as_floats if self._numba_type_.kinds[name] is types.float64 else self._as_whole
+            return words[self._numba_type_.places[name]]
 
         def __setattr__(self, name: str, value: Any) -> None:
-            place, kind = self._numba_type_.places[name], self._numba_type_.kinds[name]
+            place, kind, words = self._numba_type_.places[name], self._numba_type_.kinds[name], self._as_whole
             if kind is types.float64:
-                self._words.view(np.float64)[place, 0] = value
+                self._as_floats[place] = value
             elif kind is types.int64:
-                self._words[place, 0] = value
+                words[place] = value
             elif _kind(value) is kind:
                 if not (value.flags.c_contiguous and value.flags.aligned):
                     value = value.copy()
-                vars(self)[name] = value
-                self._words[place] = value.ctypes.data, len(value), value.shape[-1]
+                vars(self)[name], words[place + ADDRESS] = value, value.ctypes.data
+                words[place + LENGTH], words[place + ROW_LENGTH] = len(value), value.shape[-1]
             else:
                 raise TypeError(f"{name} should be {kind}, but it is {_kind(value)}.")
 
@@ -85,7 +89,7 @@ class Struct:
 class _StructType(types.Type):
     def __init__(self, name: str, layout: tuple[tuple[str, Any], ...]) -> None:
         self.kinds = dict(layout)
-        self.places = {field: place for place, field in enumerate(self.kinds)}
+        self.places = {field: number * FIELD_WORDS for number, field in enumerate(self.kinds)}
         super().__init__(name)
 
     @property
@@ -163,7 +167,7 @@ class _VectorsTyping(AttributeTemplate):
 
 
 def _field_pointer(context: Any, builder: Any, struct: _StructType, words: Any, field: str) -> Any:
-    pointer = builder.gep(words, [WORD(FIELD_WORDS * struct.places[field])], inbounds=True)
+    pointer = builder.gep(words, [WORD(struct.places[field])], inbounds=True)
     if isinstance(struct.kinds[field], _ArrayType):
         return pointer
     return builder.bitcast(pointer, context.get_value_type(struct.kinds[field]).as_pointer())

@@ -10,14 +10,13 @@ own best fees, which no zone could beat.
 from zonecli.methods.zoning.kernels import simd
 from zonecli.methods.zoning.kernels.data import BLOCK, FARTHEST, Network, Scratch, Weights
 from zonecli.methods.zoning.kernels.jit import helper, inlined, kernel
-from zonecli.methods.zoning.kernels.rules import breach
 from zonecli.methods.zoning.kernels.simd import Lanes
 from zonecli.methods.zoning.kernels.structs import latest
 
 
 @kernel
 def bound_sets(network: Network, weights: Weights, scratch: Scratch, ties_free: bool) -> None:
-    """Fill in `bounds` and `breaches` for `sets`. It is quickest where each set is much like the one before.
+    """Fill in `bounds` for `sets`. It is quickest where each set is much like the one before.
 
     Unless `ties_free`, the bound is for ties that go to the earlier slot.
     """
@@ -25,20 +24,17 @@ def bound_sets(network: Network, weights: Weights, scratch: Scratch, ties_free: 
     for index in range(len(scratch.sets)):
         if latest(scratch.halt):
             return
-        draw_zones(network, scratch, index, True)
-        scratch.breaches[index] = breach(network, scratch.drawn_zone)
-        if not ties_free:
-            draw_zones(network, scratch, index, False)
+        draw_zones(network, scratch, index, ties_free)
         follow_drawn_zones(network, weights, scratch)
         scratch.bounds[index] = zoning_bound(network, weights, scratch)
 
 
 @helper
 def clear_table(network: Network, scratch: Scratch) -> None:
-    """Leave every station undecided. The extra zone's cells are never read, so zeros will do there."""
+    """Leave every station undecided. The extra zone's cells are never read, so anything will do there."""
     for part in range(len(scratch.table)):
-        for cell in range((network.zones + 1) * (network.zones + 1)):
-            scratch.table.by8[part, cell] = 0
+        for group in range(network.cell_groups):
+            scratch.table.by32[part, group] = 0
     for block in range(network.blocks):
         scratch.zone.by32[block] = network.zones
 
@@ -98,16 +94,19 @@ def move(network: Network, weights: Weights, scratch: Scratch, station: int, zon
 @helper
 def zoning_bound(network: Network, weights: Weights, scratch: Scratch) -> float:
     """No plan earns more, wherever the undecided stations go."""
-    regret = 0
-    for origin in range(network.zones):
-        regret += row_regret(network, scratch, origin)
-    return weights.total_best + weights.step * regret
+    table, regret = scratch.table.by32, simd.filled(scratch.table.by4[0, 0], 0)
+    for group in range(network.cell_groups):
+        best = table[0, group]
+        for part in range(1, len(table)):
+            best = simd.larger(best, table[part, group])
+        regret += simd.row_maxima(best)
+    return weights.total_best + weights.step * simd.total(regret)
 
 
-@inlined
+@helper
 def row_regret(network: Network, scratch: Scratch, origin: int) -> int:
     """What the pairs that start in a zone must give up by sharing fees, in steps."""
-    regret, first = 0, origin * (network.zones + 1)
+    regret, first = 0, origin * network.zones
     for cell in range(first, first + network.zones):
         best = scratch.table.by8[0, cell]
         for part in range(1, len(scratch.table)):

@@ -15,7 +15,8 @@ from zonecli.methods.zoning.kernels.table import (
     zoning_bound,
 )
 
-MOVE_WORK = 30  # trying a tied station in a zone takes about as long as replaying so many requests
+FEW_TIES = 4  # with limited work, branching on more would spend it all on the first set
+MOVE_WORK = 10  # trying a tied station in a zone takes about as long as replaying so many requests
 
 
 @kernel
@@ -33,12 +34,12 @@ def price_sets(demand: Demand, network: Network, weights: Weights, scratch: Scra
         if zoning_bound(network, weights, scratch) < _target(demand, scratch):
             continue
         tied = _list_tied(network, scratch)
-        if tied and not exhaustive:  # branching may not get as far as a good plan, or any
+        if tied and not exhaustive:
             _place_ties_by_trial(network, weights, scratch, tied)
             if not breach(network, scratch.zone):
                 _price_zoning(demand, network, weights, scratch)
             follow_drawn_zones(network, weights, scratch)
-        if not tied or scratch.effort == EXACT:
+        if not tied or exhaustive or (scratch.effort == EXACT and tied <= FEW_TIES):
             _branch_on_ties(demand, network, weights, scratch, tied)
 
 
@@ -68,16 +69,14 @@ def _list_tied(network: Network, scratch: Scratch) -> int:
     return count
 
 
-@helper
+@inlined
 def _nearest_zones(network: Network, scratch: Scratch, station: int) -> int:
     """A bit for each zone that the station may join."""
     nearest, zones = FARTHEST, 0
     for slot in range(network.zones):
         rank = network.ranks[scratch.generators[slot], station]
-        if rank < nearest:
-            nearest, zones = rank, 0
-        if rank == nearest:
-            zones |= 1 << slot
+        zones = (0 if rank < nearest else zones) | (rank <= nearest) << slot
+        nearest = rank if rank < nearest else nearest
     return zones
 
 
