@@ -17,6 +17,7 @@ from zonecli.solving.job import Job
 from zonecli.solving.settings import BendersSettings
 
 TUNING_STEPS = 300  # a few hundredths of a second at the paper's size, where more steps gain little
+TUNED_SETS = 64
 
 prepare = warm_up_bounds
 
@@ -45,7 +46,7 @@ def _branch_on_tessellations(job: Job) -> None:
     with job.building():
         cuts = _queue_cuts(job)
         engine = cuts.engine
-        sets = GeneratorSets(engine.network.tour, job.zones, engine.all_bounds() * job.market.unit)
+        sets = _bounded_sets(job, engine)
         job.checkpoint()
         tree = Tree(job, cuts.decomposition(), sets, switches.mixed_cuts)
     job.statistics["priced"] = 0
@@ -53,6 +54,16 @@ def _branch_on_tessellations(job: Job) -> None:
         tree.run(after_master=ZoningCuts(job, engine).add)
     else:
         tree.run()
+
+
+def _bounded_sets(job: Job, engine: Engine) -> GeneratorSets:
+    bounds = engine.all_bounds()
+    if job.settings.bd.tuned_weights and len(job.market.queue_cars):
+        # Weights for random sets rule out the many poor ones. The masters meet only the best, so tune to those too.
+        best = GeneratorSets(engine.network.tour, job.zones, bounds).places(0, TUNED_SETS)
+        engine.tune_to(best, TUNING_STEPS)
+        bounds = np.minimum(bounds, engine.all_bounds())
+    return GeneratorSets(engine.network.tour, job.zones, bounds * job.market.unit)
 
 
 def _queue_cuts(job: Job) -> QueueCuts:
