@@ -21,7 +21,7 @@ from zonecli.reports.wording import percent
 
 # What numba compiles for on an x86 machine without AVX-512.
 AVX2_ONLY = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+fma,+bmi,+bmi2,+lzcnt,+popcnt"}
-TURNS, SECONDS_A_CASE = 5, 6  # fewer turns once a case has taken so long
+TURNS, SECONDS_A_CASE = 5, 3  # fewer turns once a case has taken so long
 AUTO_SECONDS = 5
 
 

@@ -58,11 +58,15 @@ class _PlainLibrary(codegen.JITCodeLibrary):
         super().__init__(generator, name)
         self._attribute = attribute
 
-    def _optimize_functions(self, module: Any) -> None:
-        module.data_layout = self._codegen._data_layout
+    def add_ir_module(self, module: Any) -> None:
+        """Take the helper's code, and give it the attribute."""
         for function in module.functions:
             if not function.is_declaration:
-                function.add_function_attribute(self._attribute)
+                function.attributes.add(self._attribute)
+        super().add_ir_module(module)
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
 
     def _optimize_final_module(self) -> None:
         pass
