@@ -90,7 +90,7 @@ def test_queue_cuts_hold_for_all_fees_and_are_tight_at_their_candidate(seed):
         first, stop = market.queue_start[cut.part : cut.part + 2]
         profit, cars = 0, market.queue_cars[cut.part]
         for request, level in zip(range(first, stop), levels, strict=True):
-            if cars and level <= market.top[request]:
+            if cars and level <= market.highest_fee_level[request]:
                 profit, cars = profit + market.margin[request] + market.fees[level], cars - 1
         return cut.constant + cut.weights[np.arange(stop - first), levels].sum() - profit * market.unit
 

@@ -75,7 +75,7 @@ def test_an_engine_that_keeps_its_queues_bounds_and_prices_under_the_rules():
             found = engine.price(np.array(list(combinations(range(engine.stations), zones))))
             assert job.offer(found.plan(job.instance)) == pytest.approx(best, abs=1e-7)
             assert engine.all_bounds().max() >= found.value
-            assert len(engine.weights.request) == len(job.market.top)
+            assert len(engine.weights.request) == len(job.market.margin)
             checked += 1
     assert checked > 20
 

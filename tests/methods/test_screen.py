@@ -46,8 +46,8 @@ def test_the_walk_meets_every_set_once(stations, zones):
 def test_the_screen_passes_every_set_whose_bound_beats_the_floor(stations, zones, levels, tariff, tied):
     engine = engine_for(stations, zones, levels, tied, tariff)
     bounds, every_set = engine.all_bounds(), np.array(list(combinations(range(stations), zones)))
-    for floor in np.quantile(bounds, [0.3, 0.8, 0.99], method="lower") - engine.market.grain:
-        wanted = set(map(tuple, every_set[bounds >= floor + engine.market.grain].tolist()))
+    for floor in np.quantile(bounds, [0.3, 0.8, 0.99], method="lower") - engine.market.profit_step:
+        wanted = set(map(tuple, every_set[bounds >= floor + engine.market.profit_step].tolist()))
         wide, narrow = (set(passing(engine, lane_type, floor)[0]) for lane_type in (np.int32, np.int16))
         assert wanted <= wide & narrow
         if not tied:

@@ -6,7 +6,10 @@ EXAMPLE = "zonecli compile"
 
 
 def command() -> None:
-    """Compile every kernel now, so that no later run has to: for an image, or a cluster's workers."""
+    """Compile the kernels now, so that no later run has to.
+
+    For an image, or a cluster's workers.
+    """
     from zonecli.cli.console import say
     from zonecli.cli.progress import step_progress
     from zonecli.methods.whole_day import search as whole_day

@@ -131,14 +131,14 @@ class Proof:
         """The gap applies to the first plan alone, which keeps the result the same on any number of threads."""
         if self.search.best is None:
             return NOTHING
-        value, grain = self.search.best.value, self.engine.market.grain
-        return value + grain * math.floor(INSIDE_THE_GAP * self.job.settings.gap * abs(value) / grain)
+        value, profit_step = self.search.best.value, self.engine.market.profit_step
+        return value + profit_step * math.floor(INSIDE_THE_GAP * self.job.settings.gap * abs(value) / profit_step)
 
     def _conclude(self) -> None:
         job, engine, best = self.job, self.engine, self.walk.best
         if best:
             # Equal fees may have come out either way under the threads' changing targets; alone they cannot.
-            again = engine.price(engine.place_on_tour[best.generators][None], best.value - engine.market.grain)
+            again = engine.price(engine.place_on_tour[best.generators][None], best.value - engine.market.profit_step)
             job.offer((again or best).plan(job.instance))
         job.tighten_in_units(max(self.walk.floor, best.value if best else NOTHING))
 

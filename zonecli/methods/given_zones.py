@@ -20,7 +20,7 @@ def run(job: Job) -> None:
         engine.tune_to(generators, TUNING_STEPS)
         job.tighten_in_units(engine.bounds(generators)[0])
     # Just below that plan, so that the method finds its equal, and is credited with it.
-    floor = Found.of(job.plan, job.problem).value - engine.market.grain if job.plan else NOTHING
+    floor = Found.of(job.plan, job.problem).value - engine.market.profit_step if job.plan else NOTHING
     for effort in (FEE_BY_FEE, EXACT):
         if not job.finished and (found := engine.price(generators, floor, effort)):
             job.offer(replace(found.plan(job.instance), generators=None))

@@ -54,7 +54,7 @@ def run(job: Job) -> None:
 
 def effort_for(engine: Engine) -> int:
     """How hard a descent can afford to try with each swap."""
-    is_small = engine.stations <= SMALL_STATIONS and len(engine.market.top) <= SMALL_REQUESTS
+    is_small = engine.stations <= SMALL_STATIONS and len(engine.market.margin) <= SMALL_REQUESTS
     return EXACT if is_small else GREEDY
 
 

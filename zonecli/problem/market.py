@@ -24,7 +24,7 @@ class Market(NamedTuple):
 
     levels: int
     fees: np.ndarray  # [lane]
-    grain: float  # every plan's value is a multiple of this
+    profit_step: float  # every plan's value is a multiple of this
     unit: float  # money a scenario, for each unit of value
     rounding: float  # no plan's true value is further than this from its value in whole units
     typical_ride: float  # the median margin, plus the finest step between two fees
@@ -33,7 +33,7 @@ class Market(NamedTuple):
     station_pairs: np.ndarray  # station i starts the pairs station_pairs[i] to station_pairs[i + 1] - 1
     pair_origin: np.ndarray
     pair_destination: np.ndarray
-    pair_tops: np.ndarray  # bit l is set if level l is some request's highest
+    pair_highest_levels: np.ndarray  # bit l is set if level l is some request's highest
     ample_profit: np.ndarray  # [pair, lane]
     # Scarce queues, sorted by station.
     station_queues: np.ndarray
@@ -42,16 +42,16 @@ class Market(NamedTuple):
     # Their requests, in order of arrival.
     pair: np.ndarray
     destination: np.ndarray
-    top: np.ndarray  # the highest level accepted
+    highest_fee_level: np.ndarray  # that the request accepts
     margin: np.ndarray  # what the ride earns before the fee
 
     def bound_in_money(self, bound: float) -> float:
-        """From a bound in units. No plan lies between two grains, and each may have been rounded."""
-        return float(np.floor(bound / self.grain) * self.grain + self.rounding) * self.unit
+        """From a bound in units. No plan lies between two profit steps, and each may have been rounded."""
+        return float(np.floor(bound / self.profit_step) * self.profit_step + self.rounding) * self.unit
 
     def queue_profits(self, levels: np.ndarray) -> np.ndarray:
         """What each scarce queue earns when its requests meet these levels."""
-        queue, accepts = queue_of_request(self), levels <= self.top
+        queue, accepts = queue_of_request(self), levels <= self.highest_fee_level
         rents = accepts & (count_ahead(accepts, self.queue_start) < self.queue_cars[queue])
         return np.bincount(queue, rents * (self.margin + self.fees[levels]), minlength=len(self.queue_cars))
 
@@ -67,34 +67,34 @@ def build_market(instance: Instance, ride_bonus: float = 0.0) -> Market:
     stations, levels = len(instance.stations), len(instance.fees)
     queues = _servable(instance)
     requests, sizes = queues.customers, np.diff(queues.start)
-    top = np.searchsorted(instance.fees, requests.max_fee, side="right") - 1
+    highest = np.searchsorted(instance.fees, requests.max_fee, side="right") - 1
     true_margin = requests.fare - requests.cost + ride_bonus
     # A fee that nobody accepts is never earned, so its size must not cost the others their precision.
-    true_fees = np.array(instance.fees)[np.minimum(np.arange(levels + -levels % LANES), top.max(initial=0))]
-    reach = np.abs(true_margin) + np.maximum(abs(true_fees[0]), np.abs(true_fees[top]))
+    true_fees = np.array(instance.fees)[np.minimum(np.arange(levels + -levels % LANES), highest.max(initial=0))]
+    reach = np.abs(true_margin) + np.maximum(abs(true_fees[0]), np.abs(true_fees[highest]))
     steps = np.unique(true_fees)
     stakes = np.abs(true_margin) + (np.diff(steps).min() if len(steps) > 1 else abs(steps[0]))
     scale = 10.0 ** min(FINEST_DECIMALS, math.floor(math.log10(EXACT_TOTAL / max(1, reach.sum(), abs(true_fees[0])))))
     margin, fees = np.rint(true_margin * scale), np.rint(true_fees * scale)
-    rounding = np.abs(true_margin * scale - margin).sum() + len(top) * np.abs(true_fees * scale - fees).max()
+    rounding = np.abs(true_margin * scale - margin).sum() + len(highest) * np.abs(true_fees * scale - fees).max()
 
     codes, pair = np.unique(requests.origin.astype(np.int64) * stations + requests.destination, return_inverse=True)
-    pair_tops = np.zeros(len(codes), np.int64)
-    np.bitwise_or.at(pair_tops, pair, 1 << top)
+    pair_highest_levels = np.zeros(len(codes), np.int64)
+    np.bitwise_or.at(pair_highest_levels, pair, 1 << highest)
 
     queue_station = requests.origin[queues.start[:-1]]
     is_scarce = sizes > instance.vehicles[queue_station]
     scarce = np.repeat(is_scarce, sizes)
     ample_profit = aligned_zeros((len(codes), len(fees)), np.float64)
     for lane, fee in enumerate(fees):
-        rents = ~scarce & (top >= min(lane, levels - 1))
+        rents = ~scarce & (highest >= min(lane, levels - 1))
         ample_profit[:, lane] = np.bincount(pair[rents], margin[rents] + fee, minlength=len(codes))
 
     every_station = np.arange(stations + 1)
     return Market(
         levels=levels,
         fees=fees,
-        grain=float(np.gcd.reduce(np.concatenate([margin, fees]).astype(np.int64)) or 1),
+        profit_step=float(np.gcd.reduce(np.concatenate([margin, fees]).astype(np.int64)) or 1),
         unit=1 / (scale * instance.scenarios),
         rounding=float(rounding),
         typical_ride=float(np.median(stakes[stakes > 0]) * scale) if stakes.any() else 0.0,
@@ -102,14 +102,14 @@ def build_market(instance: Instance, ride_bonus: float = 0.0) -> Market:
         station_pairs=_indices(np.searchsorted(codes // stations, every_station)),
         pair_origin=_indices(codes // stations),
         pair_destination=_indices(codes % stations),
-        pair_tops=pair_tops,
+        pair_highest_levels=pair_highest_levels,
         ample_profit=ample_profit,
         station_queues=_indices(np.searchsorted(queue_station[is_scarce], every_station)),
         queue_start=_indices(np.append(0, np.cumsum(sizes[is_scarce]))),
         queue_cars=_indices(instance.vehicles[queue_station[is_scarce]]),
         pair=_indices(pair[scarce]),
         destination=_indices(requests.destination[scarce]),
-        top=_indices(top[scarce]),
+        highest_fee_level=_indices(highest[scarce]),
         margin=margin[scarce],
     )
 
@@ -125,7 +125,7 @@ def simple_bound(market: Market) -> float:
 
 def best_rides(market: Market) -> np.ndarray:
     """The most that each request of a scarce queue can add: its ride at its highest fee, or nothing."""
-    return np.maximum(market.margin + market.fees[market.top], 0)
+    return np.maximum(market.margin + market.fees[market.highest_fee_level], 0)
 
 
 def queue_of_request(market: Market) -> np.ndarray:

@@ -68,7 +68,7 @@ def add_compact_allocation(blocks: Blocks, market: Market, money: float) -> Expr
 
     With c cars, the first c requests are sure to find one. Only the later ones need a binary that says so.
     """
-    pairs, pair_fee, top = market_pairs(market), blocks.model.pair_fee, market.top.tolist()
+    pairs, pair_fee, highest = market_pairs(market), blocks.model.pair_fee, market.highest_fee_level.tolist()
     cars_of: dict[int, int] = {}
     first_of: dict[int, int] = {}
     for (first, stop), cars in zip(pairwise(market.queue_start.tolist()), market.queue_cars.tolist(), strict=True):
@@ -77,7 +77,7 @@ def add_compact_allocation(blocks: Blocks, market: Market, money: float) -> Expr
     late = [(request,) for request in cars_of]
     car_left = blocks.variables("car_left", cars_of)
     taken = blocks.variables("taken_before", cars_of, pyo.NonNegativeReals)
-    late_rides = [(request, level) for request in cars_of for level in range(top[request] + 1)]
+    late_rides = [(request, level) for request in cars_of for level in range(highest[request] + 1)]
     rents_late = blocks.variables("rents", late_rides, pyo.UnitInterval)
 
     def offered(request: int, level: int) -> Expression:
@@ -87,7 +87,7 @@ def add_compact_allocation(blocks: Blocks, market: Market, money: float) -> Expr
         return rents_late[request, level] if request in cars_of else offered(request, level)
 
     def served(request: int) -> Expression:
-        return sum(rents(request, level) for level in range(top[request] + 1))
+        return sum(rents(request, level) for level in range(highest[request] + 1))
 
     @blocks.rows(late)
     def count_cars_taken(request: int) -> Expression:
@@ -113,11 +113,13 @@ def add_compact_allocation(blocks: Blocks, market: Market, money: float) -> Expr
 
     @blocks.rows(late)
     def must_be_served(request: int) -> Expression:
-        accepts = sum(offered(request, level) for level in range(top[request] + 1))
+        accepts = sum(offered(request, level) for level in range(highest[request] + 1))
         return served(request) >= accepts + car_left[request] - 1
 
     profits = ((market.margin[:, None] + market.fees) * money).tolist()
-    scarce = pyo.quicksum(profits[r][level] * rents(r, level) for r in range(len(top)) for level in range(top[r] + 1))
+    scarce = pyo.quicksum(
+        profits[r][level] * rents(r, level) for r in range(len(highest)) for level in range(highest[r] + 1)
+    )
     return weighted_fees(blocks, pairs, market.ample_profit * money) + scarce
 
 

@@ -56,7 +56,7 @@ def cutoff(job: Job) -> float:
 def _profit_steps(job: Job, size: float) -> tuple[float, float, float]:
     """The step between two plans' profits, or 0 if a solver cannot see it; twice its noise; and our rounding."""
     market, noise = job.market, 2 * tolerances.solver_noise(size, job.money_scale)
-    step, rounding = market.grain * market.unit, market.rounding * market.unit
+    step, rounding = market.profit_step * market.unit, market.rounding * market.unit
     return (step if step > 2 * noise > 4 * rounding else 0.0), noise, rounding
 
 

@@ -31,7 +31,7 @@ def compact_size(job: Job) -> Size:
     """Of `milp`, and near enough of the one master of `bd`."""
     market, stations = job.market, len(job.instance.stations)
     link = (stations**2 + len(market.pair_origin)) * stations * market.levels
-    allocation = len(market.top) * (5 + market.levels)
+    allocation = len(market.margin) * (5 + market.levels)
     return Size(link + allocation, 4 * (link + allocation) + stations**3 / 2)
 
 

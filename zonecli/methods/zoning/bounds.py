@@ -87,7 +87,7 @@ class Tuner:
 
     def _steps(self, cells: np.ndarray, count: int) -> Iterator[int]:
         """Adopt the sample, and count the steps until they are done or the job is stopped."""
-        if not len(self.market.top):
+        if not len(self.market.margin):
             return
         self.draft.cells = cells
         self.draft.table = aligned_zeros((int(cells.max()) + 1, len(self.market.fees)), np.float64)
@@ -113,7 +113,7 @@ def _first_weights(market: Market) -> tuple[np.ndarray, np.ndarray]:
     Charge each ride a rent for its car. A queue earns at most the rent of all its cars, plus what each request would
     earn above the rent. A good rent is the profit of the best ride that gets no car, at a middling fee.
     """
-    queue, accepted = queue_of_request(market), np.arange(len(market.fees)) <= market.top[:, None]
+    queue, accepted = queue_of_request(market), np.arange(len(market.fees)) <= market.highest_fee_level[:, None]
     profit = np.maximum(market.margin[:, None] + market.fees, 0) * accepted
     middling = profit[:, (market.levels - 1) // 2]
     rent = middling[np.lexsort((-middling, queue))][market.queue_start[:-1] + market.queue_cars]

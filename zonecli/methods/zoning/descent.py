@@ -29,7 +29,7 @@ class Descent:
         self.engine, self.effort = engine, effort
         # A bound that leaves ties open favours the sets with many, which only exact pricing can put right.
         self.ties_free = effort == EXACT
-        self.work = LEAST_WORK + PRICINGS_A_SLOT * (len(engine.market.top) + engine.stations)
+        self.work = LEAST_WORK + PRICINGS_A_SLOT * (len(engine.market.margin) + engine.stations)
 
     def run(self, places: np.ndarray, penalty: float) -> Descended:
         """Descend from a set. If it breaks the rules, first mend that, each unit of breach costing `penalty`."""

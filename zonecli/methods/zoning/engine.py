@@ -135,13 +135,13 @@ class Engine:
 
     def tune(self, random: np.random.Generator, steps: int) -> None:
         """Tighten the bound on random sets. Tuning to the best sets alone would leave it loose on the many others."""
-        if len(self.market.top):
+        if len(self.market.margin):
             sample = min(SAMPLE, SAMPLE_CELLS // len(self.market.pair_origin), ZONINGS_A_STEP * steps)
             self.tune_to(self.random_sets(random, max(sample, ZONINGS_A_STEP)), steps)
 
     def tune_to(self, sets: np.ndarray, steps: int) -> None:
         """Tighten the bound on these sets. Each fee's expected effect is a start that saves most of the steps."""
-        if len(self.market.top):
+        if len(self.market.margin):
             cells = self._cells(sets)
             self._tuner.expect(cells[:EXPECTING_SAMPLE], EXPECTING_ROUNDS)
             self._tuner.tighten(cells, steps)
@@ -149,7 +149,7 @@ class Engine:
 
     def expect(self, sets: np.ndarray) -> None:
         """Make the weights each fee's expected effect in zonings like these: good for ranking, though a loose bound."""
-        if len(self.market.top):
+        if len(self.market.margin):
             self._tuner.expect(self._cells(sets), EXPECTING_ROUNDS)
             self.weights = self._tuner.weights(self.network.arc_pairs, trimmed=False)
 
@@ -162,7 +162,9 @@ class Engine:
     def own_fee_bound(self) -> float:
         """A bound on every plan: each station pair takes its own fee, with weights tuned to that."""
         tuner = Tuner(self.market, self._demand, self._scratch())
-        tuner.tighten(own_cells(self.market), int(np.clip(SAMPLE_CELLS // (1 + len(self.market.top)), *OWN_FEE_STEPS)))
+        tuner.tighten(
+            own_cells(self.market), int(np.clip(SAMPLE_CELLS // (1 + len(self.market.margin)), *OWN_FEE_STEPS))
+        )
         return tuner.weights(np.empty(0, np.uint32)).total_best
 
     def breaches(self, sets: np.ndarray) -> np.ndarray:

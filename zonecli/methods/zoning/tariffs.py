@@ -18,13 +18,13 @@ def under_tariff(market: Market, tariff: Tariff) -> Market:
     stations, merged = np.unique(deciding_end, return_inverse=True)
     ample_profit = aligned_zeros((len(stations), len(market.fees)), np.float64)
     np.add.at(ample_profit, merged, market.ample_profit)
-    pair_tops = np.zeros(len(stations), np.int64)
-    np.bitwise_or.at(pair_tops, merged, market.pair_tops)
+    pair_highest_levels = np.zeros(len(stations), np.int64)
+    np.bitwise_or.at(pair_highest_levels, merged, market.pair_highest_levels)
     return market._replace(
         station_pairs=np.searchsorted(stations, np.arange(len(market.station_pairs))).astype(np.uint32),
         pair_origin=stations,
         pair_destination=stations,
-        pair_tops=pair_tops,
+        pair_highest_levels=pair_highest_levels,
         ample_profit=ample_profit,
         pair=merged[market.pair].astype(np.uint32),
         destination=deciding_end[market.pair],
@@ -36,11 +36,13 @@ def without_queues(market: Market) -> Market:
     ample_profit = aligned_zeros(market.ample_profit.shape, np.float64)
     queue_pair = market.pair[market.queue_start[:-1]]
     for level in range(market.levels):
-        profits = market.queue_profits(np.full(len(market.top), level))
+        profits = market.queue_profits(np.full(len(market.margin), level))
         ample_profit[:, level] = np.bincount(queue_pair, profits, minlength=len(ample_profit))
     ample_profit[:, market.levels :] = ample_profit[:, market.levels - 1, None]
     ample_profit += market.ample_profit
-    emptied = {name: getattr(market, name)[:0] for name in ("queue_cars", "pair", "destination", "top", "margin")}
+    emptied = {
+        name: getattr(market, name)[:0] for name in ("queue_cars", "pair", "destination", "highest_fee_level", "margin")
+    }
     return market._replace(
         ample_profit=ample_profit,
         station_queues=np.zeros_like(market.station_queues),

@@ -83,7 +83,7 @@ class Walker:
     def _least_gain(self, floor: float) -> int:
         """What the screen's bound must reach for a set to be worth pricing."""
         engine, weights = self.engine, self.engine.weights
-        target = floor + engine.market.grain
+        target = floor + engine.market.profit_step
         if engine.shared_best is not None:
             target = max(target, engine.shared_best[0])
         if target == -math.inf:

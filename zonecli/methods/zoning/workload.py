@@ -41,13 +41,13 @@ def tour_seconds(market: Market) -> float:
 def pricing_seconds(market: Market, zones: int, tariff: Tariff) -> float:
     """To refute a zoning that passed the bound, which usually takes one of its rows."""
     rows = zones if tariff == "pair" else 1
-    return PRICING_SECONDS + REPLAYS_A_ROW * REPLAY_SECONDS * len(market.top) / rows
+    return PRICING_SECONDS + REPLAYS_A_ROW * REPLAY_SECONDS * len(market.margin) / rows
 
 
 def tuning_step_seconds(market: Market) -> float:
     """For one subgradient step."""
     states = float(np.diff(market.queue_start).astype(float) @ market.queue_cars)
-    return CALL_SECONDS + TUNING_SECONDS * len(market.top) + STATE_SECONDS * states
+    return CALL_SECONDS + TUNING_SECONDS * len(market.margin) + STATE_SECONDS * states
 
 
 def duration_in_words(seconds: float) -> str:

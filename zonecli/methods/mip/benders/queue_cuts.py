@@ -65,7 +65,7 @@ class QueueCuts:
         candidate's in the ceiling's dynamic programme.
         """
         market, base = self.market, self.engine.weights.request
-        queue, declined = queue_of_request(market), market.top[:, None] + 1
+        queue, declined = queue_of_request(market), market.highest_fee_level[:, None] + 1
         # To a queue, all the fees that a request declines are one and the same.
         is_other = np.minimum(np.arange(base.shape[1]), declined) != np.minimum(levels[:, None], declined)
         tight_ceiling = profits - np.bincount(queue, base[np.arange(len(levels)), levels])

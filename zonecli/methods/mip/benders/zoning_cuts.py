@@ -28,7 +28,9 @@ class ZoningCuts:
         if queue.bound <= job.good_enough:
             return
         sets = queue.sets.places(queue.settled_sets, queue.settled_sets + self.batch)
-        incumbent = round(job.objective / market.unit / market.grain) * market.grain if job.plan else -math.inf
+        incumbent = (
+            round(job.objective / market.unit / market.profit_step) * market.profit_step if job.plan else -math.inf
+        )
         found = self.engine.price(sets, incumbent)
         if found:
             job.offer(found.plan(job.instance))

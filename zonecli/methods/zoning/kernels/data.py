@@ -29,17 +29,17 @@ class Demand(Struct):
 
     levels: int
     fees: Array
-    grain: float
+    profit_step: float
     station_pairs: Array
     pair_destination: Array
-    pair_tops: Array
+    pair_highest_levels: Array
     ample_profit: Array
     station_queues: Array
     queue_start: Array
     queue_cars: Array
     pair: Array
     destination: Array
-    top: Array
+    highest_fee_level: Array
     margin: Array
 
 
@@ -224,7 +224,7 @@ def in_parts(rows: np.ndarray, width: int, dtype: type = np.int32) -> np.ndarray
 def new_scratch(market: Market, network: Network, halt: np.ndarray, shared_best: np.ndarray) -> Scratch:
     """Scratch space of the right sizes."""
     zones, stations, lanes = network.zones, network.blocks * BLOCK, len(market.fees)
-    queues, requests = len(market.queue_cars), len(market.top)
+    queues, requests = len(market.queue_cars), len(market.margin)
     states = (np.diff(market.queue_start).astype(np.int64) + 2) * (market.queue_cars.astype(np.int64) + 1)
 
     def whole(*shape: int) -> np.ndarray:

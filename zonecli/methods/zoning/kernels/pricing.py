@@ -27,7 +27,7 @@ def price_row(demand: Demand, network: Network, weights: Weights, scratch: Scrat
     request_weights, ceiling, nodes = weights.request, weights.ceiling, FIRST_NODES
     while True:
         bound = _list_options(scratch)
-        if bound < higher(needed, scratch.row_value + demand.grain):
+        if bound < higher(needed, scratch.row_value + demand.profit_step):
             break
         if scratch.effort != EXACT or nodes > FIRST_NODES:
             _fee_by_fee(demand, request_weights, ceiling, scratch, row, bound)
@@ -59,7 +59,7 @@ def _gather(demand: Demand, network: Network, weights: Weights, scratch: Scratch
         for part in range(parts):
             for pair in range(demand.station_pairs[station], demand.station_pairs[station + 1]):
                 cell = scratch.zone[demand.pair_destination[pair]]
-                scratch.useful[cell] |= demand.pair_tops[pair]
+                scratch.useful[cell] |= demand.pair_highest_levels[pair]
                 table[cell, part] += weights.pair.by8[pair, part]
         for queue in range(demand.station_queues[station], demand.station_queues[station + 1]):
             scratch.queues[count] = queue
@@ -153,7 +153,7 @@ def _branch(
 ) -> bool:
     """Try the rows depth first, least loss first. False if the nodes ran out before the rows did."""
     _group_by_deciding_cell(demand, scratch)
-    needed = higher(needed, scratch.row_value + demand.grain)
+    needed = higher(needed, scratch.row_value + demand.profit_step)
     cell, scratch.choice[0], scratch.remaining[0] = 0, 0, bound
     while cell >= 0:
         option = scratch.choice[cell]
@@ -172,7 +172,7 @@ def _branch(
             continue
         if cell == len(scratch.trial) - 1:
             _keep_trial(scratch, row, remaining)
-            needed = remaining + demand.grain
+            needed = remaining + demand.profit_step
         else:
             cell += 1
             scratch.choice[cell], scratch.remaining[cell] = 0, remaining
@@ -201,9 +201,9 @@ def _retune(demand: Demand, scratch: Scratch, row: int, needed: float, steps: in
                 scratch.ceiling[queue] = ceiling
         bound = _list_options(scratch)
         _keep_trial(scratch, row, bound - _total_slack(demand, scratch.request_weights, scratch.ceiling, scratch))
-        excess = bound - higher(needed - demand.grain, scratch.row_value)
+        excess = bound - higher(needed - demand.profit_step, scratch.row_value)
         disagreements = _shift_weights(demand, scratch, 0)
-        if step == steps or excess < demand.grain or not disagreements or latest(scratch.halt):
+        if step == steps or excess < demand.profit_step or not disagreements or latest(scratch.halt):
             return
         _shift_weights(demand, scratch, math.ceil(excess / (2 * disagreements)))
 

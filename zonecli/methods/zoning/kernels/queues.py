@@ -25,7 +25,7 @@ def queue_slack(demand: Demand, weights: Array, ceiling: Array, scratch: Scratch
     first, stop = demand.queue_start[queue], demand.queue_start[queue + 1]
     for request in range(first, stop):
         level = scratch.trial[scratch.zone[demand.destination[request]]]
-        rents = (level <= demand.top[request]) & (cars > 0)
+        rents = (level <= demand.highest_fee_level[request]) & (cars > 0)
         slack += weights[request, level] - rents * (demand.margin[request] + demand.fees[level])
         cars -= rents
     scratch.work_left -= stop - first
@@ -37,11 +37,11 @@ def best_responses(demand: Demand, weights: Array, request: int) -> tuple[float,
     """The highest profit minus weight, and its level, among the fees that the request accepts and that it declines."""
     rents = declines = NOTHING
     rents_level = declines_level = 0
-    for level in range(demand.top[request] + 1):
+    for level in range(demand.highest_fee_level[request] + 1):
         excess = demand.margin[request] + demand.fees[level] - weights[request, level]
         if excess > rents:
             rents, rents_level = excess, level
-    for level in range(demand.top[request] + 1, demand.levels):
+    for level in range(demand.highest_fee_level[request] + 1, demand.levels):
         if -weights[request, level] > declines:
             declines, declines_level = -weights[request, level], level
     return rents, rents_level, declines, declines_level

@@ -61,16 +61,16 @@ def step_weights(demand: Demand, draft: Draft, scratch: Scratch, size: float) ->
             continue
         queue_ceiling(demand, weights, scratch, queue)
         for request in range(demand.queue_start[queue], demand.queue_start[queue + 1]):
-            top, picked, pair = demand.top[request], scratch.path[request], demand.pair[request]
+            highest, picked, pair = demand.highest_fee_level[request], scratch.path[request], demand.pair[request]
             declined = 0.0
             for level in range(demand.levels):
                 change = size * draft.stake[queue] * ((level == picked) - draft.share[pair, level])
-                if level <= top:
+                if level <= highest:
                     weights[request, level] += change
                 else:
                     declined += change
             # To the queue, all the fees that a request declines are one and the same.
-            for level in range(top + 1, demand.levels):
+            for level in range(highest + 1, demand.levels):
                 weights[request, level] += declined
 
 
@@ -105,7 +105,7 @@ def _trim(demand: Demand, weights: Array, to_go: Array, queue: int, ceiling: flo
             if_declines = higher(if_declines, to_go[so_far + left] + to_go[after + left])
         for level in range(demand.levels):
             ride = demand.margin[request] + demand.fees[level]
-            reach = higher(if_no_car, if_rents + ride if level <= demand.top[request] else if_declines)
+            reach = higher(if_no_car, if_rents + ride if level <= demand.highest_fee_level[request] else if_declines)
             weights[request, level] -= math.floor(trim * (ceiling - reach + weights[request, level]))
         rents, _, declines, _ = best_responses(demand, weights, request)
         to_go[so_far] -= weights[request, lightest_level(demand, weights, request)]
@@ -145,14 +145,14 @@ def expect_weights(demand: Demand, draft: Draft, scratch: Scratch) -> None:
                 to_go[chance + left] -= accepts * likely
             for level in range(demand.levels):
                 gain = has_car * (demand.margin[request] + demand.fees[level]) - forgone
-                draft.request[request, level] = gain if level <= demand.top[request] else 0.0
+                draft.request[request, level] = gain if level <= demand.highest_fee_level[request] else 0.0
 
 
 @inlined
 def _expected_ride(demand: Demand, share: Array, request: int) -> tuple[float, float]:
     """The chance that the request accepts its fee, and what it is expected to earn with a car at hand."""
     accepts = earns = 0.0
-    for level in range(demand.top[request] + 1):
+    for level in range(demand.highest_fee_level[request] + 1):
         accepts += share[demand.pair[request], level]
         earns += share[demand.pair[request], level] * (demand.margin[request] + demand.fees[level])
     return accepts, earns

@@ -55,7 +55,7 @@ def _target(demand: Demand, scratch: Scratch) -> float:
     A plan must beat this thread's best, but need only equal another's. So each slice of the walk
     reports its first optimal plan however the threads happen to run, and the earliest slice wins.
     """
-    own, others = scratch.best_value + demand.grain, latest(scratch.shared_best)
+    own, others = scratch.best_value + demand.profit_step, latest(scratch.shared_best)
     return own if own > others else others
 
 
