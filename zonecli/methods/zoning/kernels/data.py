@@ -123,7 +123,9 @@ class Scratch(Struct):
     options: Array  # [cell]: how many
     option_level: Array  # [cell, option], best first
     option_loss: Array
-    choice: Array  # [cell]: an option
+    choice: Array  # an option for each cell, or in the branching for each depth
+    cell_at: Array  # [depth]
+    depth_of: Array  # [cell]
     trial: Array  # [cell]: a level
     remaining: Array
     row_queues: int
@@ -258,6 +260,8 @@ def new_scratch(market: Market, network: Network, halt: np.ndarray, shared_best:
         option_level=whole(zones, lanes),
         option_loss=floats(zones, lanes),
         choice=whole(zones),
+        cell_at=whole(zones),
+        depth_of=whole(zones),
         trial=whole(zones),
         remaining=floats(zones),
         row_queues=0,

@@ -129,19 +129,35 @@ def _fee_by_fee(demand: Demand, weights: Array, ceiling: Array, scratch: Scratch
 
 
 @inlined
-def _group_by_deciding_cell(demand: Demand, scratch: Scratch) -> None:
-    """Chain each queue to the last cell with a choice that it depends on: its slack is known there."""
-    last_with_choice = 0
-    for cell in range(len(scratch.trial)):
-        scratch.first_decided[cell] = -1
-        if scratch.options[cell] > 1:
-            last_with_choice = cell
+def _firmness(scratch: Scratch, cell: int) -> float:
+    """What it costs to move the cell from its best level."""
+    return scratch.option_loss[cell, 1] if scratch.options[cell] > 1 else math.inf
+
+
+@inlined
+def _order_cells(scratch: Scratch) -> None:
+    """Firm cells first. They have the most requests, whose queues then need no replay for each choice of the rest."""
+    cells = len(scratch.trial)
+    for cell in range(cells):
+        depth, own = 0, _firmness(scratch, cell)
+        for other in range(cells):
+            others = _firmness(scratch, other)
+            depth += (others > own) | ((others == own) & (other < cell))
+        scratch.depth_of[cell], scratch.cell_at[depth] = depth, cell
+
+
+@inlined
+def _chain_queues(demand: Demand, scratch: Scratch) -> None:
+    """Chain each queue to the depth of the last cell that it depends on: its slack is known there."""
+    deepest = len(scratch.trial) - 1
+    for depth in range(deepest + 1):
+        scratch.first_decided[depth] = -1
     for index in range(scratch.row_queues):
         queue, last = scratch.queues[index], 0
         for request in range(demand.queue_start[queue], demand.queue_start[queue + 1]):
-            cell = scratch.zone[demand.destination[request]]
-            last = cell if (cell > last) & (scratch.options[cell] > 1) else last
-            if last == last_with_choice:
+            depth = scratch.depth_of[scratch.zone[demand.destination[request]]]
+            last = depth if depth > last else last
+            if last == deepest:
                 break
         scratch.next_decided[queue] = scratch.first_decided[last]
         scratch.first_decided[last] = queue
@@ -152,30 +168,31 @@ def _branch(
     demand: Demand, weights: Array, ceiling: Array, scratch: Scratch, row: int, bound: float, needed: float, nodes: int
 ) -> bool:
     """Try the rows depth first, least loss first. False if the nodes ran out before the rows did."""
-    _group_by_deciding_cell(demand, scratch)
+    _order_cells(scratch)
+    _chain_queues(demand, scratch)
     needed = higher(needed, scratch.row_value + demand.profit_step)
-    cell, scratch.choice[0], scratch.remaining[0] = 0, 0, bound
-    while cell >= 0:
-        option = scratch.choice[cell]
-        if option == scratch.options[cell] or scratch.remaining[cell] - scratch.option_loss[cell, option] < needed:
-            cell -= 1
+    depth, scratch.choice[0], scratch.remaining[0] = 0, 0, bound
+    while depth >= 0:
+        cell, option = scratch.cell_at[depth], scratch.choice[depth]
+        if option == scratch.options[cell] or scratch.remaining[depth] - scratch.option_loss[cell, option] < needed:
+            depth -= 1
             continue
         nodes -= 1
         if nodes < 0 or latest(scratch.halt):
             return False
-        scratch.choice[cell], scratch.trial[cell] = option + 1, scratch.option_level[cell, option]
-        remaining, queue = scratch.remaining[cell] - scratch.option_loss[cell, option], scratch.first_decided[cell]
+        scratch.choice[depth], scratch.trial[cell] = option + 1, scratch.option_level[cell, option]
+        remaining, queue = scratch.remaining[depth] - scratch.option_loss[cell, option], scratch.first_decided[depth]
         while queue >= 0 and remaining >= needed:
             remaining -= queue_slack(demand, weights, ceiling, scratch, queue)
             queue = scratch.next_decided[queue]
         if remaining < needed:
             continue
-        if cell == len(scratch.trial) - 1:
+        if depth == len(scratch.trial) - 1:
             _keep_trial(scratch, row, remaining)
             needed = remaining + demand.profit_step
         else:
-            cell += 1
-            scratch.choice[cell], scratch.remaining[cell] = 0, remaining
+            depth += 1
+            scratch.choice[depth], scratch.remaining[depth] = 0, remaining
     return True
 
 
