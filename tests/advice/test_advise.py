@@ -247,3 +247,29 @@ def test_a_shift_in_demand_is_pointed_out_and_not_acted_on():
     assert (advice.recommendation, advice.flat_in_hindsight.fee) == ("keep", 3)
     assert advice.flat_in_hindsight.gain == pytest.approx(trips_a_day * (0.85**3 * 4 - 1), rel=0.01)
     assert "the best flat fee for the test days was 3 EUR" in advice_words.reasons(advice)[-1]
+
+
+def one_way_street(cars):
+    """Each day two short trips and then a long one leave A, all of which took place."""
+    day = [("07:00", 2), ("07:10", 2), ("07:20", 60)]
+    trips = [f"2026-03-{date:02} {clock},A,B,{minutes}" for date in range(1, 13) for clock, minutes in day]
+    write("trips.csv", "\n".join(["start,origin,destination,duration (min)", *trips]))
+    write("stations.csv", f"id,lat,lon,vehicles\nA,55.6,12.5,{cars}\nB,55.6,12.51,0\n")
+    return zonecli.import_trips("stations.csv", "trips.csv", fees=[0, 1], cost_per_km=0, fee_sensitivity=0.5)
+
+
+def test_a_gain_that_rests_on_a_shortage_in_the_model_says_so():
+    # With two cars, a fee frees one for the long trip. With three, it only loses half of all three trips.
+    advice = zonecli.advise(one_way_street(cars=2), max_zones=1)
+    assert (advice.recommendation, advice.shortage.unserved_trips) == ("flat", 1)
+    fares = 0.3 * (2 + 2 + 60)
+    assert advice.shortage.gain_without.gain == pytest.approx((fares + 3) / 2 - fares)
+    assert "1.0 logged trips a day find no car" in " ".join(advice.warnings)
+    assert "make -8.10 EUR a day" in " ".join(advice.warnings)
+    assert zonecli.advise(one_way_street(cars=3), max_zones=1).recommendation == "keep"
+
+
+def test_a_turned_down_plan_that_gained_is_not_called_no_gain(advised):
+    *_, advice = advised
+    assert advice.candidate.over_today.shown
+    assert "failed another check" in advice_words.outcome(advice.model_copy(update={"recommendation": "keep"}))

@@ -17,10 +17,11 @@ from zonecli.advice.demand import Demand, Draws, Effort, expected_demand
 from zonecli.advice.options import TestDays
 from zonecli.advice.plan_file import for_the_log, unsolved
 from zonecli.advice.request import AdviceSettings, Question, question_of
-from zonecli.advice.result import Advice, Candidate, FeeResponse, Option, Recommendation, ShapeScore
+from zonecli.advice.result import Advice, Candidate, FeeResponse, Option, Recommendation, ShapeScore, Shortage
 from zonecli.advice.shapes import FLAT, Fitter, Shape, shapes_to_try
+from zonecli.advice.shortage import shortage
 from zonecli.advice.supplied import Today
-from zonecli.errors import notices
+from zonecli.errors import NoPlanError, notices
 from zonecli.files.schema import validate
 from zonecli.files.text import PathLike
 from zonecli.problem import provenance
@@ -127,6 +128,9 @@ class _Adviser:
         else:
             recommendation, advised, solution = "keep", today, unsolved(today.plan, fitted)
         from_flat_fee = 0.0 if advised is today else flat.over_today.gain
+        short = None
+        if advised is not today and provenance.is_log(instance):
+            short = shortage(test.demand, question.today.plan_for(instance), solution.plan_for(instance))
         return Advice(
             instance=instance.name,
             currency=instance.currency,
@@ -136,11 +140,12 @@ class _Adviser:
             gain_from_zones=advised.over_today.gain - from_flat_fee,
             choosing_days=Days.of(self.choosing_days),
             test_days=Days.of(self.test_days),
-            warnings=[*question.warnings, *self._warnings(profits, advised)],
+            warnings=[*question.warnings, *self._warnings(candidate, advised, short)],
             today=today,
             flat=flat,
             candidate=candidate,
             flat_in_hindsight=test.flat_in_hindsight,
+            shortage=short,
             shapes=_scores(profits),
             fee_response=self._fee_response(flat, candidate, None if advised is today else advised),
             cars=cars_by_zone(test.demand.instance, question.today.plan_for(instance), solution.plan_for(instance)),
@@ -157,7 +162,12 @@ class _Adviser:
         shape = choosing.simplest_good_shape(others)
         self.fitter.searches_left = SEARCHES_FOR_THE_REST
         patience = FINAL_PATIENCE_WITH_TIMES if self.instance.has_times else FINAL_PATIENCE
-        return shape, self.fitter.fit(shape, fitted.instance, patience)
+        try:
+            return shape, self.fitter.fit(shape, fitted.instance, patience)
+        except NoPlanError as error:  # under tight rules, a search may miss the zones that the earlier ones found
+            if error.interrupted:
+                raise
+            return FLAT, None
 
     def _fee_response(self, flat: Option, candidate: Candidate | None, change: Option | None) -> FeeResponse | None:
         response, instance = self.question.response, self.instance
@@ -179,11 +189,19 @@ class _Adviser:
             gains=[sensitivity.gains_at(value, choosing_draws, test, today, *plans) for value in sorted(tried)],
         )
 
-    def _warnings(self, profits: choosing.DailyProfits, advised: Option) -> list[str]:
+    def _warnings(self, candidate: Candidate | None, advised: Option, short: Shortage | None) -> list[str]:
         warnings, menu = [], self.instance.fees
+        if short and not short.gain_without.shown:
+            low, high = short.gain_without.gain_interval or (0, 0)
+            warnings.append(
+                f"The gain rests on a shortage of cars that the log does not show: {short.unserved_trips:,.1f} logged "
+                "trips a day find no car in the model, though they took place. If staff keep the stations stocked, "
+                f"the advised prices make {short.gain_without.gain:+,.2f} {self.instance.currency} a day against "
+                f"today's (95% interval {low:+,.2f} to {high:+,.2f})."
+            )
         if self.fitter.hurried:
             warnings.append(HURRIED)
-        elif self.shapes and len(profits) == 1:
+        elif self.shapes and candidate is None:
             warnings.append("No zones were found that meet the rules, so only a flat fee was tried.")
         at_highest = any(menu[-1] in row for table in advised.plan.fee_tables for row in table)
         if at_highest and len(menu) > 1 and provenance.is_log(self.instance):

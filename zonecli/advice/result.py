@@ -55,6 +55,13 @@ class Hindsight(Schema):
     gain: float  # over today
 
 
+class Shortage(Schema):
+    """The logged trips a day that find no car in the replay of today's prices, and the advice's gain without that."""
+
+    unserved_trips: float
+    gain_without: Uplift  # over today, if a car were always there
+
+
 class ShapeScore(Schema):
     """A shape's cross-validated profit on the choosing days, and its gain there over a flat fee."""
 
@@ -116,6 +123,7 @@ class Advice(Schema):
         flat_in_hindsight: A check on `flat`: where the two differ much, demand has shifted.
         choosing_days: The earlier days, on which every shape, zone and fee was chosen.
         test_days: The later days, on which the options are measured.
+        shortage: For a log and a change of prices, where the replay of today's cannot serve every logged trip.
         shapes: All that were tried.
         fee_response: None where the customers' limits are data.
         cars: Through the day, for whole-day instances.
@@ -135,6 +143,7 @@ class Advice(Schema):
     flat: Option = Field(repr=False)
     candidate: Candidate | None = Field(repr=False)
     flat_in_hindsight: Hindsight = Field(repr=False)
+    shortage: Shortage | None = Field(repr=False)
     shapes: list[ShapeScore] = Field(repr=False)
     fee_response: FeeResponse | None = Field(repr=False)
     cars: CarsByZone | None = Field(repr=False)

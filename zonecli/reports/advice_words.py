@@ -45,6 +45,10 @@ def outcome(advice: Advice) -> str:
     currency, today = advice.currency, prices(advice.today.plan, advice.currency)
     if advice.recommendation == "keep":
         earned = f"{money(advice.today.profit.mean)} {currency} a day"
+        if advice.candidate and advice.candidate.over_today.shown:
+            return (
+                f"Today's prices ({today}) earn {earned}. A plan gained on the test days, but failed another check."
+            )
         return f"Today's prices ({today}) earn {earned}, and the data does not show that any change earns more."
     gain = advice.gain
     share = "" if gain.uplift is None else f" ({percent(gain.uplift, signed=True)})"
@@ -140,8 +144,8 @@ def method_sentences(advice: Advice) -> list[str]:
     """Which days did what, and what the intervals cover."""
     sentences = [
         f"The number of zones, their borders and every fee were chosen on the first {days_text(advice.choosing_days)}. "
-        f"The figures come from the last {days_text(advice.test_days)}. Those chose nothing: they could only confirm a "
-        "change or turn it down.",
+        f"The figures come from the last {days_text(advice.test_days)}. Those chose no zone or fee: they could only "
+        "confirm a change or turn it down.",
         "The intervals cover the ups and downs from day to day, taking days as independent. They do not cover a change "
         "of season, or an error in these assumptions.",
     ]
@@ -207,7 +211,8 @@ def _riders(advice: Advice) -> str:
     text = f"Of today's {before:,.1f} riders a day, {option.riders_lost:,.1f}{share} are lost."
     newcomers = option.rides.mean - (before - option.riders_lost)
     if round(newcomers, 1) > 0:
-        text += f" Another {newcomers:,.1f} who do not ride today would, which makes {option.rides.mean:,.1f} rides."
+        text += f" In the model, {newcomers:,.1f} others get a ride that they miss at today's prices, "
+        text += f"which makes {option.rides.mean:,.1f} rides."
     return text
 
 

@@ -1,0 +1,27 @@
+"""Whether a gain rests on a shortage of cars that the log does not show.
+
+Every logged trip took place. Where the replay of today's prices cannot serve some, the operator did something that
+the model lacks, most likely moving cars. Fees that win those trips back then gain in the model, and not in the street.
+"""
+
+from dataclasses import replace
+
+from zonecli import limits
+from zonecli.advice.demand import Demand
+from zonecli.advice.result import Shortage
+from zonecli.problem.plan import Plan
+from zonecli.problem.rides import rides
+from zonecli.problem.uplift import daily_uplift
+
+
+def shortage(demand: Demand, today: Plan, advised: Plan) -> Shortage | None:
+    """None where the replay of today's prices serves every logged trip."""
+    instance = demand.instance
+    replayed = rides(instance, today)
+    unserved = demand.daily_count((replayed.fee <= instance.customers.max_fee) & ~replayed.served).mean()
+    if not unserved:
+        return None
+    restocked = tuple(replace(station, vehicles=limits.VEHICLES) for station in instance.stations)
+    ample = replace(demand, instance=replace(instance, stations=restocked))
+    gain = daily_uplift(ample.daily_profit(advised), ample.daily_profit(today))
+    return Shortage(unserved_trips=float(unserved), gain_without=gain)
