@@ -81,9 +81,57 @@ def test_an_own_method_by_name_on_the_command_line(cli):
     zonecli.save_instance(LINE, "line.json")
     write("by_name.py", "def flat(job):\n    return job.problem.plan(range(job.zones), 1)\n")
     assert cli("solve", "line.json", "--method", "by_name:flat", "--json").json["objective"] == 5 + 4
-    for name, words in [("by_name:flta", "no attribute 'flta'"), ("no_such:flat", "No module"), ("exat", '"exact"')]:
+    write("wrong_arguments.py", "def flat(instance, zones):\n    pass\n")
+    for name, words in [
+        ("by_name:flta", "by_name has no function 'flta'. Did you mean"),
+        ("no_such:flat", "There is no no_such.py in"),
+        ("exat", '"exact"'),
+        ("by_name.py:flat", "as in by_name:flat"),
+        ("methods/by_name.py", "as in by_name:run"),
+        ("wrong_arguments:flat", "one argument, a zonecli.Job, but it takes (instance, zones)"),
+    ]:
         ran = cli("solve", "line.json", "--method", name)
-        assert (ran.code, words in ran.err) == (2, True)
+        assert (ran.code, words in ran.err) == (2, True), ran.err
+
+
+def test_a_crash_in_an_own_method_names_its_line(cli):
+    zonecli.save_instance(LINE, "line.json")
+    write("crashing.py", "import json\ndef run(job):\n    json.loads('')\n")
+    ran = cli("solve", "line.json", "--method", "crashing:run")
+    assert ran.code == 1
+    assert "crashing:run crashed at line 3 of crashing.py (JSONDecodeError" in ran.err
+    with pytest.raises(ZeroDivisionError):  # in Python, the caller gets their own exception
+        zonecli.solve(LINE, 2, method=lambda job: 1 / 0)
+
+
+def test_generators_may_be_given_by_id():
+    plan = zonecli.Problem(LINE, 2).plan(np.array(["C", "A"]), 1)
+    assert (plan.generators, plan.zone.tolist()) == ((2, 0), [1, 1, 0, 0])
+
+
+@pytest.mark.parametrize(
+    ("generators", "fees", "words"),
+    [
+        ([0, 4], 1, "the generator 4 is neither .* from 0 to 3"),
+        ([0, -1], 1, "the generator -1 is neither"),
+        (["A", "Z"], 1, 'the generator "Z" is neither'),
+        ([0, 2], np.ones((3, 3)), r"a table of 2 by 2 fees.* shape \(3, 3\)"),
+    ],
+)
+def test_a_plan_that_cannot_be_built_says_why(generators, fees, words):
+    with pytest.raises(zonecli.InvalidPlanError, match=words):
+        zonecli.Problem(LINE, 2).plan(generators, fees)
+
+
+def test_one_constraint_needs_no_list():
+    solution = zonecli.solve(LINE, 2, method=free_rides, constraints=CAP)
+    assert solution.settings["constraints"] == [CAP.model_dump(mode="json")]
+
+
+@pytest.mark.parametrize(("key", "words"), [("rules", "remove that heading"), ("constraints", "`zonecli compare`")])
+def test_a_rules_file_with_an_experiments_key(key, words):
+    with pytest.raises(zonecli.InputError, match=f'line 2: unknown key "{key}".*{words}'):
+        zonecli.solve(LINE, 2, rules=write("rules.yaml", f"tariff: origin\n{key}:\n  min_stations: 2\n"))
 
 
 @pytest.mark.parametrize("feature", REQUESTS)

@@ -89,6 +89,7 @@ def command(
     from zonecli.formats.instance_reader import load_instance
     from zonecli.formats.rules_file import load_rules
     from zonecli.reports.findings import cautions
+    from zonecli.solving.registry import blaming_own_method
     from zonecli.solving.settings import Settings
     from zonecli.solving.solve import solve
 
@@ -119,7 +120,7 @@ def command(
         check_map_path(map_file, [*taken])
     instance = load_instance(instance_file)
     try:
-        with solve_progress(settings.time_limit) as on_progress:
+        with blaming_own_method(settings.method), solve_progress(settings.time_limit) as on_progress:
             solution = solve(instance, settings=settings, start=start, on_progress=on_progress)
     except NoPlanError as error:
         if as_json:

@@ -1,12 +1,21 @@
 """Reads a rules file."""
 
+from zonecli.errors import InputError
 from zonecli.files.schema import validate
 from zonecli.files.text import PathLike
 from zonecli.files.yaml_file import read_yaml
 from zonecli.problem.rules import Rules
 
+KEYS_OF_AN_EXPERIMENT = {
+    "rules": "A rules file holds the rules themselves: remove that heading.",
+    "constraints": "Constraints on the fees go in a config for `zonecli compare`, or to zonecli.solve in Python.",
+}
+
 
 def load_rules(path: PathLike) -> Rules:
     """The rules in a YAML file, whose keys are the fields of `Rules`. Raises InputError with all of its faults."""
     document = read_yaml(path)
+    for key, cure in KEYS_OF_AN_EXPERIMENT.items():
+        if key in document.data:
+            raise InputError(f'{path}, line {document.lines[key,]}: unknown key "{key}". {cure}')
     return validate(Rules, document.data, document.faults, document.lines)

@@ -128,17 +128,34 @@ class Problem:
         self.check(plan)
         return replay(self.instance, plan, self.ride_bonus)
 
-    def plan(self, generators: Sequence[int] | np.ndarray, fees: ArrayLike) -> Plan:
-        """The plan with these generators, given as places in the station list. A tied station joins the first.
+    def plan(self, generators: Sequence[int | str] | np.ndarray, fees: ArrayLike) -> Plan:
+        """The plan with these generators: station ids, or places in the station list. A tied station joins the first.
 
         `fees` is a table by origin and destination zone, a row with a fee for each destination zone, or one fee.
         Where there are periods, it may also be a table for each.
         """
-        places = np.array(generators)
-        shape = (len(self.periods) or 1, len(places), len(places))
-        tables = np.broadcast_to(np.array(fees, float), shape).copy()
+        places = np.array([self._place_of(generator) for generator in generators], np.int64)
+        zones, given = len(places), np.array(fees, float)
+        try:
+            tables = np.broadcast_to(given, (len(self.periods) or 1, zones, zones)).copy()
+        except ValueError:
+            raise InvalidPlanError(
+                f"{zones} generators need a table of {zones} by {zones} fees, a row of {zones} or one fee, "
+                f"but the fees have the shape {given.shape}."
+            ) from None
         zoning = Plan(self.may_join(places).argmax(axis=1), tables[0], tuple(places.tolist()))
         return zoning.with_fee_tables(tables, self.periods)
+
+    def _place_of(self, generator: object) -> int:
+        ids = self.instance.ids
+        if isinstance(generator, str) and generator in ids:
+            return ids.index(generator)
+        if isinstance(generator, int | np.integer) and 0 <= generator < len(ids):
+            return int(generator)
+        raise InvalidPlanError(
+            f"{self.instance.label}: the generator {quoted(generator)} is neither a station's id "
+            f"nor a place in the station list, from 0 to {len(ids) - 1}."
+        )
 
     def with_periods(self, plan: Plan) -> Plan:
         """A valid plan's fees, with a table for each of the problem's periods: a longer period's table is repeated."""

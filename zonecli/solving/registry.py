@@ -1,15 +1,18 @@
 """The methods and solvers by name, and what each method can do. It imports little, so that `--help` is quick."""
 
 import importlib
+import inspect
 import re
 import sys
-from collections.abc import Callable
+import traceback
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from enum import Enum
 from pathlib import Path
 from typing import Any, Literal
 
-from zonecli.errors import InputError, quoted, suggestion
+from zonecli.errors import InputError, SolverError, ZonecliError, quoted, suggestion
 
 SolverName = Literal["highs", "gurobi", "cbc", "scip"]
 OWN_METHOD = re.compile(r"[\w.]+:[\w.<>]+")  # module:function
@@ -89,6 +92,12 @@ def method_named(name: str) -> Method:
 def checked_name(name: str) -> str:
     """The name, if it can be a method's. Raises ValueError, as a validator of settings should."""
     built_in = METHODS | _YARDSTICKS
+    file, _, function = name.partition(":")
+    if file.endswith(".py"):
+        raise ValueError(
+            f"{quoted(name)} names a file. Write module:function, as in {Path(file).stem}:{function or 'run'}, "
+            "with the file in the working folder or beside the config."
+        )
     if name not in built_in and not OWN_METHOD.fullmatch(name):
         raise ValueError(
             f"{quoted(name)} is not one of {', '.join(built_in)}, nor a module:function of your own."
@@ -111,12 +120,55 @@ def import_own_method(name: str, folder: Path | None = None) -> Callable[..., An
     importlib.invalidate_caches()
     try:
         found: Any = importlib.import_module(module_name)
-        for part in function_name.split("."):
-            found = getattr(found, part)
     except Exception as error:  # the module is the user's, and may raise anything
-        raise InputError(f"The method {name} cannot be imported ({type(error).__name__}: {error}).") from error
+        is_missing = isinstance(error, ModuleNotFoundError) and error.name == module_name
+        cure = f" There is no {module_name.replace('.', '/')}.py in {place}." if is_missing else ""
+        raise InputError(f"The method {name} cannot be imported ({type(error).__name__}: {error}).{cure}") from error
     finally:
         sys.path.remove(place)
+    for part in function_name.split("."):
+        if not hasattr(found, part):
+            raise InputError(
+                f"The method {name} cannot be imported: {module_name} has no function {function_name!r}."
+                + suggestion(part, dir(found))
+            )
+        found = getattr(found, part)
     if not callable(found):
         raise InputError(f"The method {name} should be a function, but its type is {type(found).__name__}.")
+    _check_takes_a_job(name, found)
     return found
+
+
+def _check_takes_a_job(name: str, function: Callable[..., Any]) -> None:
+    try:
+        signature = inspect.signature(function, follow_wrapped=False)
+    except (TypeError, ValueError):  # compiled code need not have one
+        return
+    try:
+        signature.bind("job")
+    except TypeError:
+        raise InputError(
+            f"The method {name} should take one argument, a zonecli.Job, but it takes "
+            f"({', '.join(signature.parameters)}). The instance and the number of zones are in job.problem."
+        ) from None
+
+
+@contextmanager
+def blaming_own_method(name: str) -> Iterator[None]:
+    """Inside, a crash in a user's method becomes a SolverError that names its line, and not a fault of zonecli's."""
+    try:
+        yield
+    except (ZonecliError, MemoryError):
+        raise
+    except Exception as error:
+        module, colon, _ = name.partition(":")
+        places = [
+            f"line {line} of {Path(frame.f_code.co_filename).name}"
+            for frame, line in traceback.walk_tb(error.__traceback__)
+            if colon and frame.f_globals.get("__name__") == module
+        ]
+        if not places:
+            raise
+        raise SolverError(
+            f"The method {name} crashed at {places[-1]} ({type(error).__name__}: {error}). --debug shows the traceback."
+        ) from error

@@ -23,6 +23,10 @@ def _option_text(value: Any) -> Any:
     return str(value).lower() if isinstance(value, bool) else str(value) if isinstance(value, int | float) else value
 
 
+def _one_or_more(constraints: Any) -> Any:
+    return [constraints] if isinstance(constraints, FeeConstraint) else constraints
+
+
 class SearchSettings(Schema):
     """The switches of `search`."""
 
@@ -89,7 +93,7 @@ class SharedSettings(Schema):
     seed: Seed = 0
     ride_bonus: Price = 0.0
     rules: Rules = Field(default_factory=Rules)
-    constraints: tuple[FeeConstraint, ...] = ()
+    constraints: Annotated[tuple[FeeConstraint, ...], BeforeValidator(_one_or_more)] = ()
     periods: Periods = ()
     holdout: Annotated[float, Field(gt=0, lt=1)] | None = None
     solver_options: dict[str, Annotated[str, BeforeValidator(_option_text)]] = Field(default_factory=dict)

@@ -45,7 +45,7 @@ def solve(
     gap: float = DEFAULT,
     rules: Rules | Mapping[str, Any] | PathLike | None = None,
     tariff: Tariff = DEFAULT,
-    constraints: Sequence[FeeConstraint] = DEFAULT,
+    constraints: Sequence[FeeConstraint] | FeeConstraint = DEFAULT,
     periods: Sequence[str] = DEFAULT,
     start: Plan | StoredPlan | PathLike | None = None,
     fix_zones: PathLike | Mapping[str, str] | None = DEFAULT,
