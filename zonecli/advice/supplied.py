@@ -1,5 +1,6 @@
 """Plans that a user supplies: checking one, and reading today's prices in any of their forms."""
 
+import re
 from collections.abc import Sequence
 from os import PathLike as OsPath
 from pathlib import Path
@@ -20,6 +21,7 @@ from zonecli.problem.solution import StoredPlan
 from zonecli.solving.settings import Settings
 
 MOST_FAULTS_NAMED = 5
+A_NUMBER = re.compile(r"-?\d+(\.\d+)?")
 RULING_SETTINGS = ("rules", "constraints", "ties")
 
 Today = Plan | StoredPlan | PathLike | Sequence[PathLike]
@@ -59,6 +61,8 @@ def files_of(today: Today | None) -> list[PathLike]:
         today = [today]
     if not isinstance(today, Sequence) or not all(isinstance(path, str | OsPath) for path in today):
         raise InputError(f"today should be a plan, a path or a pair of paths, but it is a {type(today).__name__}.")
+    if len(today) == 1 and A_NUMBER.fullmatch(str(today[0])) and not Path(today[0]).exists():
+        raise InputError(f"--today takes files. For one flat fee, give --current-fee {today[0]}.")
     if len(today) == 1 and Path(today[0]).is_dir():
         return [Path(today[0], STATIONS_FILE), Path(today[0], FEES_FILE)]
     if len(today) == 2 or (len(today) == 1 and Path(today[0]).suffix.lower() not in (".csv", ".xlsx")):

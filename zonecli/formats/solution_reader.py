@@ -1,6 +1,8 @@
 """Reads a solution file, whole or as a bare plan."""
 
-from zonecli.errors import Faults
+from pathlib import Path
+
+from zonecli.errors import Faults, InputError
 from zonecli.files.json_file import read_json
 from zonecli.files.schema import Model, validate
 from zonecli.files.text import PathLike
@@ -19,6 +21,8 @@ def load_plan(path: PathLike) -> StoredPlan:
 
 
 def _read(model: type[Model], path: PathLike) -> Model:
+    if (inside := Path(path, "plan.json")).is_file():  # as `advise` writes it
+        raise InputError(f"{path}: this is a folder, not a file. Did you mean {inside}?")
     faults = Faults(path)
     data = read_json(path, faults)
     found = format_of(data, (SOLUTION_FORMAT, SOLUTION_FORMAT_WITH_PERIODS), path)

@@ -208,6 +208,8 @@ class StoredPlan(Schema):
         """A bare plan with its stations by id. A stored one is returned as it is."""
         if isinstance(plan, StoredPlan):
             return plan
+        if not isinstance(plan, Plan):
+            raise _not_a_plan(plan)
         check_fit(instance, plan)
         if empty := sorted(set(range(plan.zones)) - set(plan.zone.tolist())):
             raise InvalidPlanError(f"{instance.label}: the plan's zone {empty[0] + 1} has no stations.")
@@ -358,4 +360,11 @@ def evaluate(solution: StoredPlan | Plan, instance: Instance) -> Evaluation:
     """
     if isinstance(solution, Plan):
         return replay(instance, solution)
+    if not isinstance(solution, StoredPlan):
+        raise _not_a_plan(solution)
     return replay(instance, solution.plan_for(instance), solution.ride_bonus)
+
+
+def _not_a_plan(given: object) -> InputError:
+    cure = "The plan comes before the instance." if isinstance(given, Instance) else "zonecli.load_plan reads one."
+    return InputError(f"Expected a plan or a solution, but got {type(given).__name__}. {cure}")
