@@ -7,7 +7,7 @@ import pytest
 
 import zonecli
 from tests.advice.known_truth import Truth
-from tests.support import missing, need_module
+from tests.support import missing, need_module, write
 from zonecli.problem.rides import cars_through_day
 from zonecli.reports.charts import round_steps
 
@@ -145,3 +145,21 @@ def test_a_whole_days_page_picks_a_period_and_shows_the_cars(browser):
         for zone, figure in enumerate(page.locator("#cars figure").all()):
             assert parked[:, plan.zone == zone].sum(axis=1).tolist() == drawn_values(figure, 1)
         assert page.locator("#cars figure").count() == 2
+
+
+def test_a_command_in_a_sentence_is_set_as_code():
+    _, page = report(zonecli.generate(stations=5, customers=30), zones=2)
+    assert page.startswith("<!DOCTYPE html>")
+    assert "<code>zonecli advise</code>" in page
+    assert "`" not in page.partition("<script>")[0]
+
+
+def test_a_map_of_cells_says_so_and_keeps_dots_clear_of_its_fees(browser):
+    rows = [f"55.6{k},12.5{k},55.6{k + 1},12.5{k + 1},2026-03-02 08:0{k},10" for k in range(6)]
+    trips = write("trips.csv", "\n".join(["start_lat,start_lon,end_lat,end_lon,start,minutes", *rows]))
+    report(zonecli.import_trips(trips=trips), zones=2)
+    with opened(browser, "report.html") as page:
+        assert "Dots are the middles of cells" in page.inner_text("body")
+        style = page.locator(".tag").first.evaluate("tag => ({...getComputedStyle(tag)})")
+        halo, letter = (float(style[name].removesuffix("px")) for name in ("strokeWidth", "fontSize"))
+        assert halo / 2 > letter / 3  # the width of a minus sign

@@ -222,6 +222,9 @@ def test_odd_coordinates(caplog):
     assert "look swapped" in caplog.text
     imported(STATIONS + "4,Aarhus,56.15,10.2,1\n")
     assert "several cities" in caplog.text
+    assert "list one city's stations" in caplog.text
+    imported("\n".join(STATIONS.splitlines()[:-1]))
+    assert "no fault if the station list is meant to hold only a part" in caplog.text
     assert "look swapped" in refusal("id,lat,lon\n1,139.7,35.7\n", log())
 
 

@@ -66,7 +66,7 @@ class MapZone:
 
 @dataclass(frozen=True)
 class PageMap:
-    """All that templates/parts.html draws. The scale bar is `bar_length` long, and stands for `bar_km`."""
+    """All that templates/zones.html draws. The scale bar is `bar_length` long, and stands for `bar_km`."""
 
     width: int
     height: int
@@ -77,6 +77,7 @@ class PageMap:
     bar_km: float
     bar_length: float
     caveats: list[str]
+    of_cells: bool
 
 
 def page_map(stored: StoredPlan, instance: Instance) -> PageMap:
@@ -121,6 +122,7 @@ def page_map(stored: StoredPlan, instance: Instance) -> PageMap:
         bar_km=bar_km,
         bar_length=round(bar_km * scale, 1),
         caveats=shapes.caveats,
+        of_cells=shapes.of_cells,
     )
 
 

@@ -27,7 +27,7 @@ def warn_of_odd_positions(known: StationList, path: str, swap_advice: str) -> No
         warn(
             f"{path}: the stations seem to span several cities, or have a typo: {far} of them over {ONE_CITY_KM} km "
             f"from their middle, up to {away.max():,.0f} km ({_named(known, int(away.argmax()))}). "
-            "Zones are meant for one city at a time."
+            "Zones are meant for one city at a time: list one city's stations, and the others' trips are left out."
         )
     _warn_of_shared_spots(known, path)
 

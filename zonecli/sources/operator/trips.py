@@ -186,6 +186,8 @@ def _warn_of_many_unusable(readings: list[Reading], options: ImportOptions) -> N
     if rows - used > MANY_UNUSABLE * rows:
         worst = max((left for reading in readings for left in reading.left_out), key=lambda left: left["rows"])
         cure = " --time-format gives their format." if worst["reason"] == "unreadable start time" else ""
+        if worst["reason"].startswith("unknown station"):
+            cure = " That is no fault if the station list is meant to hold only a part of the network."
         warn(
             f"{options.log_label}: {rows - used:,} of {rows:,} rows could not be used, so demand is understated. "
             f"The commonest reason: {worst['reason']} ({worst['first']}).{cure}"
