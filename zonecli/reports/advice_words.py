@@ -46,9 +46,7 @@ def outcome(advice: Advice) -> str:
     if advice.recommendation == "keep":
         earned = f"{money(advice.today.profit.mean)} {currency} a day"
         if advice.candidate and advice.candidate.over_today.shown:
-            return (
-                f"Today's prices ({today}) earn {earned}. A plan gained on the test days, but failed another check."
-            )
+            return f"Today's prices ({today}) earn {earned}. A plan gained on the test days, but failed another check."
         return f"Today's prices ({today}) earn {earned}, and the data does not show that any change earns more."
     gain = advice.gain
     share = "" if gain.uplift is None else f" ({percent(gain.uplift, signed=True)})"
