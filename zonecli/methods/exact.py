@@ -110,10 +110,9 @@ class Proof:
         if steps > 2 * FIRST_STEPS:
             engine.tune(random, min(int(steps), MOST_STEPS))
         job.tighten_in_units(engine.weights.total_best)
-        if job.settings.gap:  # which the first plan must meet
-            search.run_for(
-                _search_seconds(min(pricing + workload.screen_seconds(engine.market, job.zones), limit)), self.pool
-            )
+        # A better plan saves pricing, and one that meets a gap can save the screen too.
+        at_stake = pricing + (workload.screen_seconds(engine.market, job.zones) if job.settings.gap else 0)
+        search.run_for(_search_seconds(min(at_stake, limit)) / 2, self.pool)
         return search
 
     def _search_a_little(self) -> None:

@@ -74,6 +74,7 @@ def _list_options(scratch: Scratch) -> float:
     bound, losses, levels = scratch.row_ceiling, scratch.option_loss, scratch.option_level
     for cell in range(len(scratch.trial)):
         count, useful = 0, scratch.useful[cell]
+        losses[cell, 1] = math.inf  # unless there is a second option
         while useful:
             level = simd.lowest_bit(useful)
             useful &= useful - 1
@@ -129,20 +130,16 @@ def _fee_by_fee(demand: Demand, weights: Array, ceiling: Array, scratch: Scratch
 
 
 @inlined
-def _firmness(scratch: Scratch, cell: int) -> float:
-    """What it costs to move the cell from its best level."""
-    return scratch.option_loss[cell, 1] if scratch.options[cell] > 1 else math.inf
-
-
-@inlined
 def _order_cells(scratch: Scratch) -> None:
-    """Firm cells first. They have the most requests, whose queues then need no replay for each choice of the rest."""
-    cells = len(scratch.trial)
+    """First the cells that lose most by leaving their best level.
+
+    They have the most requests, whose queues then need no replay for each choice of the other cells.
+    """
+    cells, losses = len(scratch.trial), scratch.option_loss
     for cell in range(cells):
-        depth, own = 0, _firmness(scratch, cell)
+        depth = 0
         for other in range(cells):
-            others = _firmness(scratch, other)
-            depth += (others > own) | ((others == own) & (other < cell))
+            depth += (losses[other, 1] > losses[cell, 1]) | ((losses[other, 1] == losses[cell, 1]) & (other < cell))
         scratch.depth_of[cell], scratch.cell_at[depth] = depth, cell
 
 
