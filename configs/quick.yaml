@@ -5,8 +5,8 @@ instances:
   generate:
     stations: 20
     customers: 400
-    vehicles: 100     # with 80 and the seed 0, bd-paper is stuck too: its cuts are weak where cars are scarce
-    seed: 2
+    vehicles: 100
+    seed: 2   # bd-paper finishes quickly on this seed, but not on all: its cuts are weak where cars are scarce
     # With these, one customer in six is a request, as in the authors' own instances.
     tariffs: {taxi_per_minute: 0}
     waiting: {transit: [4, 12]}

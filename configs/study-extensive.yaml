@@ -1,4 +1,4 @@
-# The extensive forms, with time enough to mean something, on four of the authors' published cases. See study.yaml.
+# The extensive forms, with time enough to mean something, on three of the authors' published cases. See study.yaml.
 name: study-extensive
 instances:
   study:
@@ -7,7 +7,7 @@ instances:
       sizes: [{customers: 100, vehicles: 25}, {customers: 200, vehicles: 50}]
       seed: 3
     - data: *data
-      sizes: [{customers: 400, vehicles: 100}, {customers: 800, vehicles: 400}]
+      sizes: [{customers: 400, vehicles: 100}]
       seed: 3
 zones: [3]
 methods: [milp-paper, milp, bd-paper, bd, exact]

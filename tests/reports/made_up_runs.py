@@ -61,7 +61,7 @@ def work(rounds, **cuts):
 A, B, C = city("a"), city("b", seed=1), city("c", customers=200, vehicles=40)
 RACE_RECORDS = [
     record(A, "milp", "time_limit", 8, 12, 60),
-    record(A, "bd", "optimal", 10, seconds=2, statistics=work(3, queue=4, mixed=1)),
+    record(A, "bd", "optimal", 10, seconds=2, statistics=work(3, queue=4, mixed=1, generator=120, farthest=10)),
     record(B, "milp", "gap_limit", 20, 20.1, 30),
     record(B, "bd", "time_limit", 20, 22, 60, statistics=work(9, queue=20)),
     record(C, "milp", "time_limit", None, None, 61),

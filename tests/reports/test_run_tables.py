@@ -34,7 +34,7 @@ def test_runs_csv_has_the_result_and_the_methods_own_part():
     columns = ["objective", "bound", "own_objective", "own_bound", "own_gap", "rounds", "total_cuts", "cuts", "form"]
     assert [frame[columns].row(place) for place in (0, 1, 4, 6)] == [
         (8, 12, 8, 12, 0.5, None, None, None, None),
-        (10, 10, 10, 10, 0, 3, 5, "queue=4; mixed=1", "generators first"),
+        (10, 10, 10, 10, 0, 3, 5, "queue=4; mixed=1; generator=120; farthest=10", "generators first"),
         (5, 500, None, None, None, None, None, None, None),
         (None, None, None, 90, None, None, None, None, None),
     ]
@@ -169,7 +169,7 @@ def held_out(instance, label, in_sample, uplift, status="optimal", **settings):
     over = {"baseline_profit": 1, "gain": 0, "gain_interval": None, "uplift": uplift, "interval": None}
     holdout = {"share": 0.3, "fitted_scenarios": 7, "held_out_scenarios": 3, "over_flat_fee": over, **figures}
     result = {"in_sample_uplift": in_sample, "holdout": holdout}
-    return record(instance, label, status, 10, 10, result=result, holdout=0.3, **settings)
+    return record(instance, label, status, 10, 10, result=result, **{"holdout": 0.3} | settings)
 
 
 def test_holdout_keeps_in_sample_and_held_out_apart_for_each_method():
@@ -349,3 +349,10 @@ def test_each_point_of_a_sweep_over_how_to_solve_has_its_own_best_plan():
     ]
     assert lines(shown_runs(records), "profit")[1::2] == ["1|10|100|20|1|8.00*|-", "9|10|100|20|1|10.00*|12.00*"]
     assert lines(shown_runs(records), "gaps")[-1].startswith("9|10|all|100|")
+
+
+def test_the_share_held_out_has_a_column_only_where_it_is_swept():
+    for swept, first_column in ((False, "Method"), (True, "holdout")):
+        records = [held_out(A, "exact", 0, 0, holdout=h, sweep={"holdout": h} if swept else None) for h in (0.3, 0.5)]
+        header, *rows = lines(shown_runs(records), "holdout")
+        assert (header.split("|")[0], len(rows)) == (first_column, 2)

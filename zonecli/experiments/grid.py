@@ -29,12 +29,12 @@ def list_runs(experiment: Experiment, folder: Path, config_name: str) -> list[Ru
     instances, axes = InstanceSource(experiment.instances, folder, config_name), experiment.axes(Faults(config_name))
     _refuse_none_or_too_many(experiment, instances.count * math.prod(len(axis.values) for axis in axes), config_name)
     points = points_of(axes)
-    variants_at = {id(point): _variants(experiment, point, config_name) for point in points}
+    variants_at = {point: _variants(experiment, point, config_name) for point in points}
     own_methods = {variant.method for variant in experiment.methods if _is_users_own(variant)}
     own_code = {method: find_own_code(method, [folder, Path()]) for method in sorted(own_methods)}
     runs = []
     for point, instance, cells in instances.at(points):
-        variants = variants_at[id(point)]
+        variants = variants_at[point]
         planned = [
             Run(instance, label, settings.model_copy(update={"zones": zones}), own_code=own_code.get(settings.method))
             for zones in dict.fromkeys(experiment.zones)

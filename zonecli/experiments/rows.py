@@ -9,6 +9,7 @@ from zonecli.experiments.credit import own_result
 from zonecli.experiments.nested import Scalar, as_text, flattened
 from zonecli.experiments.record import RunRecord
 from zonecli.reports.plain_text import without_controls
+from zonecli.reports.run_views import total_cuts
 from zonecli.solving.settings import Settings
 
 _TEXT, _WHOLE, _REAL = pl.String, pl.Int64, pl.Float64
@@ -34,8 +35,7 @@ def row_of(record: RunRecord) -> dict[str, Any]:
         include={"status", "bound", "seconds", "label", "reason", "finished", "key"}
     )
     if statistics := solution.statistics if solution else record.statistics:
-        row |= statistics.model_dump() | {"cuts": _listing(statistics.cuts)}
-        row["total_cuts"] = sum(statistics.cuts.values()) if statistics.cuts or statistics.rounds else None
+        row |= statistics.model_dump() | {"cuts": _listing(statistics.cuts), "total_cuts": total_cuts(statistics)}
     row |= {
         "instance": record.instance.name,
         "source": record.instance.source,

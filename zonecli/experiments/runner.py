@@ -18,6 +18,7 @@ from zonecli.experiments.run import Run
 from zonecli.experiments.store import Entry, Grid, Store
 from zonecli.files.output import check_output
 from zonecli.files.text import PathLike
+from zonecli.problem.instance import Instance
 from zonecli.reports.csv_file import save_csv
 
 Config = PathLike | Mapping[str, Any]
@@ -44,7 +45,9 @@ class GridRunner:
         self.store = Store(output or Path("results", self.experiment.name))
         config_file = None if isinstance(config, Mapping) else config
         self.runs = list_runs(self.experiment, folder, str(config_file or "compare"))
-        self.grid = _grid_of(self.experiment.name, self.runs)
+        instances = dict.fromkeys(run.instance for run in self.runs)
+        self._facts = {instance: InstanceFacts.of(instance) for instance in instances}
+        self.grid = _grid_of(self.experiment.name, self.runs, self._facts)
         tables = [folder / table for table in self.experiment.baselines.fix_zones]
         self._inputs = [config_file, *tables, *{run.instance.file for run in self.runs}]
         self._places: dict[str, list[int]] = defaultdict(list)  # one stored run may serve several entries
@@ -95,26 +98,25 @@ class GridRunner:
                     self._keep(run, result, watcher)
 
     def _keep(self, run: Run, result: RunResult, watcher: Watcher) -> None:
-        places = self._places[run.key]
         record = RunRecord(
             key=run.key,
             label=run.label,
-            instance=self.grid.instances[self.grid.runs[places[0]].facts or 0],
+            instance=self._facts[run.instance],
             settings=run.settings,
             own_code=run.own_code.digest if run.own_code else None,
             sweep=run.sweep or None,
             **dict(result),
         )
         self.store.save(record)
-        for place in places:
+        for place in self._places[run.key]:
             self._records[place] = named = self.grid.as_entry(record, self.grid.runs[place])
             self._rows[place] = row_of(named)
         save_csv(frame_of(list(filter(None, self._rows))), self.store.folder / "runs.csv")
         watcher.finished(record)
 
 
-def _grid_of(name: str, runs: list[Run]) -> Grid:
-    places = {instance: place for place, instance in enumerate(dict.fromkeys(run.instance for run in runs))}
+def _grid_of(name: str, runs: list[Run], facts: dict[Instance, InstanceFacts]) -> Grid:
+    places = {instance: place for place, instance in enumerate(facts)}
     entries = [
         Entry(
             key=run.key,
@@ -125,4 +127,4 @@ def _grid_of(name: str, runs: list[Run]) -> Grid:
         )
         for run in runs
     ]
-    return Grid(name=name, runs=entries, instances=tuple(map(InstanceFacts.of, places)))
+    return Grid(name=name, runs=entries, instances=tuple(facts.values()))

@@ -41,7 +41,7 @@ class Axis:
     values: list[Value]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Point:
     """One value for each swept key: the changes to the recipes and to the settings, and the cells of runs.csv."""
 

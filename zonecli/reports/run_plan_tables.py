@@ -71,7 +71,9 @@ def profits(runs: Sequence[ShownRun]) -> TextTable:
 def holdout(runs: Sequence[ShownRun]) -> TextTable:
     """What each method's plans gain over the best flat fee, on the scenarios that they saw and on the rest."""
     tested = [run for run in runs if run.solution and run.plan.holdout and run.method != "flat-fee"]
-    conditions, rows = Conditions(tested, besides=SIZE_NAMES, families=True), []
+    # The fitted scenarios say what the share held out is, so that needs a column only as a swept key.
+    is_swept = any("holdout" in run.swept for run in tested)
+    conditions, rows = Conditions(tested, SIZE_NAMES if is_swept else [*SIZE_NAMES, "holdout"], families=True), []
     for seeds in groups_of(views.by_size(tested), lambda run: (run.replicate, run.zones, run.label)):
         run, solved = seeds[0], all(run.solved for run in seeds)
         results = [run.plan.holdout for run in seeds if run.plan.holdout]

@@ -12,6 +12,7 @@ from zonecli.reports.wording import counted
 SOLVED = ("optimal", "gap_limit", "infeasible")
 BASELINES = ("fixed-zones", "flat-fee")
 SIZE_NAMES = ("stations", "customers", "vehicles")
+VALID_INEQUALITIES = ("generator", "farthest")  # counted among a solution's cuts, but there from the start
 SAME_OBJECTIVE_DECIMALS = 6
 Item = TypeVar("Item")
 Key = TypeVar("Key", bound=Hashable)
@@ -73,8 +74,8 @@ class ShownRun:
 
     @property
     def cuts(self) -> int | None:
-        """Of all kinds together. None for a method that has neither rounds nor cuts."""
-        return sum(self.statistics.cuts.values()) if self.statistics.cuts or self.statistics.rounds else None
+        """See `total_cuts`."""
+        return total_cuts(self.statistics)
 
     @property
     def setting(self) -> tuple[str, ...]:
@@ -99,6 +100,13 @@ class ShownRun:
     def conditions_besides(self, shown: Sequence[str]) -> dict[str, str]:
         """Its conditions, without those that a table or title has anyway."""
         return {name: cell for name, cell in self.conditions.items() if name not in shown}
+
+
+def total_cuts(statistics: Statistics) -> int | None:
+    """The cuts of all kinds, without the paper's valid inequalities. None for a method with no rounds and no cuts."""
+    if not statistics.cuts and not statistics.rounds:
+        return None
+    return sum(count for kind, count in statistics.cuts.items() if kind not in VALID_INEQUALITIES)
 
 
 def grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list[Item]]:
