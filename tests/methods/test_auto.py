@@ -1,6 +1,7 @@
 """How `auto` shares the time between `exact` and `search`. The pace is dictated, so no test depends on a clock."""
 
 import math
+from dataclasses import replace
 from types import SimpleNamespace
 
 import pytest
@@ -64,3 +65,18 @@ def test_the_pace_is_the_latest_one():
         answers.append(pace.seconds_needed())
     assert answers == pytest.approx([0, 4, 1, math.inf])
     assert pace.seconds_needed_at_mean_pace == pytest.approx(2)
+
+
+def test_a_gap_is_met_though_money_is_rounded():
+    instance = zonecli.generate(stations=12, customers=300, seed=1)
+    solution = zonecli.solve(instance, 3, gap=0.005, ride_bonus=0.333333333333)
+    assert solution.status == "gap_limit"
+    assert solution.gap <= 0.005
+
+
+@pytest.mark.parametrize("tied", [False, True])
+def test_a_proof_that_ties_hold_up_suggests_a_tie_rule(city, monkeypatch, caplog, tied):
+    monkeypatch.setattr(walk.Walk, "run_on_threads", lambda self, *_: setattr(self, "pricing_seconds", math.inf))
+    instance = replace(city[0], distance=city[0].distances.round()) if tied else city[0]
+    assert zonecli.solve(instance, 4, method="exact").status == "stalled"
+    assert ("--ties first is often far quicker" in caplog.text) == tied

@@ -17,6 +17,7 @@ from zonecli.methods.zoning.walk import Walk
 from zonecli.methods.zoning.warm_up import warm_up
 from zonecli.solving.cluster import ClusterLostError
 from zonecli.solving.job import Job
+from zonecli.solving.tolerances import SAME_PROFIT
 
 FIRST_STEPS, MOST_STEPS = 20, 500  # of tuning
 TUNING_SHARE = 0.08  # of the time that pricing is expected to take
@@ -26,6 +27,7 @@ PILOT_SETS = 128  # random sets that show how much there will be to price
 # t * SEARCH_SECONDS, since a good plan comes early. The rest of the walk counts for little: no plan shortens it.
 SEARCH_SHARE, SEARCH_SECONDS, SCREEN_WEIGHT = 0.2, 0.003, 0.05
 BOUND_SHARE = 0.1  # a walk that has used this share of the time limit may be cut short, and will then need a bound
+MANY_TIES = 0.02  # of the distances from a station
 INSIDE_THE_GAP = 1 - 1e-9  # so that rounding cannot carry the floor past the gap
 
 prepare = warm_up
@@ -54,7 +56,8 @@ class Proof:
             self.walk = Walk(job, self.engine, self._floor())
         # With a gap, a plan between the first and the floor would make the result depend on the clock.
         self.search.least_offered = self.walk.floor
-        self._searched, self._has_bound, self._priced = 0.0, False, 0
+        self._searched, self._priced = 0.0, 0
+        self._has_bound = self._mentioned_ties = False
 
     def pursue(self, go_on: Callable[[], bool] = lambda: True) -> None:
         """Walk to the end, or until `go_on` says no. A later call takes the walk up where it was left."""
@@ -80,6 +83,8 @@ class Proof:
         job.statistics["generator_sets"], self._priced = walk.visited, priced
         if walk.is_done:
             self._conclude()
+        else:
+            self._mention_ties()
 
     def bound_what_is_left(self) -> None:
         """Give the job a bound, for a walk that may not reach its end: the highest of any set, if that is quick."""
@@ -130,8 +135,23 @@ class Proof:
         """The gap applies to the first plan alone, which keeps the result the same on any number of threads."""
         if self.search.best is None:
             return NOTHING
-        value, profit_step = self.search.best.value, self.engine.market.profit_step
-        return value + profit_step * math.floor(INSIDE_THE_GAP * self.job.settings.gap * abs(value) / profit_step)
+        value, market, gap = self.search.best.value, self.engine.market, self.job.settings.gap
+        # The bound will have the market's rounding added, and the plan may truly earn that much less than its value.
+        room = INSIDE_THE_GAP * gap * abs(value) - (2 + gap) * market.rounding - SAME_PROFIT / market.unit
+        return value + market.profit_step * math.floor(max(0, room) / market.profit_step)
+
+    def _mention_ties(self) -> None:
+        """Where branching on ties may be what holds the proof up, the user hears of the way round it, once."""
+        job, ranks = self.job, self.job.problem.ranks
+        tied_share = 1 - (ranks.max(axis=1) + 1).mean() / len(ranks)
+        was_pricing = self.walk.pricing_seconds > (job.seconds - job.build_seconds) / 2
+        if tied_share > MANY_TIES and was_pricing and not self._mentioned_ties:
+            self._mentioned_ties = True
+            notices.warning(
+                "Many distances are tied (%.0f%%), which slows the proof: each tied station may join either zone. "
+                "--ties first is often far quicker, though it may earn less.",
+                100 * tied_share,
+            )
 
     def _conclude(self) -> None:
         job, engine, best = self.job, self.engine, self.walk.best
