@@ -117,3 +117,13 @@ def test_exact_prices_less_from_a_good_start():
     started = zonecli.solve(instance, 5, start=afresh, **settings)
     assert (started.status, started.objective) == ("optimal", afresh.objective)
     assert started.statistics.priced < afresh.statistics.priced
+
+
+def test_search_branches_on_ties_that_no_single_move_improves():
+    """Each station is tied between any two generators, so the sets differ little and the placing decides."""
+    for seed in range(6):
+        data = brute_force.tiny_instance(seed, stations=8, fees=2, customers=30)
+        data["distance"] = (1 - np.eye(8)).tolist()
+        solution = zonecli.solve(zonecli.instance_from_dict(data), 2, method="search", search={"patience": 1})
+        zones = {tuple(mask >> station & 1 for station in range(8)) for mask in range(1, 128)}
+        assert solution.objective == pytest.approx(max(brute_force.best_fees(data, zone) for zone in zones), abs=1e-7)

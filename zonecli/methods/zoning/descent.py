@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from zonecli.methods.zoning.engine import Engine, Found
-from zonecli.methods.zoning.kernels.data import EXACT, FEE_BY_FEE, NOTHING
+from zonecli.methods.zoning.kernels.data import BEST_FEES, EXACT, FEE_BY_FEE, NOTHING
 
 LEAST_WORK = 10_000  # for pricing the swaps of one slot, in requests replayed
 PRICINGS_A_SLOT = 3  # and enough more to price about so many zonings
 POLISH_WORK = 50  # times that, for the fees of a descent's last plan
+BRANCHING_WORK = 5  # times that, for the ties of the last plan and its swaps
 PENALTY_GROWTH, PENALTY_ROUNDS = 6, 4
 
 
@@ -29,6 +30,8 @@ class Descent:
         self.engine, self.effort = engine, effort
         # A bound that leaves ties open favours the sets with many, which only exact pricing can put right.
         self.ties_free = effort == EXACT
+        ranks = engine.network.ranks[:, : engine.stations]
+        self.has_ties = bool((ranks.max(axis=0) < engine.stations - 1).any())
         self.work = LEAST_WORK + PRICINGS_A_SLOT * (len(engine.market.margin) + engine.stations)
 
     def run(self, places: np.ndarray, penalty: float) -> Descended:
@@ -37,19 +40,24 @@ class Descent:
         places, breach = self._mend(places, penalty) if engine.network.has_rules else (places, 0)
         if breach:
             return Descended(places, breach, None)
+        # Branching on ties would spend a slot's work on its first swap, so it waits until the end.
+        effort, latest = min(self.effort, BEST_FEES), {}
         best, slot, settled = None, 0, 0
         while settled < engine.zones and not engine.halt[0]:
             floor = best.value if best else NOTHING
             sets = self._swaps(places, slot)
             bounds = engine.bounds(sets, self.ties_free)
             hopeful = np.flatnonzero(bounds > floor)
-            ranked = sets[hopeful[np.argsort(-bounds[hopeful], kind="stable")]]
-            if len(ranked) and (found := engine.price(ranked, floor, self.effort, self.work)):
+            latest[slot] = ranked = sets[hopeful[np.argsort(-bounds[hopeful], kind="stable")]]
+            if len(ranked) and (found := engine.price(ranked, floor, effort, self.work)):
                 best, places, settled = found, engine.place_on_tour[found.generators], 0
             slot, settled = (slot + 1) % engine.zones, settled + 1
         if best and self.effort != EXACT:
             best = engine.price(places[None], best.value, FEE_BY_FEE, POLISH_WORK * self.work) or best
-        return Descended(places, 0, best)
+        elif self.effort == EXACT and self.has_ties:
+            for ranked in latest.values():
+                best = engine.price(ranked, best.value if best else NOTHING, EXACT, BRANCHING_WORK * self.work) or best
+        return Descended(engine.place_on_tour[best.generators] if best else places, 0, best)
 
     def _mend(self, places: np.ndarray, penalty: float) -> tuple[np.ndarray, int]:
         """Descend on the bound less the penalty, and raise the penalty whenever that ends with the rules broken.

@@ -18,8 +18,8 @@ BLOCK = 32  # stations compared at once
 CELLS_A_GROUP = 4  # cells of the table that are read at once
 FARTHEST = int(np.iinfo(np.int16).max)  # a rank behind every generator's
 
-# How hard to try when pricing a zoning.
-GREEDY, FEE_BY_FEE, EXACT = range(3)
+# How hard to try when pricing. The last two find the best fees, and only the last branches on ties.
+GREEDY, FEE_BY_FEE, BEST_FEES, EXACT = range(4)
 # The kinds of arc.
 LEAVING, ARRIVING, ROUND_TRIP = range(3)
 

@@ -8,7 +8,7 @@ row, for all stations. A row's value is its bound, minus the *loss* of each fee 
 import math
 
 from zonecli.methods.zoning.kernels import simd
-from zonecli.methods.zoning.kernels.data import EXACT, GREEDY, NOTHING, Demand, Network, Scratch, Weights
+from zonecli.methods.zoning.kernels.data import BEST_FEES, GREEDY, NOTHING, Demand, Network, Scratch, Weights
 from zonecli.methods.zoning.kernels.jit import helper, inlined
 from zonecli.methods.zoning.kernels.queues import higher, queue_ceiling, queue_slack, tunable
 from zonecli.methods.zoning.kernels.structs import Array, latest
@@ -29,9 +29,9 @@ def price_row(demand: Demand, network: Network, weights: Weights, scratch: Scrat
         bound = _list_options(scratch)
         if bound < higher(needed, scratch.row_value + demand.profit_step):
             break
-        if scratch.effort != EXACT or nodes > FIRST_NODES:
+        if scratch.effort < BEST_FEES or nodes > FIRST_NODES:
             _fee_by_fee(demand, request_weights, ceiling, scratch, row, bound)
-        if scratch.effort != EXACT or _branch(demand, request_weights, ceiling, scratch, row, bound, needed, nodes):
+        if scratch.effort < BEST_FEES or _branch(demand, request_weights, ceiling, scratch, row, bound, needed, nodes):
             break
         if scratch.work_left <= 0 or latest(scratch.halt):
             break

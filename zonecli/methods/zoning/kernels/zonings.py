@@ -15,7 +15,6 @@ from zonecli.methods.zoning.kernels.table import (
     zoning_bound,
 )
 
-FEW_TIES = 4  # with limited work, branching on more would spend it all on the first set
 MOVE_WORK = 10  # trying a tied station in a zone takes about as long as replaying so many requests
 
 
@@ -39,7 +38,7 @@ def price_sets(demand: Demand, network: Network, weights: Weights, scratch: Scra
             if not breach(network, scratch.zone):
                 _price_zoning(demand, network, weights, scratch)
             follow_drawn_zones(network, weights, scratch)
-        if not tied or exhaustive or (scratch.effort == EXACT and tied <= FEW_TIES):
+        if not tied or scratch.effort == EXACT:
             _branch_on_ties(demand, network, weights, scratch, tied)
 
 
