@@ -118,5 +118,5 @@ def test_a_lost_scheduler_is_one_line_and_no_traceback(city):
                 said = compare.stderr.read()
         finally:
             process.kill()
-    assert (compare.returncode, len(said.splitlines())) == (1, 1), said
+    assert (compare.returncode, len(said.strip().splitlines())) == (1, 1), said
     assert "scheduler has stopped answering" in said

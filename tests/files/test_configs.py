@@ -44,6 +44,7 @@ def test_all_faults_come_together_with_their_lines():
         ("zones: [3", "not valid YAML"),
         ("---\nname: b", "one YAML document"),
         ("name: ../up", "name"),
+        ("methods: [exact, mine: good]", 'line 2.*write "mine:good", with no space'),
     ],
 )
 def test_broken_yaml(text, words):

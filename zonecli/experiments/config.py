@@ -69,6 +69,10 @@ class Baselines(Schema):
 
 
 def _as_variant(entry: Any) -> Any:
+    if isinstance(entry, Mapping) and len(entry) == 1:
+        ((module, function),) = entry.items()
+        if module not in Variant.model_fields and isinstance(function, str):
+            raise ValueError(f'for a method of your own, write "{module}:{function}", with no space after the colon.')
     return {"method": entry} if isinstance(entry, str) or callable(entry) else entry
 
 

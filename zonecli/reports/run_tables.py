@@ -63,7 +63,7 @@ def seeded(runs: Sequence[ShownRun]) -> TextTable:
     ]
     headers = [*keys, "Zones", "Own plan", "Seed plan", "Own bound", "Seed bound", "Gap with seed"]
     note = "A run starts with a simple bound, and some methods with a flat fee. Its result is the better of each pair."
-    title = "Runs whose result rests on what they were seeded with"
+    title = "Runs that did not beat the plan or the bound that they were seeded with"
     return TextTable("seeded", title, headers, rows, len(keys), note, len(keys) + 1)
 
 
