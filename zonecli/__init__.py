@@ -36,7 +36,7 @@ if TYPE_CHECKING:
     from zonecli.solving.job import Job, Measure, Progress
     from zonecli.solving.settings import Settings
     from zonecli.solving.solve import build_model, solve
-    from zonecli.sources.generator import generate
+    from zonecli.sources.invented import generate
     from zonecli.sources.operator.importer import import_trips
     from zonecli.sources.study import import_study
 
@@ -108,7 +108,7 @@ _HOMES = {
     "compare": "experiments.compare",
     "evaluate": "problem.solution",
     "export": "reports.export",
-    "generate": "sources.generator",
+    "generate": "sources.invented",
     "import_study": "sources.study",
     "import_trips": "sources.operator.importer",
     "instance_from_dict": "formats.instance_reader",

@@ -145,3 +145,16 @@ def test_a_switch_of_the_one_master_is_never_ignored():
         zonecli.solve(
             zonecli.instance_from_dict(SMALL), method="bd-paper", paper={"generators_first": True, "cut_frequency": 1}
         )
+
+
+@pytest.mark.parametrize(
+    ("stations", "settings", "words"),
+    [
+        (100, {"zones": 8}, "lists every generator set"),
+        (4, {"bd": {"zoning_cuts": True}, "constraints": [{"terms": {("S1", "S2"): 1}, "at_most": 1}]}, "zoning_cuts"),
+    ],
+)
+def test_bd_refuses_before_it_compiles(stations, settings, words, monkeypatch):
+    monkeypatch.setattr("zonecli.methods.mip.benders.prepare", None)
+    with pytest.raises(zonecli.InputError, match=words):
+        zonecli.solve(zonecli.generate(stations=stations), method="bd", **settings)

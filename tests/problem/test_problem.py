@@ -71,6 +71,8 @@ def test_a_fault_is_named(plan, words):
         ({"rules": {"apart": [["A", "B", "C"]]}}, "3 stations apart needs 3 zones"),
         ({"rules": {"apart": [["A", "A"]]}}, "twice"),
         ({"rules": {"together": ["A", "B"]}}, "should be a list"),
+        ({"min_stations": 2}, 'It belongs under "rules"'),
+        ({"rules": {"size": 2}}, "The keys are tariff, min_stations"),
         ({"rules": {"tariff": "flat"}}, "'pair', 'destination' or 'origin'"),
         ({"constraints": [{"terms": {("A", "Z"): 1}, "at_most": 1}]}, r'constraints\[0\]: "Z" is not a station'),
         ({"constraints": [{"terms": {("A", "B"): 2}, "at_least": 3}]}, "at least 3, but .* between 0 and 2"),

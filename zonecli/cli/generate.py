@@ -45,7 +45,7 @@ def command(
     """Generate Copenhagen-style instances."""
     from zonecli.cli.instance_view import write_instance
     from zonecli.files.output import check_folder, check_output, mention_json
-    from zonecli.sources.generator import draw
+    from zonecli.sources.invented import draw
 
     flags = given(
         stations=stations, customers=customers, vehicles=vehicles, scenarios=scenarios, seed=seed,
@@ -86,7 +86,7 @@ def command(
 
 def _recipes(config: Path | None, changes: dict[str, Any]) -> list[Any]:
     from zonecli.files.yaml_file import read_yaml
-    from zonecli.sources.generator import beside, changed, read_recipes
+    from zonecli.sources.invented import beside, changed, read_recipes
     from zonecli.sources.recipe import RecipeGrid
 
     if config is None:

@@ -13,7 +13,7 @@ from zonecli.experiments.nested import Scalar
 from zonecli.experiments.sweep import Point, changed_draws
 from zonecli.formats.instance_reader import load_instance
 from zonecli.problem.instance import Instance
-from zonecli.sources.generator import beside, changed, draw
+from zonecli.sources.invented import beside, changed, draw
 from zonecli.sources.recipe import Recipe
 from zonecli.sources.study import draw_study, import_study
 from zonecli.sources.study_draw import StudyDraw

@@ -9,7 +9,7 @@ from zonecli.errors import Faults, InputError, quoted, suggestion
 from zonecli.experiments.nested import Scalar, as_scalar, explicit, flattened, nested
 from zonecli.files.schema import Place, overlay, validate
 from zonecli.solving.settings import SharedSettings
-from zonecli.sources.generator import changed
+from zonecli.sources.invented import changed
 from zonecli.sources.recipe import Recipe, RecipeGrid
 from zonecli.sources.study_draw import StudyDraw, StudyGrid
 

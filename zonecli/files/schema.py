@@ -22,6 +22,7 @@ from zonecli.errors import Faults, quoted, suggestion
 Place = tuple[str | int, ...]
 UNION_BRANCH = re.compile(r"\[|^constrained-|^(float|str)$")
 MOST_ERRORS_COMPARED = 50  # comparing each error with all others would be slow on a file with thousands
+MOST_KEYS_LISTED = 8  # they fit a line
 Item = TypeVar("Item")
 Amount = Annotated[float, Field(ge=-limits.AMOUNT, le=limits.AMOUNT)]
 Price = Annotated[float, Field(ge=0, le=limits.AMOUNT)]
@@ -100,7 +101,7 @@ def _explain(model: type[BaseModel], error: Mapping[str, Any]) -> str:
     keys = [part for part in place if kind == "extra_forbidden" or not UNION_BRANCH.search(str(part))]
     name = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in keys).lstrip(".")
     if kind == "extra_forbidden":
-        return f"unknown key {quoted(name)}.{suggestion(str(place[-1]), _keys_at(model, place[:-1]))}"
+        return f"unknown key {quoted(name)}.{_key_hint(str(place[-1]), _model_at(model, place[:-1]))}"
     if kind == "missing":
         return f'"{name}" is missing.'
     if kind == "value_error":
@@ -117,11 +118,21 @@ def _explain(model: type[BaseModel], error: Mapping[str, Any]) -> str:
     return f'"{name}" {wanted}, but it is {quoted(error["input"])}.{hint}'
 
 
-def _keys_at(model: type[BaseModel], place: Place) -> list[str]:
+def _key_hint(key: str, model: type[BaseModel]) -> str:
+    """A near miss, or the mapping that the key belongs in, or else all the keys if they are few."""
+    for name, field in model.model_fields.items():
+        inner = _model_within(field.annotation)
+        if inner and key in inner.model_fields:
+            return suggestion(key, model.model_fields) or f' It belongs under "{name}".'
+    few = f" The keys are {', '.join(model.model_fields)}." if len(model.model_fields) <= MOST_KEYS_LISTED else ""
+    return suggestion(key, model.model_fields) or few
+
+
+def _model_at(model: type[BaseModel], place: Place) -> type[BaseModel]:
     for part in place:
         if isinstance(part, str) and part in model.model_fields:
             model = _model_within(model.model_fields[part].annotation) or model
-    return list(model.model_fields)
+    return model
 
 
 def _model_within(annotation: object) -> type[BaseModel] | None:

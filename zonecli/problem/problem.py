@@ -87,6 +87,7 @@ class Problem:
 
     @wraps(__init__, assigned=())  # type: ignore[misc]  # so that help() shows the arguments above
     def __new__(cls, instance: Instance | None = None, *args: Any, **options: Any) -> "Problem":
+        """An instance with times gets the whole day's problem."""
         has_times = cls is Problem and instance is not None and instance.has_times
         return super().__new__(WholeDayProblem if has_times else cls)
 

@@ -12,7 +12,17 @@ from zonecli.files.schema import Amount, Schema
 
 Tariff = Literal["pair", "destination", "origin"]
 StationCount = Annotated[int, Field(ge=1, le=limits.STATIONS)]
-StationGroup = Annotated[tuple[str, ...], Field(min_length=2, max_length=limits.STATIONS)]
+
+
+def _a_list_of_ids(group: Any) -> Any:
+    if isinstance(group, str | int):
+        raise ValueError("it should be a list of stations, as in [[S1, S2], [S3, S4]].")
+    return group
+
+
+StationGroup = Annotated[
+    tuple[str, ...], Field(min_length=2, max_length=limits.STATIONS), BeforeValidator(_a_list_of_ids)
+]
 # An id may be written as a number. A model that is built at once shows its fields in its signature.
 PUBLIC_WITH_IDS = ConfigDict(coerce_numbers_to_str=True, defer_build=False)
 

@@ -11,7 +11,11 @@ from zonecli.reports.wording import counted, fee_text, listing, money, percent
 
 SMALL_UPLIFT = 0.02  # a gain below this share of the profit is within what the assumptions can move
 NOTABLE_SHARE = 0.005  # of the profit: neighbouring flat fees often differ by less, through chance alone
-TARIFF_WORDS = {"pair": "start and end", "destination": "where a trip ends", "origin": "where a trip starts"}
+TARIFF_WORDS = {
+    "pair": "where a trip starts and ends",
+    "destination": "where a trip ends",
+    "origin": "where a trip starts",
+}
 
 
 class Cell(NamedTuple):

@@ -34,8 +34,9 @@ class Method:
     """What a method declares about itself.
 
     Attributes:
-        module: Under `zonecli.methods`, imported on use. It has `run(job)`; and `prepare(instance)` if it has
-            something to compile before the clock starts. None for a user's own function.
+        module: Under `zonecli.methods`, imported on use. It has `run(job)`. It may have `refuse(job)`, which raises
+            for what it cannot do, and `prepare(instance)`, which compiles before the clock starts. None for a user's
+            own function.
         supports: Anything else is refused by name.
         switches: The groups of settings that it reads.
         uses_solver: It builds a Pyomo model, and its module has `build_model(job)`.

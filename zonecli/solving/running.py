@@ -86,9 +86,12 @@ def _seed(job: Job, flat_fee: float, start: Plan | None) -> None:
 
 def _run_method(job: Job, own_method: OwnMethod | None) -> None:
     with job.untimed():
-        prepare(job.instance, job.settings)
         if job.settings.declared.module is not None:
-            run = method_module(job.settings, job.instance.has_times).run
+            module = method_module(job.settings, job.instance.has_times)
+            if hasattr(module, "refuse"):  # before the wait for compilation
+                module.refuse(job)
+            prepare(job.instance, job.settings)
+            run = module.run
         else:
             run = own_method or import_own_method(job.settings.method)
     job.checkpoint()

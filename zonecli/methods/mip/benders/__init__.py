@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from zonecli.errors import notices
+from zonecli.errors import InputError, notices
 from zonecli.methods.mip.benders.one_master import OneMaster
 from zonecli.methods.mip.benders.queue_cuts import QueueCuts
 from zonecli.methods.mip.benders.zoning_cuts import ZoningCuts
@@ -20,6 +20,16 @@ TUNING_STEPS = 300  # a few hundredths of a second at the paper's size, where mo
 TUNED_SETS = 64
 
 prepare = warm_up_bounds
+
+
+def refuse(job: Job) -> None:
+    """Raise an InputError for what `bd` cannot do."""
+    switches = job.settings.bd
+    refuse_unresolvable(job)
+    if switches.selectors:
+        refuse_unlistable(job)
+    if switches.selectors and switches.zoning_cuts and job.problem.constraints:
+        raise InputError("bd.zoning_cuts does not support constraints on the fees: only the master knows them.")
 
 
 def run(job: Job) -> None:
@@ -42,7 +52,6 @@ def build_model(job: Job) -> Any:
 
 def _branch_on_tessellations(job: Job) -> None:
     switches = job.settings.bd
-    refuse_unlistable(job)
     with job.building():
         cuts = _queue_cuts(job)
         engine = cuts.engine
@@ -67,7 +76,6 @@ def _bounded_sets(job: Job, engine: Engine) -> GeneratorSets:
 
 
 def _queue_cuts(job: Job) -> QueueCuts:
-    refuse_unresolvable(job)
     job.cuts.update(queue=0, tight=0, zoning=0)
     engine = Engine.of(job.problem, job.halt)
     if job.settings.bd.tuned_weights:

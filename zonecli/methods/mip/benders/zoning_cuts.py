@@ -2,7 +2,6 @@
 
 import math
 
-from zonecli.errors import InputError
 from zonecli.methods.mip.tree.search import Tree
 from zonecli.methods.zoning.engine import Engine
 from zonecli.methods.zoning.warm_up import warm_up_pricing
@@ -16,8 +15,6 @@ class ZoningCuts:
     """After each master, prices the best generator sets that are left. None of them can then beat the incumbent."""
 
     def __init__(self, job: Job, engine: Engine) -> None:
-        if job.problem.constraints:
-            raise InputError("bd.zoning_cuts does not support constraints on the fees: only the master knows them.")
         self.job, self.engine, self.batch = job, engine, FIRST_BATCH
         with job.untimed():
             warm_up_pricing(job.instance)
