@@ -28,7 +28,8 @@ if TYPE_CHECKING:
     from zonecli.problem.problem import Problem
     from zonecli.problem.rides import cars_through_day, rides
     from zonecli.problem.rules import FeeConstraint, Rules
-    from zonecli.problem.solution import Solution, evaluate
+    from zonecli.problem.solution import Solution
+    from zonecli.problem.stored_plan import evaluate
     from zonecli.reports.advice_folder import save_advice
     from zonecli.reports.export import export
     from zonecli.reports.page import save_report
@@ -106,7 +107,7 @@ _HOMES = {
     "build_model": "solving.solve",
     "cars_through_day": "problem.rides",
     "compare": "experiments.compare",
-    "evaluate": "problem.solution",
+    "evaluate": "problem.stored_plan",
     "export": "reports.export",
     "generate": "sources.invented",
     "import_study": "sources.study",

@@ -12,7 +12,7 @@ from zonecli.advice.choosing import simplest_good_shape
 from zonecli.advice.demand import Demand, Effort, Response, expected_demand
 from zonecli.advice.options import TestDays as Judge
 from zonecli.advice.shapes import FLAT, Shape
-from zonecli.problem.solution import StoredPlan
+from zonecli.problem.stored_plan import StoredPlan
 from zonecli.reports import advice_words
 
 QUICK = {"max_zones": 3, "threads": 1}

@@ -11,7 +11,7 @@ import zonecli
 from tests import brute_force
 from tests.support import line_instance, write
 from zonecli.methods import exact
-from zonecli.methods.zoning.combinations import unrank, unrank_many
+from zonecli.methods.zoning.combinations import combination_at, combinations_at
 from zonecli.methods.zoning.tours import short_tour
 
 
@@ -176,10 +176,10 @@ def test_an_impossible_request_is_refused(settings, words):
 
 
 @pytest.mark.parametrize(("size", "count"), [(7, 3), (5, 5), (6, 1), (70, 69)])
-def test_ranks_number_the_combinations(size, count):
+def test_the_combinations_are_numbered_in_order(size, count):
     expected = [list(picked) for picked in combinations(range(size), count)]
-    assert [unrank(rank, size, count).tolist() for rank in range(len(expected))] == expected
-    assert unrank_many(np.arange(len(expected)), size, count).tolist() == expected
+    assert [combination_at(rank, size, count).tolist() for rank in range(len(expected))] == expected
+    assert combinations_at(np.arange(len(expected)), size, count).tolist() == expected
 
 
 def test_the_tour_visits_every_station_once():

@@ -8,7 +8,8 @@ from zonecli.problem.evaluator import Evaluation, best_flat_fee, replay
 from zonecli.problem.instance import Instance
 from zonecli.problem.plan import Plan
 from zonecli.problem.provenance import assumed_sensitivity, current_fee
-from zonecli.problem.solution import Solution, StoredPlan, evaluate
+from zonecli.problem.solution import Solution
+from zonecli.problem.stored_plan import StoredPlan, evaluate
 from zonecli.problem.uplift import Uplift, paired_uplift
 
 

@@ -6,7 +6,7 @@ from zonecli.advice.demand import Demand
 from zonecli.advice.result import Candidate, Hindsight, Mean, Objection, Option
 from zonecli.advice.shapes import Shape
 from zonecli.problem.rides import rides
-from zonecli.problem.solution import StoredPlan
+from zonecli.problem.stored_plan import StoredPlan
 from zonecli.problem.uplift import Uplift, daily_uplift, mean_interval
 
 # An advice describes an option by these. What a solution says of its own demand would not hold on the test days.

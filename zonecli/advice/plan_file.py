@@ -7,7 +7,8 @@ from zonecli.advice.demand import Demand
 from zonecli.problem.evaluator import best_flat_fee, every_ride_bound, relative_gap, relative_uplift
 from zonecli.problem.instance import Instance
 from zonecli.problem.provenance import import_warnings
-from zonecli.problem.solution import FlatFee, Solution, StoredPlan, evaluate
+from zonecli.problem.solution import Solution
+from zonecli.problem.stored_plan import FlatFee, StoredPlan, evaluate
 from zonecli.problem.uplift import daily_uplift
 from zonecli.version import __version__
 

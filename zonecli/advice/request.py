@@ -19,7 +19,7 @@ from zonecli.problem.instance import Instance
 from zonecli.problem.periods import Periods
 from zonecli.problem.plan import Plan
 from zonecli.problem.rules import Rules, Tariff
-from zonecli.problem.solution import StoredPlan
+from zonecli.problem.stored_plan import StoredPlan
 from zonecli.solving.settings import Seconds, Threads, ZoneCount
 
 LEAST_SCENARIOS = 8  # three to test on, the fewest that give a usable interval, and five for the four folds

@@ -7,7 +7,8 @@ from pydantic import Field
 from zonecli.advice.days import Days
 from zonecli.advice.shapes import Shape
 from zonecli.files.schema import Schema
-from zonecli.problem.solution import Solution, StoredPlan
+from zonecli.problem.solution import Solution
+from zonecli.problem.stored_plan import StoredPlan
 from zonecli.problem.uplift import Uplift
 
 ADVICE_FORMAT = "zonecli-advice/1"

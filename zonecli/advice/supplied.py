@@ -17,7 +17,7 @@ from zonecli.problem.instance import Instance
 from zonecli.problem.partition import Partition
 from zonecli.problem.plan import Plan
 from zonecli.problem.problem import Problem
-from zonecli.problem.solution import StoredPlan
+from zonecli.problem.stored_plan import StoredPlan
 from zonecli.solving.settings import Settings
 
 MOST_FAULTS_NAMED = 5

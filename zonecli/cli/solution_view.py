@@ -4,7 +4,8 @@ from zonecli.advice.assessment import Assessment, assess_by_split
 from zonecli.cli.console import print_table, say
 from zonecli.problem.instance import Instance
 from zonecli.problem.provenance import assumptions, is_log
-from zonecli.problem.solution import Solution, StoredPlan
+from zonecli.problem.solution import Solution
+from zonecli.problem.stored_plan import StoredPlan
 from zonecli.reports import findings
 from zonecli.reports.text_table import TextTable
 from zonecli.reports.wording import counted, fee_text, money, percent, seconds_text

@@ -7,7 +7,8 @@ from zonecli.files.json_file import read_json
 from zonecli.files.schema import Model, validate
 from zonecli.files.text import PathLike
 from zonecli.formats.versions import format_of
-from zonecli.problem.solution import SOLUTION_FORMAT, SOLUTION_FORMAT_WITH_PERIODS, Solution, StoredPlan
+from zonecli.problem.solution import Solution
+from zonecli.problem.stored_plan import SOLUTION_FORMAT, SOLUTION_FORMAT_WITH_PERIODS, StoredPlan
 
 
 def load_solution(path: PathLike) -> Solution:

@@ -16,8 +16,8 @@ from zonecli.formats.given_zones import given_partition
 from zonecli.problem.instance import Instance
 from zonecli.problem.periods import checked_clock_time, checked_periods
 from zonecli.problem.plan import Plan
-from zonecli.problem.solution import StoredPlan
 from zonecli.problem.station_ids import StationIds
+from zonecli.problem.stored_plan import StoredPlan
 
 STATIONS_FILE, FEES_FILE = "stations.csv", "fees.csv"
 STATION_COLUMNS, FEE_COLUMNS = ("station", "name", "zone"), ("period", "from", "to", "fee")

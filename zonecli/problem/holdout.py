@@ -4,7 +4,8 @@ from zonecli.errors import InputError
 from zonecli.problem.evaluator import replay
 from zonecli.problem.instance import Instance
 from zonecli.problem.plan import Plan
-from zonecli.problem.solution import Holdout, Solution, evaluate
+from zonecli.problem.solution import Holdout, Solution
+from zonecli.problem.stored_plan import evaluate
 from zonecli.problem.uplift import paired_uplift
 
 

@@ -20,7 +20,7 @@ from zonecli.problem.periods import Periods, period_of_each_minute, start_minute
 from zonecli.problem.placed_rules import place_fee_rows, place_zone_rules
 from zonecli.problem.plan import Plan
 from zonecli.problem.rules import FeeConstraint, Rules, fee_groups
-from zonecli.problem.solution import StoredPlan
+from zonecli.problem.stored_plan import StoredPlan
 
 DEFAULT_ZONES = 3
 

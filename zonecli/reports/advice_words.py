@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from zonecli.advice.result import Advice, Candidate, GainsAtResponse, Mean, Option
 from zonecli.advice.shapes import Shape
-from zonecli.problem.solution import StoredPlan
+from zonecli.problem.stored_plan import StoredPlan
 from zonecli.problem.uplift import Uplift
 from zonecli.reports.findings import days_text
 from zonecli.reports.wording import counted, fee_text, listing, money, percent

@@ -11,7 +11,7 @@ from zonecli.formats import tariff_tables
 from zonecli.problem.instance import Instance
 from zonecli.problem.plan import Plan
 from zonecli.problem.provenance import import_warnings
-from zonecli.problem.solution import StoredPlan
+from zonecli.problem.stored_plan import StoredPlan
 from zonecli.reports.csv_file import save_csv
 from zonecli.reports.zone_map import save_map
 

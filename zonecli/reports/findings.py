@@ -7,7 +7,8 @@ from zonecli.advice.days import Days
 from zonecli.advice.plan_file import TODAY
 from zonecli.problem.instance import Instance
 from zonecli.problem.provenance import import_warnings, is_log
-from zonecli.problem.solution import Solution, StoredPlan
+from zonecli.problem.solution import Solution
+from zonecli.problem.stored_plan import StoredPlan
 from zonecli.problem.uplift import Uplift
 from zonecli.reports.wording import counted, fee_text, money, percent
 

@@ -13,7 +13,8 @@ from matplotlib.path import Path as Outline
 from zonecli.files.text import PathLike
 from zonecli.problem.instance import Instance
 from zonecli.problem.plan import Plan
-from zonecli.problem.solution import Solution, StoredPlan
+from zonecli.problem.solution import Solution
+from zonecli.problem.stored_plan import StoredPlan
 from zonecli.reports.drawing import save_figure, styled
 from zonecli.reports.map_fonts import fonts_for
 from zonecli.reports.palette import COLOURS

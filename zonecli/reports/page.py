@@ -12,7 +12,8 @@ from zonecli.files.text import PathLike
 from zonecli.problem.instance import Instance
 from zonecli.problem.plan import Plan
 from zonecli.problem.provenance import assumptions, import_warnings
-from zonecli.problem.solution import Solution, StoredPlan
+from zonecli.problem.solution import Solution
+from zonecli.problem.stored_plan import StoredPlan
 from zonecli.reports import findings
 from zonecli.reports.charts import Chart, cars_charts
 from zonecli.reports.page_parts import write_page

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from zonecli.problem.instance import Instance, Station
-from zonecli.problem.solution import StoredPlan
+from zonecli.problem.stored_plan import StoredPlan
 from zonecli.reports.palette import COLOURS
 from zonecli.reports.zone_shapes import zone_shapes
 

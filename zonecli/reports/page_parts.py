@@ -8,7 +8,7 @@ import jinja2
 from zonecli.files.output import write_text
 from zonecli.files.text import PathLike
 from zonecli.problem.instance import Instance
-from zonecli.problem.solution import StoredPlan
+from zonecli.problem.stored_plan import StoredPlan
 from zonecli.reports import wording
 from zonecli.reports.page_map import page_map
 from zonecli.version import __version__

@@ -11,7 +11,7 @@ from zonecli.files.output import check_output, write_text
 from zonecli.files.text import PathLike
 from zonecli.problem.instance import Instance
 from zonecli.problem.plan import Plan
-from zonecli.problem.solution import StoredPlan
+from zonecli.problem.stored_plan import StoredPlan
 from zonecli.reports.zone_shapes import ZoneShapes, zone_shapes
 
 MAP_SUFFIXES = (".png", ".svg", ".pdf", ".geojson")

@@ -8,7 +8,8 @@ from zonecli.problem.evaluator import Evaluation, relative_gap, relative_uplift
 from zonecli.problem.fallback import flat_where_unused
 from zonecli.problem.geometry import overlapping_hulls
 from zonecli.problem.provenance import import_warnings
-from zonecli.problem.solution import FlatFee, Solution, Statistics, StoredPlan, TracePoint
+from zonecli.problem.solution import Solution, Statistics, TracePoint
+from zonecli.problem.stored_plan import FlatFee, StoredPlan
 from zonecli.solving.identity import effective_ties
 from zonecli.solving.job import Job
 from zonecli.version import __version__

@@ -19,7 +19,8 @@ from zonecli.problem.partition import has_usable_areas
 from zonecli.problem.plan import Plan
 from zonecli.problem.problem import Problem
 from zonecli.problem.rules import FeeConstraint, Rules, Tariff
-from zonecli.problem.solution import Solution, StoredPlan
+from zonecli.problem.solution import Solution
+from zonecli.problem.stored_plan import StoredPlan
 from zonecli.solving.job import Job, Measure
 from zonecli.solving.registry import SolverName, name_of
 from zonecli.solving.request import mention_twins, problem_of, settle_method

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from zonecli.methods.zoning.bounds import ZONINGS_A_STEP, Tuner, cells_of, own_cells
-from zonecli.methods.zoning.combinations import unrank_many
+from zonecli.methods.zoning.combinations import combinations_at
 from zonecli.methods.zoning.kernels.data import (
     EXACT,
     NOTHING,
@@ -197,7 +197,7 @@ class Engine:
         for first in range(0, self.sets, SETS_AT_ONCE):
             ranks = np.arange(first, min(first + SETS_AT_ONCE, self.sets))
             if not self.halt[0]:
-                bounds[ranks] = self.bounds(unrank_many(ranks, self.stations, self.zones))
+                bounds[ranks] = self.bounds(combinations_at(ranks, self.stations, self.zones))
         return bounds
 
     def price(

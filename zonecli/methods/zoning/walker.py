@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from zonecli.methods.zoning.combinations import unrank
+from zonecli.methods.zoning.combinations import combination_at
 from zonecli.methods.zoning.engine import Engine, Found
 from zonecli.methods.zoning.kernels.screen import CANDIDATES, Sieve, gains_of, new_sieve, screen
 
@@ -77,7 +77,7 @@ class Walker:
             scan, batch = scan - self._batches[batch], batch + 1
         first = batch * CANDIDATES
         sieve.places[0] = first
-        sieve.places[1:-1] = first + 1 + unrank(scan, self.engine.stations - first - 2, self.engine.zones - 2)
+        sieve.places[1:-1] = first + 1 + combination_at(scan, self.engine.stations - first - 2, self.engine.zones - 2)
         return self._batches[batch] - scan
 
     def _least_gain(self, floor: float) -> int:

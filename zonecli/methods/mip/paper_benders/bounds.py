@@ -7,7 +7,7 @@ from itertools import product
 
 import numpy as np
 
-from zonecli.methods.zoning.combinations import unrank_many
+from zonecli.methods.zoning.combinations import combinations_at
 from zonecli.problem.distances import is_nearest
 from zonecli.problem.evaluator import every_ride_bound
 from zonecli.problem.instance import Instance
@@ -71,7 +71,7 @@ class GeneratorBounds:
         bounds = np.empty(sets)
         for first in range(0, sets, batch):
             checkpoint()
-            ranks = self.ranks.T[unrank_many(np.arange(first, min(sets, first + batch)), stations, zones)]
+            ranks = self.ranks.T[combinations_at(np.arange(first, min(sets, first + batch)), stations, zones)]
             member = (ranks == ranks.min(axis=1, keepdims=True)).astype(float)  # [set, zone, station]
             cells = np.max([member @ at_level @ member.transpose(0, 2, 1) for at_level in by_level], axis=0)
             bounds[first : first + batch] = cells.sum(axis=(1, 2))

@@ -10,7 +10,7 @@ import numpy as np
 from zonecli.errors import InputError
 from zonecli.methods.mip.program import bound_in_money
 from zonecli.methods.mip.tree.bounds import WeightBounds
-from zonecli.methods.zoning.combinations import unrank_many
+from zonecli.methods.zoning.combinations import combinations_at
 from zonecli.methods.zoning.workload import count_in_words
 from zonecli.solving.job import Job
 
@@ -43,7 +43,7 @@ class GeneratorSets:
 
     def places(self, first: int, stop: int) -> np.ndarray:
         """The sets from the `first` best to before the `stop` best, a row each, as places in `stations`."""
-        return unrank_many(self._order[first:stop], len(self.stations), self.zones)
+        return combinations_at(self._order[first:stop], len(self.stations), self.zones)
 
 
 @dataclass(frozen=True, eq=False)
