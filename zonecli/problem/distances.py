@@ -71,6 +71,9 @@ def twin_groups(lat: np.ndarray, lon: np.ndarray, distance: np.ndarray | None) -
 
 
 def is_nearest(ranks: np.ndarray, generators: np.ndarray | tuple[int, ...]) -> np.ndarray:
-    """[station, slot]: whether the station may join that generator. A tied station may join several."""
+    """[station, slot]: whether the station may join that generator. A tied station may join several.
+
+    Several sets of generators, a row each, give [station, set, slot].
+    """
     to_generators = ranks[:, generators]
-    return to_generators == to_generators.min(axis=1, keepdims=True)
+    return to_generators == to_generators.min(axis=-1, keepdims=True)

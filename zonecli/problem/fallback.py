@@ -19,13 +19,14 @@ def fallback_plan(problem: Problem, flat_fee: float) -> Plan | None:
 
     Whether any zones meet the rules is a hard question in itself, so None does not mean that there are none.
     """
-    table = (problem.zones, problem.zones)
-    for zoning in _zonings(problem):
-        for fee in sorted(problem.menu, key=lambda fee: abs(fee - flat_fee)):
-            plan = replace(zoning, fees=np.full(table, fee), periods=())
-            if all(row.is_met(plan.zone, plan.fees) for row in problem.fee_rows):
-                return plan
-        break  # one fee for all trips meets a constraint under any zones or under none
+    # One fee for all trips meets a constraint under any zones or under none, so the first zones will do.
+    zoning = next(_zonings(problem), None)
+    if zoning is None:
+        return None
+    for fee in sorted(problem.menu, key=lambda fee: abs(fee - flat_fee)):
+        plan = replace(zoning, fees=np.full((problem.zones, problem.zones), fee), periods=())
+        if all(row.is_met(plan.zone, plan.fees) for row in problem.fee_rows):
+            return plan
     return None
 
 

@@ -11,6 +11,7 @@ from zonecli.methods.mip.blocks import Blocks, Pair
 from zonecli.methods.mip.program import Expression
 from zonecli.problem.instance import Instance
 from zonecli.problem.market import Market
+from zonecli.problem.problem import Problem
 
 
 class PaperRequest(NamedTuple):
@@ -52,6 +53,12 @@ def requested_pairs(instance: Instance) -> list[Pair]:
 def market_pairs(market: Market) -> list[Pair]:
     """The station pairs whose requests can be served, in the market's order."""
     return list(zip(market.pair_origin.tolist(), market.pair_destination.tolist(), strict=True))
+
+
+def pairs_with_a_fee(problem: Problem) -> list[Pair]:
+    """The station pairs whose fees matter: the market's in its order, and then those that only a constraint names."""
+    constrained = (pair for row in problem.fee_rows for pair in row.pairs)
+    return list(dict.fromkeys([*market_pairs(problem.market), *constrained]))
 
 
 def weighted_fees(blocks: Blocks, pairs: list[Pair], weights: np.ndarray) -> Expression:

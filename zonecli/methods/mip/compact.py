@@ -6,7 +6,7 @@ from itertools import pairwise, product
 import pyomo.environ as pyo
 
 from zonecli.methods.mip import size
-from zonecli.methods.mip.allocation import market_pairs
+from zonecli.methods.mip.allocation import pairs_with_a_fee
 from zonecli.methods.mip.blocks import Blocks, add_tessellation, add_two_step_link, add_zone_fees
 from zonecli.methods.mip.program import Expression
 from zonecli.problem.placed_rules import FeeRow, ZoneRules
@@ -18,11 +18,10 @@ def compact_zoning(job: Job) -> Blocks:
     """Every valid plan, with `pair_fee` for each station pair that a request or a constraint names."""
     problem = job.problem
     size.refuse_if_too_big(job, size.compact_size(job))
-    constrained = {pair for row in problem.fee_rows for pair in row.pairs}
     blocks = Blocks(job)
     add_tessellation(blocks, job.zones, "summed")
     add_zone_fees(blocks)
-    add_two_step_link(blocks, sorted({*market_pairs(job.market), *constrained}))
+    add_two_step_link(blocks, sorted(pairs_with_a_fee(problem)))
     _add_zone_rules(blocks, problem.zone_rules)
     _add_tariff(blocks, problem.rules.tariff)
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from zonecli.methods.mip.allocation import market_pairs
+from zonecli.methods.mip.allocation import pairs_with_a_fee
 from zonecli.methods.mip.tree.decomposition import Cut, Decomposition
 from zonecli.methods.zoning.engine import Engine
 from zonecli.problem.market import best_rides, queue_of_request
@@ -24,10 +24,9 @@ class QueueCuts:
         self.most = np.bincount(queue_of_request(self.market), best_rides(self.market))
 
     def decomposition(self) -> Decomposition:
-        """The parts and their first cuts. The pairs are the market's, and then those that only a constraint names."""
+        """The parts and their first cuts."""
         market, weights = self.market, self.engine.weights
-        constrained = (pair for row in self.job.problem.fee_rows for pair in row.pairs)
-        pairs = np.array(list(dict.fromkeys([*market_pairs(market), *constrained])), np.int64).reshape(-1, 2)
+        pairs = np.array(pairs_with_a_fee(self.job.problem), np.int64).reshape(-1, 2)
         known_profit = np.zeros((len(pairs), market.levels))
         known_profit[: len(market.pair_origin)] = market.ample_profit[:, : market.levels] * self.money
         cuts = self._cuts(weights.request, weights.ceiling, np.arange(len(self.most)))

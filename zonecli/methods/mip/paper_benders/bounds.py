@@ -71,8 +71,8 @@ class GeneratorBounds:
         bounds = np.empty(sets)
         for first in range(0, sets, batch):
             checkpoint()
-            ranks = self.ranks.T[combinations_at(np.arange(first, min(sets, first + batch)), stations, zones)]
-            member = (ranks == ranks.min(axis=1, keepdims=True)).astype(float)  # [set, zone, station]
+            chosen = combinations_at(np.arange(first, min(sets, first + batch)), stations, zones)
+            member = is_nearest(self.ranks, chosen).transpose(1, 2, 0).astype(float, order="C")  # [set, zone, station]
             cells = np.max([member @ at_level @ member.transpose(0, 2, 1) for at_level in by_level], axis=0)
             bounds[first : first + batch] = cells.sum(axis=(1, 2))
         return np.minimum(bounds, self.cap)

@@ -12,6 +12,7 @@ from zonecli.methods.mip.program import bound_in_money
 from zonecli.methods.mip.tree.bounds import WeightBounds
 from zonecli.methods.zoning.combinations import combinations_at
 from zonecli.methods.zoning.workload import count_in_words
+from zonecli.problem.distances import is_nearest
 from zonecli.solving.job import Job
 
 MOST_SETS = 10_000_000  # their bounds and their order then take 160 MB
@@ -128,8 +129,7 @@ class OpenTessellations:
         problem, first = self.job.problem, max(self._listed, self.settled_sets)
         sets = self.sets.stations[self.sets.places(first, first + self.SETS_AT_ONCE)]
         self._listed = first + len(sets)
-        ranks = problem.ranks[:, sets].transpose(1, 0, 2)
-        may_join = ranks == ranks.min(axis=2, keepdims=True)
+        may_join = is_nearest(problem.ranks, sets).transpose(1, 0, 2)  # [set, station, zone]
         for offset in np.flatnonzero(problem.zone_rules.can_be_met(may_join)).tolist():
             tessellation = Tessellation(sets[offset], may_join[offset], first + offset, self._set_bound(first + offset))
             if self._is_new(tessellation):
