@@ -9,7 +9,7 @@ import zonecli
 from tests.support import Ran, write
 from zonecli.cli.app import run
 from zonecli.errors import notices
-from zonecli.methods.zoning.warm_up import warm_up
+from zonecli.methods.one_trip.warm_up import warm_up
 
 # FUZZ_EXAMPLES=20000 turns the quick seeded property tests into a real search.
 EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", 0))

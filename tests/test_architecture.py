@@ -5,7 +5,7 @@ import pytest
 
 from tests.support import ROOT
 
-BASE = {"errors", "limits", "version"}
+BASE = {"errors", "limits", "version", "compiling"}
 MAY_IMPORT = {
     "files": BASE,
     "problem": BASE | {"files"},

@@ -1,6 +1,6 @@
 """What a release offered must keep working. Add to the lists here and to tests/formats; never change them.
 
-The stored files of format version 2 are opened in tests/whole_day/test_files.py.
+The stored files of format version 2 are opened in tests/problem/models/test_whole_day_files.py.
 """
 
 import inspect

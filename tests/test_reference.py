@@ -10,7 +10,7 @@ import pytest
 
 import zonecli
 from tests.support import need_solver
-from zonecli.problem.geometry import overlapping_hulls
+from zonecli.problem.distances import overlapping_hulls
 
 
 def optima(reference, *folders):
@@ -64,7 +64,9 @@ def test_the_pyomo_methods_on_a_published_instance(reference, method, solver):
 def test_road_distances_can_make_hulls_overlap(reference):
     instance = zonecli.load_instance(reference / "cases/paper/K400V200seed0.json")
     sets = np.random.default_rng(0).random((60, 20)).argsort(axis=1)[:, :3]
-    assert any(overlapping_hulls(instance, instance.distance[:, chosen].argmin(axis=1)) for chosen in sets)
+    assert any(
+        overlapping_hulls(instance.lat, instance.lon, instance.distance[:, chosen].argmin(axis=1)) for chosen in sets
+    )
 
 
 def test_generating_on_the_real_travel_times(reference):

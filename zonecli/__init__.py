@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from zonecli.advice.advise import advise
     from zonecli.advice.result import Advice
     from zonecli.experiments.compare import compare
-    from zonecli.experiments.outputs import Comparison
+    from zonecli.experiments.results.outputs import Comparison
     from zonecli.formats.frames import instance_from_frames
     from zonecli.formats.instance_reader import instance_from_dict, load_instance
     from zonecli.formats.instance_writer import save_instance
@@ -32,14 +32,14 @@ if TYPE_CHECKING:
     from zonecli.problem.stored_plan import evaluate
     from zonecli.reports.advice_folder import save_advice
     from zonecli.reports.export import export
-    from zonecli.reports.page import save_report
-    from zonecli.reports.zone_map import save_map
+    from zonecli.reports.maps.saving import save_map
+    from zonecli.reports.pages.plan import save_report
     from zonecli.solving.job import Job, Measure, Progress
     from zonecli.solving.settings import Settings
     from zonecli.solving.solve import build_model, solve
-    from zonecli.sources.invented import generate
+    from zonecli.sources.generated.generator import generate
     from zonecli.sources.operator.importer import import_trips
-    from zonecli.sources.study import import_study
+    from zonecli.sources.study.importer import import_study
 
 __all__ = [
     "Advice",
@@ -89,7 +89,7 @@ __all__ = [
 
 _HOMES = {
     "Advice": "advice.result",
-    "Comparison": "experiments.outputs",
+    "Comparison": "experiments.results.outputs",
     "Customers": "problem.instance",
     "Evaluation": "problem.evaluator",
     "FeeConstraint": "problem.rules",
@@ -109,8 +109,8 @@ _HOMES = {
     "compare": "experiments.compare",
     "evaluate": "problem.stored_plan",
     "export": "reports.export",
-    "generate": "sources.invented",
-    "import_study": "sources.study",
+    "generate": "sources.generated.generator",
+    "import_study": "sources.study.importer",
     "import_trips": "sources.operator.importer",
     "instance_from_dict": "formats.instance_reader",
     "instance_from_frames": "formats.frames",
@@ -121,8 +121,8 @@ _HOMES = {
     "rides": "problem.rides",
     "save_advice": "reports.advice_folder",
     "save_instance": "formats.instance_writer",
-    "save_map": "reports.zone_map",
-    "save_report": "reports.page",
+    "save_map": "reports.maps.saving",
+    "save_report": "reports.pages.plan",
     "solve": "solving.solve",
 }
 

@@ -3,7 +3,9 @@
 import difflib
 import importlib
 import logging
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from types import ModuleType
 from typing import Any
 
@@ -12,6 +14,8 @@ notices = logging.getLogger("zonecli")
 MOST_FAULTS_SHOWN = 20  # a screenful
 LONGEST_QUOTE = 60  # characters: enough to find a value by, and a message stays on one line
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130  # exit codes
+# A logging handler would miss the warnings of a caller who has turned the notices down, and hear other threads'.
+_kept: ContextVar[list[str] | None] = ContextVar("kept_warnings", default=None)
 
 
 class ZonecliError(Exception):
@@ -116,3 +120,24 @@ def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
         return importlib.import_module(module)
     except ImportError as error:
         raise InputError(f'{purpose} needs the "{extra}" extra: {install_hint(extra)}.') from error
+
+
+def warn(sentence: str) -> None:
+    """Give a warning. Within `keeping_warnings`, one that was given already is not repeated."""
+    kept = _kept.get()
+    if kept is not None:
+        if sentence in kept:
+            return
+        kept.append(sentence)
+    notices.warning("%s", sentence)
+
+
+@contextmanager
+def keeping_warnings() -> Iterator[list[str]]:
+    """Yield a list that gathers every warning given inside the block."""
+    kept: list[str] = []
+    token = _kept.set(kept)
+    try:
+        yield kept
+    finally:
+        _kept.reset(token)

@@ -9,7 +9,7 @@ import zonecli
 from tests.advice.known_truth import Truth
 from tests.support import write
 from zonecli.advice.choosing import simplest_good_shape
-from zonecli.advice.demand import Demand, Effort, Response, expected_demand
+from zonecli.advice.demand import Demand, Response, Sampling, expected_demand
 from zonecli.advice.options import TestDays as Judge
 from zonecli.advice.shapes import FLAT, Shape
 from zonecli.problem.stored_plan import StoredPlan
@@ -121,7 +121,7 @@ def test_with_scarce_cars_the_draws_give_the_expectation_and_others_get_the_cars
     log = small_log()
     log = replace(log, stations=tuple(replace(station, vehicles=1) for station in log.stations))
     response = Response(zonecli.Plan.flat(6, 0), 0.15)
-    demand, accepts = expected_demand(log, response, Effort(200, 10**6)), 0.85**3
+    demand, accepts = expected_demand(log, response, Sampling(200, 10**6)), 0.85**3
     exact = 0
     for queue in np.unique(key := log.customers.origin * 100 + log.customers.scenario):
         fares = log.customers.fare[key == queue]

@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 
 from tests.benchmarks import against_release, generated, reference
-from zonecli.experiments.record import this_machine
+from zonecli.experiments.results.record import this_machine
 
 suites = {"generated": against_release.BENCHMARKS | generated.BENCHMARKS, "reference": reference.BENCHMARKS}
 suite = suites[sys.argv[1]]

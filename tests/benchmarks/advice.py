@@ -18,10 +18,10 @@ import numpy as np
 import zonecli
 from tests.advice.known_truth import Truth
 from tests.benchmarks.measuring import ZONECLI, process
+from zonecli.problem.instance import spread_vehicles
 from zonecli.reports.advice_words import shape_text
 from zonecli.reports.text_table import TextTable
 from zonecli.reports.wording import percent
-from zonecli.sources.fleet import spread_vehicles
 
 REAL_FLEETS = {"pittsburgh": 450, "edinburgh": 400, "bay-area": 600}
 

@@ -8,7 +8,7 @@ import sys
 import numpy as np
 import polars as pl
 
-from zonecli.sources.operator.fee_estimate import estimate_response
+from zonecli.sources.operator.response.estimate import estimate_response
 
 SENSITIVITY = 0.2
 STATIONS, DAYS, REQUESTS_A_DAY = 20, 56, 300

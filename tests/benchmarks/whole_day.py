@@ -11,7 +11,7 @@ import numpy as np
 
 import zonecli
 from tests.benchmarks.measuring import median_seconds, solve_in_process
-from tests.whole_day.cities import invented_city
+from tests.whole_day_cities import invented_city
 from zonecli.problem.periods import period_of
 from zonecli.problem.uplift import paired_uplift
 

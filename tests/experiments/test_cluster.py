@@ -10,7 +10,7 @@ import pytest
 
 import zonecli
 from tests.support import need_module, wait_until, write
-from zonecli.methods.zoning import cluster_walk
+from zonecli.methods.one_trip import cluster_walk
 
 
 def free_port():

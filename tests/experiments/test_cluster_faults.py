@@ -10,8 +10,8 @@ import pytest
 import zonecli
 from tests.experiments.test_cluster import free_port
 from tests.support import ZONECLI, need_module, wait_until, write
-from zonecli.experiments import executors
-from zonecli.experiments.record import RunResult
+from zonecli.experiments.execution import executors
+from zonecli.experiments.results.record import RunResult
 from zonecli.solving import cluster
 from zonecli.solving.cluster import Tasks, connect
 

@@ -11,10 +11,10 @@ import pytest
 
 import zonecli
 from tests.support import ZONECLI, line_instance, wait_until, write
-from zonecli.experiments.processes import Worker
-from zonecli.experiments.run import Run
+from zonecli.experiments.execution.processes import Worker
+from zonecli.experiments.grid.run import Run
+from zonecli.experiments.results.store import Store
 from zonecli.experiments.runner import GridRunner, Watcher
-from zonecli.experiments.store import Store
 
 # A search that never stalls holds its worker for the whole of its time limit.
 ENDLESS = {"method": "search", "label": "endless", "search": {"patience": 10**9}}
@@ -127,7 +127,7 @@ def test_killed_and_resumed_with_nothing_lost_or_repeated(cli, how):
 
 
 def own_workers():
-    return [child for child in psutil.Process().children() if "zonecli.experiments.worker" in child.cmdline()]
+    return [child for child in psutil.Process().children() if "zonecli.experiments.execution.worker" in child.cmdline()]
 
 
 def test_one_process_serves_many_runs():

@@ -8,9 +8,10 @@ import pytest
 
 import zonecli
 from tests.support import line_instance, write
-from zonecli.experiments import runner, worker
-from zonecli.experiments.outputs import redraw
-from zonecli.experiments.rows import COLUMNS
+from zonecli.experiments import runner
+from zonecli.experiments.execution import worker
+from zonecli.experiments.results.outputs import redraw
+from zonecli.experiments.results.rows import COLUMNS
 from zonecli.experiments.runner import GridRunner
 
 SMALL = {"stations": 5, "customers": 20}

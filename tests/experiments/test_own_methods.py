@@ -7,7 +7,7 @@ import pytest
 
 import zonecli
 from tests.support import line_instance, write
-from zonecli.experiments.own_code import find_own_code
+from zonecli.experiments.grid.own_code import find_own_code
 
 METHODS = """
 from lab.fees import FEE

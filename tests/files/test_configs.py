@@ -2,7 +2,7 @@ import pytest
 
 import zonecli
 from tests.support import ROOT, write
-from zonecli.experiments.config import read_experiment
+from zonecli.experiments.grid.config import read_experiment
 
 
 def experiment(text):

@@ -7,9 +7,8 @@ from types import SimpleNamespace
 import pytest
 
 import zonecli
-from zonecli.methods import auto, exact
-from zonecli.methods.zoning import walk
-from zonecli.methods.zoning.walker import Outcome, Walker
+from zonecli.methods.one_trip import auto, exact, walk
+from zonecli.methods.one_trip.walker import Walked, Walker
 
 
 @pytest.fixture(scope="module")
@@ -27,7 +26,7 @@ def stalling(monkeypatch):
         stretches.append(stretch)
         while len(stretches) == 3:
             if self.engine.halt[0]:
-                return Outcome(None, None)
+                return Walked(None, None)
         return real_walk(self, stretch, floor)
 
     monkeypatch.setattr(Walker, "walk", walk_or_stall)

@@ -14,7 +14,7 @@ from zonecli.methods.mip.solvers import SOLVERS, highs
 from zonecli.methods.mip.solvers.contract import Outcome
 from zonecli.methods.mip.tree import tessellations
 from zonecli.methods.mip.tree.bounds import WeightBounds
-from zonecli.methods.zoning.engine import Engine
+from zonecli.methods.one_trip.engine import Engine
 
 SMALL = line_instance([0, 1, 3], [("A", "B", 1, 0), ("A", "C", 4, 1), ("B", "A", 3, 1), ("C", "A", 2, 0)])
 

@@ -9,9 +9,9 @@ import pytest
 
 import zonecli
 from tests.support import in_process, write
-from zonecli.methods.zoning.kernels import screen, table, tuning, zonings
-from zonecli.methods.zoning.kernels.structs import Struct
-from zonecli.problem.kernel_cache import compiled_and_cached
+from zonecli.compiling import compiled_and_cached
+from zonecli.methods.one_trip.kernels import screen, table, tuning, zonings
+from zonecli.methods.one_trip.kernels.structs import Struct
 
 DAMAGE = {
     "cut short": lambda content: content[: len(content) // 2],

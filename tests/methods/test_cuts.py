@@ -17,7 +17,7 @@ from zonecli.methods.mip.paper_benders.bounds import GeneratorBounds, relaxation
 from zonecli.methods.mip.paper_benders.one_master import PaperBenders
 from zonecli.methods.mip.paper_benders.relaxation import AllocationRelaxation
 from zonecli.methods.mip.solvers import highs
-from zonecli.methods.zoning.engine import Engine
+from zonecli.methods.one_trip.engine import Engine
 from zonecli.problem.distances import nearness_ranks
 from zonecli.solving.settings import PaperSettings
 

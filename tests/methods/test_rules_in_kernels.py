@@ -10,8 +10,8 @@ import pytest
 import zonecli
 from tests import brute_force
 from tests.support import job_for, line_instance
-from zonecli.methods import exact
-from zonecli.methods.zoning.engine import Engine
+from zonecli.methods.one_trip import exact
+from zonecli.methods.one_trip.engine import Engine
 
 
 def tiny_case(seed):

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 import zonecli
-from zonecli.methods.zoning import tours
-from zonecli.methods.zoning.engine import Engine
-from zonecli.methods.zoning.walker import Stretch, Walker
+from zonecli.methods.one_trip import tours
+from zonecli.methods.one_trip.engine import Engine
+from zonecli.methods.one_trip.walker import Stretch, Walker
 
 
 def engine_for(stations, zones, levels=5, tied=False, tariff="pair"):

@@ -10,9 +10,9 @@ import pytest
 import zonecli
 from tests import brute_force
 from tests.support import line_instance, write
-from zonecli.methods import exact
-from zonecli.methods.zoning.combinations import combination_at, combinations_at
-from zonecli.methods.zoning.tours import short_tour
+from zonecli.methods.one_trip import exact
+from zonecli.methods.one_trip.combinations import combination_at, combinations_at
+from zonecli.methods.one_trip.tours import short_tour
 
 
 @pytest.fixture(scope="module")

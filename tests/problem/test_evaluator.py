@@ -6,8 +6,8 @@ import pytest
 import zonecli
 from tests import brute_force
 from tests.support import line_instance
+from zonecli.problem.distances import overlapping_hulls
 from zonecli.problem.evaluator import best_flat_fee, relative_gap
-from zonecli.problem.geometry import overlapping_hulls
 from zonecli.problem.uplift import paired_uplift, student_quantile
 
 
@@ -80,6 +80,6 @@ def test_the_interval_is_paired():
 def test_hulls_overlap_only_where_a_zone_reaches_into_another():
     instance = zonecli.generate(stations=200, customers=0)
     for generators in np.random.default_rng(0).permutation(200).reshape(-1, 5):
-        assert overlapping_hulls(instance, instance.distances[:, generators].argmin(axis=1)) == []
+        assert overlapping_hulls(instance.lat, instance.lon, instance.distances[:, generators].argmin(axis=1)) == []
     central = np.arange(200) == instance.distances.sum(axis=1).argmin()
-    assert overlapping_hulls(instance, central.astype(int)) == [(0, 1)]
+    assert overlapping_hulls(instance.lat, instance.lon, central.astype(int)) == [(0, 1)]

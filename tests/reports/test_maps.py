@@ -12,7 +12,7 @@ from matplotlib import font_manager
 import zonecli
 from tests import brute_force
 from tests.support import line_instance, write
-from zonecli.reports.map_fonts import fonts_for
+from zonecli.reports.maps.picture import fonts_for
 
 
 def drawn(instance, **settings):

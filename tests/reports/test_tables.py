@@ -6,10 +6,10 @@ from pathlib import Path
 
 import polars as pl
 
-from tests.reports.made_up_runs import PLANS, RACE, SWEEP
+from tests.experiments.made_up_runs import PLANS, RACE, SWEEP
 from tests.support import missing, write
-from zonecli.reports.csv_file import save_csv
-from zonecli.reports.run_tables import all_tables
+from zonecli.experiments.results.tables import all_tables
+from zonecli.files.tables.writer import save_csv
 from zonecli.reports.text_table import TextTable, save_tables
 
 

@@ -13,7 +13,7 @@ from typing import Any
 from zonecli.advice import choosing, sensitivity
 from zonecli.advice.cars import cars_by_zone
 from zonecli.advice.days import Days
-from zonecli.advice.demand import Demand, Draws, Effort, expected_demand
+from zonecli.advice.demand import Demand, Draws, Sampling, expected_demand
 from zonecli.advice.options import TestDays
 from zonecli.advice.plan_file import for_the_log, unsolved
 from zonecli.advice.request import AdviceSettings, Question, question_of
@@ -33,9 +33,9 @@ from zonecli.solving.solve import solve
 from zonecli.version import __version__
 
 TEST_SHARE = 1 / 3
-FINAL_FITTING = Effort(draws=32, customers=400_000)
+FINAL_FITTING = Sampling(draws=32, customers=400_000)
 FINAL_PATIENCE, FINAL_PATIENCE_WITH_TIMES = 100, 1_000  # a second or a few, in either model
-TESTING = Effort(draws=48, customers=400_000)
+TESTING = Sampling(draws=48, customers=400_000)
 SEARCHES_FOR_THE_REST = 8  # the final fit, the test and the sensitivity take about as long as so many searches
 HURRIED = (
     "The time limit cut the search short, so a better plan may exist and another run may differ. See --time-limit."

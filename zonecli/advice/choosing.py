@@ -6,14 +6,14 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from zonecli.advice.days import only_scenarios
-from zonecli.advice.demand import Effort, Response, expected_demand
+from zonecli.advice.demand import Response, Sampling, expected_demand
 from zonecli.advice.shapes import FLAT, Fitter, Shape
 from zonecli.errors import NoPlanError
 from zonecli.problem.instance import Instance
 
 FOLDS = 4
-FITTING = Effort(draws=12, customers=120_000)  # every search reads these, so they set the running time
-SCORING = Effort(draws=24, customers=200_000)
+FITTING = Sampling(draws=12, customers=120_000)  # every search reads these, so they set the running time
+SCORING = Sampling(draws=24, customers=200_000)
 PATIENCE = 16  # ranking the shapes needs good plans, and not the very best
 NEGLIGIBLE_SHARE = 0.001  # of the profit: with enough days any difference is clear, but this one buys no further zone
 

@@ -18,7 +18,7 @@ GOLDEN_STEP = (math.sqrt(5) - 1) / 2  # its multiples, modulo 1, spread evenly o
 
 
 @dataclass(frozen=True)
-class Effort:
+class Sampling:
     """How often to draw each day: `draws` times, or fewer where that would make more than `customers` in all."""
 
     draws: int
@@ -67,7 +67,7 @@ class Demand:
 class Draws:
     """The random part of some days' expected demand. It is the same at every sensitivity, so curves are smooth."""
 
-    def __init__(self, log: Instance, today: Plan, effort: Effort) -> None:
+    def __init__(self, log: Instance, today: Plan, effort: Sampling) -> None:
         in_order = np.argsort(log.customers.scenario, kind="stable")
         trips = log.customers.take(in_order)
         self._draws = max(1, min(effort.draws, effort.customers // max(1, len(trips))))
@@ -86,7 +86,7 @@ class Draws:
         return Demand(replace(self._instance, customers=customers), self._draws)
 
 
-def expected_demand(days: Instance, response: Response | None, effort: Effort) -> Demand:
+def expected_demand(days: Instance, response: Response | None, effort: Sampling) -> Demand:
     """The demand to work on. Without a response the limits are data, and are taken as they are."""
     return Demand(days) if response is None else Draws(days, response.today, effort).at(response.sensitivity)
 

@@ -14,8 +14,7 @@ from zonecli.formats.solution_reader import load_plan
 from zonecli.formats.tariff_tables import FEES_FILE, STATIONS_FILE, load_tariff_tables
 from zonecli.problem.evaluator import check_fit
 from zonecli.problem.instance import Instance
-from zonecli.problem.partition import Partition
-from zonecli.problem.plan import Plan
+from zonecli.problem.plan import Partition, Plan
 from zonecli.problem.problem import Problem
 from zonecli.problem.stored_plan import StoredPlan
 from zonecli.solving.settings import Settings

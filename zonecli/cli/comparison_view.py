@@ -6,11 +6,10 @@ from typing import Any
 
 from zonecli.cli.console import notify, print_table, say
 from zonecli.cli.progress import clock_text, live_bar
-from zonecli.experiments.credit import own_result
+from zonecli.experiments.grid.run import Run
 from zonecli.experiments.nested import Scalar, as_text
-from zonecli.experiments.outputs import Comparison
-from zonecli.experiments.record import RunRecord
-from zonecli.experiments.run import Run
+from zonecli.experiments.results.outputs import Comparison
+from zonecli.experiments.results.record import RunRecord, own_result
 from zonecli.experiments.runner import GridRunner, Watcher
 from zonecli.reports.text_table import TextTable
 from zonecli.reports.wording import counted, percent, seconds_text

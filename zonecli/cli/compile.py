@@ -12,9 +12,9 @@ def command() -> None:
     """
     from zonecli.cli.console import say
     from zonecli.cli.progress import step_progress
+    from zonecli.compiling import cache_folder
+    from zonecli.methods.one_trip import warm_up
     from zonecli.methods.whole_day import search as whole_day
-    from zonecli.methods.zoning import warm_up
-    from zonecli.problem.kernel_cache import cache_folder
 
     began, steps = time.perf_counter(), warm_up.STEPS | {"the whole day": whole_day.warm_up}
     folder = cache_folder()

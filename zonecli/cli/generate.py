@@ -45,7 +45,7 @@ def command(
     """Generate Copenhagen-style instances."""
     from zonecli.cli.instance_view import write_instance
     from zonecli.files.output import check_folder, check_output, mention_json
-    from zonecli.sources.invented import draw
+    from zonecli.sources.generated.generator import draw
 
     flags = given(
         stations=stations, customers=customers, vehicles=vehicles, scenarios=scenarios, seed=seed,
@@ -57,7 +57,7 @@ def command(
         raise InputError(f"{output}: {config} makes {len(recipes)} instances, so -o should name a folder.")
     inputs: list[Any] = [config]
     for folder in {recipe.city for recipe in recipes} - {None}:
-        from zonecli.sources.study_data import input_files
+        from zonecli.sources.study.data import input_files
 
         inputs += input_files(folder)
     if into_folder:
@@ -86,14 +86,14 @@ def command(
 
 def _recipes(config: Path | None, changes: dict[str, Any]) -> list[Any]:
     from zonecli.files.yaml_file import read_yaml
-    from zonecli.sources.invented import beside, changed, read_recipes
-    from zonecli.sources.recipe import RecipeGrid
+    from zonecli.sources.generated.generator import beside, changed, read_recipes
+    from zonecli.sources.generated.recipe import RecipeGrid
 
     if config is None:
         return changed(RecipeGrid(), changes).recipes()
     if "instances" not in read_yaml(config).data:
         return read_recipes(config, changes).recipes()
-    from zonecli.experiments.config import read_experiment
+    from zonecli.experiments.grid.config import read_experiment
 
     experiment, folder = read_experiment(config, {})
     if not experiment.instances.generate:

@@ -25,8 +25,8 @@ def command(
     """Draw an instance as the paper's authors do, or convert one that they published."""
     from zonecli.cli.instance_view import write_instance
     from zonecli.files.output import check_output
-    from zonecli.sources.study import import_study
-    from zonecli.sources.study_data import input_files
+    from zonecli.sources.study.data import input_files
+    from zonecli.sources.study.importer import import_study
 
     check_output(output, [file, *input_files(data)])
     instance = import_study(file, data, customers=customers, vehicles=vehicles, stations=stations, seed=seed)

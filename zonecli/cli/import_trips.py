@@ -143,7 +143,7 @@ def _run(flags: dict[str, Any], output: Path | None) -> None:
     from zonecli.files.output import check_output, mention_json
     from zonecli.files.schema import validate
     from zonecli.reports.wording import counted
-    from zonecli.sources.operator.cars import should_reuse_cars
+    from zonecli.sources.operator.fleet.placing import should_reuse_cars
     from zonecli.sources.operator.importer import check_stations, import_trips
     from zonecli.sources.operator.options import ImportOptions
 

@@ -20,7 +20,7 @@ def command(
     from zonecli.formats.instance_reader import load_instance
     from zonecli.formats.solution_reader import load_plan, load_solution
     from zonecli.problem.stored_plan import StoredPlan
-    from zonecli.reports.page import save_report
+    from zonecli.reports.pages.plan import save_report
 
     check_output(output, [solution_file, instance_file])
     plan: StoredPlan

@@ -115,7 +115,7 @@ def command(
     if output:
         mention_json(output, "`zonecli export` writes tables for a spreadsheet, and --map draws the zones.")
     if map_file:
-        from zonecli.reports.zone_map import check_map_path, save_map
+        from zonecli.reports.maps.saving import check_map_path, save_map
 
         check_map_path(map_file, [*taken])
     instance = load_instance(instance_file)

@@ -20,7 +20,7 @@ def command(
 ) -> None:
     """Redraw a results folder's tables and figures."""
     from zonecli.cli.comparison_view import print_comparison
-    from zonecli.experiments.outputs import redraw
+    from zonecli.experiments.results.outputs import redraw
 
     if authors:
         _beside_the_authors(folder, authors)
@@ -32,7 +32,7 @@ def command(
 
 def _beside_the_authors(folder: Path, results: Path) -> None:
     from zonecli.cli.console import notify, print_table
-    from zonecli.experiments.authors import beside_the_authors
+    from zonecli.experiments.results.authors import beside_the_authors
     from zonecli.reports.text_table import save_tables
 
     summary, each_case = beside_the_authors(folder / "runs.csv", results)

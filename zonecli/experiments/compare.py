@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal
 
-from zonecli.experiments.outputs import Comparison
+from zonecli.experiments.results.outputs import Comparison
 from zonecli.experiments.runner import Config, GridRunner, Watcher
 from zonecli.files.text import PathLike
 from zonecli.problem.distances import Ties

@@ -8,18 +8,18 @@ from typing import Any
 
 from zonecli import limits
 from zonecli.errors import InputError
-from zonecli.experiments.config import read_experiment
-from zonecli.experiments.executors import run_locally, run_on_cluster
-from zonecli.experiments.grid import list_runs
-from zonecli.experiments.outputs import Comparison, write_outputs
-from zonecli.experiments.record import InstanceFacts, RunRecord, RunResult
-from zonecli.experiments.rows import frame_of, row_of
-from zonecli.experiments.run import Run
-from zonecli.experiments.store import Entry, Grid, Store
+from zonecli.experiments.execution.executors import run_locally, run_on_cluster
+from zonecli.experiments.grid.config import read_experiment
+from zonecli.experiments.grid.listing import list_runs
+from zonecli.experiments.grid.run import Run
+from zonecli.experiments.results.outputs import Comparison, write_outputs
+from zonecli.experiments.results.record import InstanceFacts, RunRecord, RunResult
+from zonecli.experiments.results.rows import frame_of, row_of
+from zonecli.experiments.results.store import Entry, Grid, Store
 from zonecli.files.output import check_output
+from zonecli.files.tables.writer import save_csv
 from zonecli.files.text import PathLike
 from zonecli.problem.instance import Instance
-from zonecli.reports.csv_file import save_csv
 
 Config = PathLike | Mapping[str, Any]
 

@@ -8,8 +8,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from zonecli import limits
-from zonecli.errors import InputError
-from zonecli.files.text_notices import warn
+from zonecli.errors import InputError, warn
 
 PathLike = str | os.PathLike[str]
 

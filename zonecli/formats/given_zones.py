@@ -8,7 +8,7 @@ import numpy as np
 from zonecli import limits
 from zonecli.errors import Faults, InputError, quoted
 from zonecli.problem.instance import Instance
-from zonecli.problem.partition import Partition
+from zonecli.problem.plan import Partition
 
 
 def given_partition(instance: Instance, source: str | Mapping[str, str]) -> Partition:
@@ -39,9 +39,9 @@ def _areas(instance: Instance) -> list[str]:
 
 
 def _from_table(instance: Instance, path: str) -> list[str]:
-    from zonecli.files.columns import Role, assign_columns
-    from zonecli.files.table_reader import read_table
-    from zonecli.problem.station_ids import StationIds
+    from zonecli.files.station_ids import StationIds
+    from zonecli.files.tables.columns import Role, assign_columns
+    from zonecli.files.tables.reader import read_table
 
     roles = [Role("station", ("station", "station id", "id")), Role("zone", ("zone", "zone id", "area", "district"))]
     table = read_table(path, roles, header_optional=True)

@@ -7,16 +7,16 @@ import polars as pl
 
 from zonecli import limits
 from zonecli.errors import Faults, InputError, quoted
-from zonecli.files.columns import Role, assign_columns, plain
-from zonecli.files.numbers import parse_numbers
-from zonecli.files.table import Table
-from zonecli.files.table_reader import read_table
+from zonecli.files.station_ids import StationIds
+from zonecli.files.tables.columns import Role, assign_columns, plain
+from zonecli.files.tables.numbers import parse_numbers
+from zonecli.files.tables.reader import read_table
+from zonecli.files.tables.table import Table
 from zonecli.files.text import PathLike
 from zonecli.formats.given_zones import given_partition
 from zonecli.problem.instance import Instance
 from zonecli.problem.periods import checked_clock_time, checked_periods
 from zonecli.problem.plan import Plan
-from zonecli.problem.station_ids import StationIds
 from zonecli.problem.stored_plan import StoredPlan
 
 STATIONS_FILE, FEES_FILE = "stations.csv", "fees.csv"

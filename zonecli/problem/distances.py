@@ -1,6 +1,7 @@
-"""Distances between stations, and which generator each station prefers."""
+"""The stations' geometry: distances, which generator each station prefers, and whether zones' hulls keep apart."""
 
 from collections import defaultdict
+from itertools import combinations
 from typing import Literal
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 Ties = Literal["auto", "free", "first"]
 EARTH_RADIUS_KM = 6371.0088
 ROWS_AT_ONCE = 256
+INTERIORS_MEET = "T********"
 
 
 def great_circle(lat: np.ndarray, lon: np.ndarray, to_lat: np.ndarray, to_lon: np.ndarray) -> np.ndarray:
@@ -77,3 +79,22 @@ def is_nearest(ranks: np.ndarray, generators: np.ndarray | tuple[int, ...]) -> n
     """
     to_generators = ranks[:, generators]
     return to_generators == to_generators.min(axis=-1, keepdims=True)
+
+
+def _gnomonic(lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
+    """Points on a plane that draws great circles straight, so zones by great-circle distance are convex on it."""
+    lat, lon = np.radians(lat), np.radians(lon)
+    points = np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+    up, *across = np.linalg.svd(points[:1])[2]
+    height = np.abs(points @ up)
+    # Stations on different continents do not fit on such a plane.
+    return points @ np.transpose(across) / height[:, None] if height.min() > 0.1 else np.column_stack([lon, lat])
+
+
+def overlapping_hulls(lat: np.ndarray, lon: np.ndarray, zone: np.ndarray) -> list[tuple[int, int]]:
+    """The pairs of zones whose convex hulls share more than a boundary."""
+    import shapely
+
+    points = _gnomonic(lat, lon)
+    hulls = [shapely.multipoints(points[zone == k]).convex_hull for k in range(zone.max() + 1)]
+    return [(a, b) for a, b in combinations(range(len(hulls)), 2) if hulls[a].relate_pattern(hulls[b], INTERIORS_MEET)]

@@ -10,7 +10,7 @@ from zonecli.problem.instance import Instance
 from zonecli.problem.plan import Plan
 
 if TYPE_CHECKING:
-    from zonecli.problem.timeline import Replays, Timeline
+    from zonecli.problem.models.timeline import Replays, Timeline
 
 DECIMALS = 9  # drops the noise of binary fractions, so that 69.16 prints as 69.16
 NO_TIMES = (
@@ -101,7 +101,7 @@ def check_fit(instance: Instance, plan: Plan) -> None:
 
 def replay_whole_day(instance: Instance, plan: Plan) -> tuple["Timeline", np.ndarray, "Replays"]:
     """The compiled replay of a plan that fits, with its timeline and the menu that its levels are places on."""
-    from zonecli.problem.timeline import timeline_of  # only now, so that one-trip instances do without numba
+    from zonecli.problem.models.timeline import timeline_of
 
     timeline, menu = timeline_of(instance), np.union1d(instance.fees, plan.fees)
     return timeline, menu, timeline.replay(plan.zone, np.searchsorted(menu, plan.fee_tables)[None], menu, plan.periods)

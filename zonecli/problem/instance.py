@@ -272,3 +272,17 @@ class Instance:
     def without_times(self) -> "Instance":
         """The same customers in the same order, as the paper's model sees them: each car serves one trip."""
         return replace(self, customers=replace(self.customers, start=None, end=None))
+
+
+def has_usable_areas(instance: Instance) -> bool:
+    """Whether every station has an area, and the areas are few enough to serve as zones."""
+    return instance.has_areas and len({station.area for station in instance.stations}) <= limits.ZONES
+
+
+def spread_vehicles(vehicles: int, demand: np.ndarray) -> np.ndarray:
+    """Share cars out in proportion to each station's demand, by largest remainder; evenly if it has none."""
+    demand = demand if demand.sum() > 0 else np.ones(len(demand))
+    quota = vehicles * (demand / demand.sum())
+    cars = np.floor(quota).astype(np.int64)
+    cars[np.argsort(cars - quota, kind="stable")[: vehicles - cars.sum()]] += 1
+    return cars

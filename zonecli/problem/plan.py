@@ -92,3 +92,11 @@ class Plan:
 
 def _are_below(numbers: np.ndarray, limit: int) -> bool:
     return numbers.dtype.kind in "iu" and numbers.min() >= 0 and numbers.max() < limit
+
+
+@dataclass(frozen=True, eq=False)
+class Partition:
+    """Named zones, such as postcode areas, for which only the fees are left to choose."""
+
+    zone: np.ndarray  # of each station
+    names: list[str]

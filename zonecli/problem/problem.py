@@ -14,11 +14,10 @@ from zonecli.files.schema import Price, Schema, validate
 from zonecli.problem.distances import Ties, is_nearest, nearness_ranks, twin_groups
 from zonecli.problem.evaluator import NO_TIMES, Evaluation, every_ride_bound, replay
 from zonecli.problem.instance import Instance
-from zonecli.problem.market import Market, build_market, simple_bound
-from zonecli.problem.partition import Partition
+from zonecli.problem.models.market import Market, build_market, simple_bound
 from zonecli.problem.periods import Periods, period_of_each_minute, start_minutes
 from zonecli.problem.placed_rules import place_fee_rows, place_zone_rules
-from zonecli.problem.plan import Plan
+from zonecli.problem.plan import Partition, Plan
 from zonecli.problem.rules import FeeConstraint, Rules, fee_groups
 from zonecli.problem.stored_plan import StoredPlan
 

@@ -8,8 +8,8 @@ from zonecli.files.json_file import write_json
 from zonecli.files.output import check_output
 from zonecli.files.text import PathLike
 from zonecli.problem.instance import Instance
-from zonecli.reports.advice_page import save_advice_page
 from zonecli.reports.export import check_export, write_export
+from zonecli.reports.pages.advice import save_advice_page
 
 REPORT_FILE, ADVICE_FILE, PLAN_FILE = "report.html", "advice.json", "plan.json"
 

@@ -14,6 +14,11 @@ TICKS_WANTED = 5
 TODAY_COLOUR, PLAN_COLOUR, FLAT_COLOUR = "#666666", "#0072b2", "#d55e00"
 SMALL_HEIGHT = 250
 MINUTES_BETWEEN_TICKS = 360
+# These stay apart for colour-blind readers: six of Okabe and Ito's, and five more.
+COLOURS = (
+    *("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00"),
+    *("#8c6bb1", "#b8a900", "#666666", "#8c510a", "#35978f"),
+)
 
 
 class Point(NamedTuple):

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from zonecli.problem.instance import Instance
 from zonecli.reports.drawing import line_style, save_figure, styled
-from zonecli.reports.zone_shapes import Plane
+from zonecli.reports.maps.shapes import Plane
 
 KINDS_OF_TIME = {
     "carsharing": "in a shared car",

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from zonecli.errors import notices, quoted
 from zonecli.files.output import atomic_file
 from zonecli.files.text import PathLike
-from zonecli.reports.palette import COLOURS
+from zonecli.reports.charts import COLOURS
 
 DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
 MARKERS = "os^DvPX*<>hp"

@@ -6,14 +6,14 @@ from pathlib import Path
 from zonecli.advice.supplied import doubts_about
 from zonecli.errors import InputError, notices
 from zonecli.files.output import check_output, explained
+from zonecli.files.tables.writer import save_csv
 from zonecli.files.text import PathLike
 from zonecli.formats import tariff_tables
 from zonecli.problem.instance import Instance
 from zonecli.problem.plan import Plan
 from zonecli.problem.provenance import import_warnings
 from zonecli.problem.stored_plan import StoredPlan
-from zonecli.reports.csv_file import save_csv
-from zonecli.reports.zone_map import save_map
+from zonecli.reports.maps.saving import save_map
 
 ZONES_FILE = "zones.geojson"
 COLUMNS = {

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 
 from anyascii import anyascii
 
-from zonecli.reports.plain_text import without_controls
+from zonecli.reports.wording import without_controls
 
 SPECIALS = {
     **{character: "\\" + character for character in "&%$#_{}"},

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from zonecli.errors import notices, quoted
 from zonecli.files.output import write_text
-from zonecli.reports.plain_text import without_controls
+from zonecli.reports.wording import without_controls
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class TextTable:
 
     def save(self, folder: Path, experiment: str = "") -> list[Path]:
         """Write the three forms. The experiment's name goes into the LaTeX label."""
-        from zonecli.reports.csv_file import save_cells
+        from zonecli.files.tables.writer import save_cells
 
         csv, markdown, latex = (folder / f"{self.name}.{suffix}" for suffix in ("csv", "md", "tex"))
         save_cells([list(map(without_controls, row)) for row in (self.headers, *self.rows)], csv)

@@ -1,4 +1,9 @@
-"""How numbers are written for people. A missing one is a dash."""
+"""How numbers and names are written for people. A missing number is a dash."""
+
+import re
+
+# The control characters, the line separators, and the marks that reverse the direction of the text after them.
+CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 
 
 def money(value: float | None, signed: bool = False) -> str:
@@ -37,3 +42,8 @@ def counted(number: int, noun: str) -> str:
 def listing(items: list[str]) -> str:
     """From ["a", "b", "c"] to "a, b and c"."""
     return "".join(items) if len(items) < 2 else f"{', '.join(items[:-1])} and {items[-1]}"
+
+
+def without_controls(text: str) -> str:
+    """Text on one line, with a space for each character that a terminal or a typesetter would obey."""
+    return CONTROLS.sub(" ", text)

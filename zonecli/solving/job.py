@@ -15,7 +15,7 @@ import numpy as np
 
 from zonecli.errors import InputError, InvalidPlanError, SolverError
 from zonecli.problem.evaluator import DECIMALS, relative_gap
-from zonecli.problem.market import Market
+from zonecli.problem.models.market import Market
 from zonecli.problem.plan import Plan
 from zonecli.problem.problem import Problem
 from zonecli.problem.solution import Status
@@ -117,17 +117,17 @@ class Job:
         with self._lock:
             if bound < self.own_bound and not self._closed:
                 self.own_bound = round(float(bound), DECIMALS)
-            self.seed_bound(bound)
+            self.start_with_bound(bound)
 
     def tighten_in_units(self, bound: float) -> None:
         """`tighten`, from a bound in the market's whole units."""
         self.tighten(self.market.bound_in_money(bound))
 
-    def seed_plan(self, plan: Plan) -> None:
+    def start_with_plan(self, plan: Plan) -> None:
         """`offer`, for a plan that the method gets no credit for."""
         self._keep(plan, self.score(plan))
 
-    def seed_bound(self, bound: float) -> None:
+    def start_with_bound(self, bound: float) -> None:
         """`tighten`, for a bound that the method gets no credit for."""
         with self._lock:
             if bound < self.bound and not self._closed:

@@ -41,7 +41,7 @@ class Method:
         switches: The groups of settings that it reads.
         uses_solver: It builds a Pyomo model, and its module has `build_model(job)`.
         uses_kernels: It has kernels to compile.
-        seeded: It starts with a fallback plan, so that it has one however soon it is stopped.
+        gets_fallback: It starts with a fallback plan, so that it has one however soon it is stopped.
         from_the_paper: It is the paper's own, and starts with the paper's bound and not ours.
         whole_day_module: What takes the place of `module` on an instance with times.
     """
@@ -51,7 +51,7 @@ class Method:
     switches: tuple[str, ...] = ()
     uses_solver: bool = False
     uses_kernels: bool = False
-    seeded: bool = True
+    gets_fallback: bool = True
     from_the_paper: bool = False
     whole_day_module: str | None = None
 
@@ -60,29 +60,39 @@ _RULES = frozenset({Feature.ZONE_RULES, Feature.TARIFFS})
 _ANY_DAY = _RULES | {Feature.WHOLE_DAY, Feature.PERIODS}
 _SIDE_ROWS = _RULES | {Feature.CONSTRAINTS}
 _PAPERS_BENDERS = Method(
-    "mip.paper_benders", frozenset({Feature.MEASURE}), ("paper",), uses_solver=True, seeded=False, from_the_paper=True
+    "mip.paper_benders",
+    frozenset({Feature.MEASURE}),
+    ("paper",),
+    uses_solver=True,
+    gets_fallback=False,
+    from_the_paper=True,
 )
 METHODS = {
-    "auto": Method("auto", _ANY_DAY, ("search",), uses_kernels=True, whole_day_module="whole_day.search"),
-    "exact": Method("exact", _RULES, ("search",), uses_kernels=True),
-    "search": Method("search", _ANY_DAY, ("search",), uses_kernels=True, whole_day_module="whole_day.search"),
+    "auto": Method("one_trip.auto", _ANY_DAY, ("search",), uses_kernels=True, whole_day_module="whole_day.search"),
+    "exact": Method("one_trip.exact", _RULES, ("search",), uses_kernels=True),
+    "search": Method("one_trip.search", _ANY_DAY, ("search",), uses_kernels=True, whole_day_module="whole_day.search"),
     "bd": Method("mip.benders", _SIDE_ROWS, ("bd",), uses_solver=True, uses_kernels=True),
     "bd-paper": _PAPERS_BENDERS,
     "bd-paper-novi": _PAPERS_BENDERS,
     "milp": Method("mip.extensive", _SIDE_ROWS, uses_solver=True),
-    "milp-paper": Method("mip.extensive", uses_solver=True, seeded=False, from_the_paper=True),
+    "milp-paper": Method("mip.extensive", uses_solver=True, gets_fallback=False, from_the_paper=True),
 }
 # A yardstick for the whole day, and no way to solve it: the paper's plan, fitted as if each car served one trip. It
 # gets no fallback plan, which would hide that it can earn less than a flat fee.
 ONE_TRIP = "one-trip"
 _YARDSTICKS = {
     ONE_TRIP: Method(
-        "auto", _ANY_DAY, ("search",), uses_kernels=True, seeded=False, whole_day_module="whole_day.one_trip"
+        "one_trip.auto",
+        _ANY_DAY,
+        ("search",),
+        uses_kernels=True,
+        gets_fallback=False,
+        whole_day_module="whole_day.yardstick",
     )
 }
 # A user's method sees the whole problem, and each of its plans is checked, so nothing can be ignored in silence.
 # It gets no fallback plan: in a comparison it is credited only with what it found.
-_USERS_OWN = Method(None, frozenset(Feature), seeded=False)
+_USERS_OWN = Method(None, frozenset(Feature), gets_fallback=False)
 
 
 def method_named(name: str) -> Method:

@@ -8,7 +8,7 @@ from zonecli.errors import InputError, notices, quoted
 from zonecli.formats.given_zones import given_partition
 from zonecli.problem.evaluator import NO_TIMES
 from zonecli.problem.instance import Instance
-from zonecli.problem.partition import Partition
+from zonecli.problem.plan import Partition
 from zonecli.problem.problem import Problem
 from zonecli.solving.job import Measure
 from zonecli.solving.registry import METHODS, ONE_TRIP, Feature, method_named

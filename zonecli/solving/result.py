@@ -4,12 +4,12 @@ import math
 
 from zonecli.errors import NoPlanError
 from zonecli.files.schema import validate
+from zonecli.problem.distances import overlapping_hulls
 from zonecli.problem.evaluator import Evaluation, relative_gap, relative_uplift
-from zonecli.problem.fallback import flat_where_unused
-from zonecli.problem.geometry import overlapping_hulls
 from zonecli.problem.provenance import import_warnings
 from zonecli.problem.solution import Solution, Statistics, TracePoint
 from zonecli.problem.stored_plan import FlatFee, StoredPlan
+from zonecli.solving.fallback import flat_where_unused
 from zonecli.solving.identity import effective_ties
 from zonecli.solving.job import Job
 from zonecli.version import __version__
@@ -46,7 +46,7 @@ def solution_of(job: Job, flat_fee: float, flat_result: Evaluation) -> Solution:
         best_flat_fee=FlatFee(fee=flat_fee, profit=flat_result.profit, service_rate=flat_result.service_rate),
         in_sample_uplift=relative_uplift(result.profit, flat_result.profit),
         zone_names=given_zones.names if given_zones else None,
-        overlapping_zones=overlapping_hulls(instance, plan.zone),
+        overlapping_zones=overlapping_hulls(instance.lat, instance.lon, plan.zone),
         statistics=_statistics(job, seconds, objective),
         trace=[
             TracePoint(seconds=t, incumbent=None if low == -math.inf else low, bound=high) for t, low, high in trace

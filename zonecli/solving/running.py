@@ -8,11 +8,11 @@ import numpy as np
 
 from zonecli.errors import notices
 from zonecli.problem.evaluator import best_flat_fee, every_ride_bound
-from zonecli.problem.fallback import fallback_plan
 from zonecli.problem.instance import Instance
 from zonecli.problem.plan import Plan
 from zonecli.problem.solution import Solution
 from zonecli.solving.cluster import import_dask
+from zonecli.solving.fallback import fallback_plan
 from zonecli.solving.job import Job, Progress
 from zonecli.solving.registry import import_own_method
 from zonecli.solving.result import solution_of
@@ -31,7 +31,7 @@ def run_job(
     with ctrl_c_stops(job):
         if job.instance.has_times:
             with job.untimed():
-                importlib.import_module("zonecli.problem.timeline").warm_up()
+                importlib.import_module("zonecli.problem.models.timeline").warm_up()
         with job.building():
             flat_fee, flat_result = best_flat_fee(job.instance)
             _seed(job, flat_fee, start)
@@ -57,7 +57,7 @@ def prepare(instance: Instance, settings: Settings) -> None:
 
 def method_module(settings: Settings, whole_day: bool = False) -> ModuleType:
     """The module of a built-in method. It is imported only now, as numba and Pyomo take most of a second."""
-    module = "given_zones" if settings.fix_zones is not None else settings.declared.module
+    module = "one_trip.given_zones" if settings.fix_zones is not None else settings.declared.module
     if whole_day:
         module = settings.declared.whole_day_module or module
     return importlib.import_module(f"zonecli.methods.{module}")
@@ -72,16 +72,16 @@ def _seed(job: Job, flat_fee: float, start: Plan | None) -> None:
             job.offer(Plan(np.zeros(len(job.instance.stations), np.int64), np.array([[fee]])))
         job.tighten(job.objective)
         return
-    if declared.seeded and (fallback := fallback_plan(problem, flat_fee)):
-        job.seed_plan(fallback)
+    if declared.gets_fallback and (fallback := fallback_plan(problem, flat_fee)):
+        job.start_with_plan(fallback)
     if start:
-        job.seed_plan(start)
+        job.start_with_plan(start)
     if job.measure:
-        job.seed_bound(job.measure.upper_bound)
+        job.start_with_bound(job.measure.upper_bound)
     elif declared.from_the_paper:
-        job.seed_bound(every_ride_bound(job.instance, problem.ride_bonus))
+        job.start_with_bound(every_ride_bound(job.instance, problem.ride_bonus))
     else:
-        job.seed_bound(problem.bound())
+        job.start_with_bound(problem.bound())
 
 
 def _run_method(job: Job, own_method: OwnMethod | None) -> None:

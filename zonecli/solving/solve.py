@@ -14,8 +14,7 @@ from zonecli.formats.rules_file import load_rules
 from zonecli.formats.solution_reader import load_plan
 from zonecli.problem.distances import Ties
 from zonecli.problem.holdout import held_out_results, split
-from zonecli.problem.instance import Instance
-from zonecli.problem.partition import has_usable_areas
+from zonecli.problem.instance import Instance, has_usable_areas
 from zonecli.problem.plan import Plan
 from zonecli.problem.problem import Problem
 from zonecli.problem.rules import FeeConstraint, Rules, Tariff

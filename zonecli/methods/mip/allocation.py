@@ -10,7 +10,7 @@ import pyomo.environ as pyo
 from zonecli.methods.mip.blocks import Blocks, Pair
 from zonecli.methods.mip.program import Expression
 from zonecli.problem.instance import Instance
-from zonecli.problem.market import Market
+from zonecli.problem.models.market import Market
 from zonecli.problem.problem import Problem
 
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from zonecli.problem.models.timeline import timeline_of
 from zonecli.problem.periods import period_of_each_minute
 from zonecli.problem.problem import Problem
-from zonecli.problem.timeline import timeline_of
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,18 +1,20 @@
 """One attempt at a better plan: rounds on the weights, then small steps that are judged by replays."""
 
+import math
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from zonecli.methods.whole_day.effort import Effort
 from zonecli.methods.whole_day.enumeration import fixed_zoning
 from zonecli.methods.whole_day.links import Links
 from zonecli.methods.whole_day.scorer import Scored, Scorer, Zoning
-from zonecli.methods.whole_day.weights import Weights
+from zonecli.methods.whole_day.weights import LinkWeights
 from zonecli.methods.whole_day.zone_moves import ZoneMoves
 from zonecli.methods.whole_day.zone_sums import ZoneSums
 from zonecli.solving.tolerances import SUMMATION
 
+PATIENCE_AN_ATTEMPT = 100
 FRESH_ZONINGS = 3  # random zonings that are improved at the start of an attempt
 # In a large city the zones are improved for only so many steps times links a round, so that a first plan comes soon.
 # The next round goes on from there.
@@ -22,18 +24,43 @@ MOST_SHAKES, SHAKEN_FEES = 5, 3
 CALL_WORK = 5_000  # calling a replay costs as much as replaying so many requests
 
 
+@dataclass(frozen=True)
+class Effort:
+    """The comments give what the default patience of 2,000 comes to."""
+
+    enumeration_work: int  # requests replayed to try every plan: 100 million, which is under a second
+    attempts_in_vain: int  # in a row, before it stops: 20. Zero makes one attempt, whatever it finds
+    rounds: int  # of replaying a plan and choosing the next, in an attempt: 10, when the mean of the weights is steady
+    fee_steps_in_vain: int  # in a row, before the less promising ones are left untried: 40
+    zone_steps: int  # the most promising of each kind that are tried: 10
+    shake_work: int  # a plan's fees times the requests, over all the shakes of an attempt: 500,000
+
+    @classmethod
+    def of(cls, patience: int) -> "Effort":
+        """The effort for this `search.patience`."""
+        is_brief = patience < PATIENCE_AN_ATTEMPT
+        return cls(
+            enumeration_work=50_000 * patience,
+            attempts_in_vain=patience // PATIENCE_AN_ATTEMPT,
+            rounds=6 if is_brief else 10,
+            fee_steps_in_vain=max(6, patience // 50),
+            zone_steps=math.ceil(patience / 200),
+            shake_work=250 * patience,
+        )
+
+
 class _Valued(NamedTuple):
     zoning: Zoning
     weight: float
 
 
-class LocalSearch:
+class SteeredSearch:
     """The steps of the search. Every plan that it replays meets the rules, and the scorer keeps the best."""
 
     def __init__(self, scorer: Scorer, links: Links, random: np.random.Generator) -> None:
         self.scorer, self.job, self.random = scorer, scorer.job, random
         self.effort = Effort.of(self.job.settings.search.patience)
-        self.weights = Weights(scorer, links)
+        self.weights = LinkWeights(scorer, links)
         self.sums = ZoneSums(self.weights)
         self.moves = None if fixed_zoning(self.job.problem) else ZoneMoves(self.job.problem, random)
 

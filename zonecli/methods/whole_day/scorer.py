@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from zonecli.problem.models.timeline import Replays, timeline_of
 from zonecli.problem.plan import Plan
 from zonecli.problem.rules import fee_groups
-from zonecli.problem.timeline import Replays, timeline_of
 from zonecli.solving.job import Job
 from zonecli.solving.tolerances import SAME_PROFIT, SUMMATION
 

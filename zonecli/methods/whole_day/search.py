@@ -8,13 +8,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from zonecli.methods.whole_day.bound import CarPrices
-from zonecli.methods.whole_day.effort import Effort
 from zonecli.methods.whole_day.enumeration import all_zonings, try_every_plan
 from zonecli.methods.whole_day.links import Links
-from zonecli.methods.whole_day.local_search import LocalSearch
+from zonecli.methods.whole_day.local_search import Effort, SteeredSearch
 from zonecli.methods.whole_day.scorer import Scored, Scorer
-from zonecli.problem import timeline
 from zonecli.problem.instance import Instance
+from zonecli.problem.models import timeline
 from zonecli.problem.problem import Problem
 from zonecli.solving.job import Job
 from zonecli.solving.settings import Settings
@@ -32,7 +31,7 @@ def warm_up() -> None:
     """Compile the whole day's loops, or load them from the cache, on a two-station stand-in."""
     scorer = Scorer(Job(Problem(timeline.warm_up(), 2), Settings()))
     links = Links.of(scorer.job.problem)
-    search = LocalSearch(scorer, links, np.random.default_rng(0))
+    search = SteeredSearch(scorer, links, np.random.default_rng(0))
     zoning = search.find_valid_zones()
     assert zoning is not None
     search.weights.learn_from(zoning, np.zeros(scorer.shape, np.int64))
@@ -51,7 +50,7 @@ def search_locally(scorer: Scorer, links: Links) -> None:
     """Make attempts from the best plan so far, until several in a row have found no better one."""
     job = scorer.job
     with job.building():
-        search = LocalSearch(scorer, links, np.random.default_rng(job.settings.seed))
+        search = SteeredSearch(scorer, links, np.random.default_rng(job.settings.seed))
         bounds = itertools.islice(CarPrices(scorer, links).descent(), MOST_BOUND_STEPS)
     best, in_vain = _first_plan(search), 0
     while best and not job.finished:
@@ -65,7 +64,7 @@ def search_locally(scorer: Scorer, links: Links) -> None:
         best = scorer.best
 
 
-def _first_plan(search: LocalSearch) -> Scored | None:
+def _first_plan(search: SteeredSearch) -> Scored | None:
     """The job's own, or else the first that meets the rules, at the middle fee."""
     scorer, job = search.scorer, search.job
     if job.plan is not None:

@@ -6,11 +6,11 @@ The worths are equations (6) and (7) of docs/whole-day.md, and the weight is (8)
 
 import numpy as np
 
+from zonecli.compiling import compiled
 from zonecli.methods.whole_day.links import Links
 from zonecli.methods.whole_day.scorer import Scored, Scorer, Zoning
-from zonecli.problem.compiled import compiled
 
-# Weights hold only near the plan that they come from, and the plan that is best for them overshoots: it starves the
+# LinkWeights hold only near the plan that they come from, and the plan that is best for them overshoots: it starves the
 # stations that were full. Three things damp that. The constants did best on fresh weeks of invented cities.
 # 1. The weights are a mean over the plans so far, in which the k-th counts k times.
 # 2. No plan counts for less than this share, so that the mean can still follow new zones:
@@ -20,7 +20,7 @@ LEAST_SHARE = 1 / 15
 PULL = 0.8
 
 
-class Weights:
+class LinkWeights:
     """What the search steers by. It proves nothing.
 
     Attributes:

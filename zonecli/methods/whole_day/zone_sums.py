@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from zonecli.methods.whole_day.weights import Weights
-from zonecli.problem.compiled import compiled
+from zonecli.compiling import compiled
+from zonecli.methods.whole_day.weights import LinkWeights
 
 # Moving a station takes its links out of one sum and into another, and a link has two ends. So past this share of
 # the stations, summing afresh is less work.
@@ -14,7 +14,7 @@ UNKNOWN = -1  # a zone that no station has, so that the next zoning is summed af
 class ZoneSums:
     """Values zonings by the weights. A zoning that is near the one before it costs only the stations that differ."""
 
-    def __init__(self, weights: Weights) -> None:
+    def __init__(self, weights: LinkWeights) -> None:
         self.weights, links = weights, weights.links
         stations = len(weights.scorer.job.instance.stations)
         # Each link is listed under both of its stations, and a round trip's only once.

@@ -5,8 +5,8 @@ import re
 import polars as pl
 
 from zonecli.errors import InputError
-from zonecli.files.numbers import parse_numbers
-from zonecli.files.table import Table
+from zonecli.files.tables.numbers import parse_numbers
+from zonecli.files.tables.table import Table
 from zonecli.sources.operator.reading import Reading
 
 _DEGREES = r"(?:[NSEW] ?)?[-+\u{2212}]?\d{1,3}[.,]\d+ ?°?(?: ?[NSEW])?"

@@ -7,27 +7,26 @@ from typing import Any
 
 import numpy as np
 
-from zonecli.errors import InputError
+from zonecli.errors import InputError, keeping_warnings
 from zonecli.files.defaults import DEFAULT, without_defaults
-from zonecli.files.numbers import DecimalMark
 from zonecli.files.schema import validate
+from zonecli.files.tables.numbers import DecimalMark
 from zonecli.files.text import PathLike
-from zonecli.files.text_notices import keeping_warnings
-from zonecli.files.times import DAY, MINUTE
-from zonecli.files.times_dates import DateOrder
+from zonecli.files.times.dates import DateOrder
+from zonecli.files.times.parsing import DAY, MINUTE
 from zonecli.problem.instance import Customers, Instance
-from zonecli.sources.operator.back_test import back_test
-from zonecli.sources.operator.cars import Fleet, place_fleet, refuse_unknown_fleet, warn_of_false_shortage
-from zonecli.sources.operator.chains import Chains
 from zonecli.sources.operator.coordinates import swap_advice
-from zonecli.sources.operator.days import as_date
+from zonecli.sources.operator.fleet.back_test import back_test
+from zonecli.sources.operator.fleet.chains import Chains
+from zonecli.sources.operator.fleet.placing import Fleet, place_fleet, refuse_unknown_fleet, warn_of_false_shortage
 from zonecli.sources.operator.options import DistanceUnit, DurationUnit, ImportOptions
-from zonecli.sources.operator.prices import price_trips
-from zonecli.sources.operator.road_distances import read_distances
-from zonecli.sources.operator.station_checks import warn_of_odd_positions
-from zonecli.sources.operator.stations import StationList, read_stations
-from zonecli.sources.operator.trips import TripLog, read_trips
-from zonecli.sources.operator.willingness import willingness_to_pay
+from zonecli.sources.operator.response.willingness import willingness_to_pay
+from zonecli.sources.operator.stations.checks import warn_of_odd_positions
+from zonecli.sources.operator.stations.listed import StationList, read_stations
+from zonecli.sources.operator.stations.road_distances import read_distances
+from zonecli.sources.operator.trips.days import as_date
+from zonecli.sources.operator.trips.fares import fares_and_costs
+from zonecli.sources.operator.trips.log import TripLog, read_trips
 
 MINUTE_DECIMALS = 3
 
@@ -140,15 +139,10 @@ def _instance(options: ImportOptions) -> Instance:
     if options.distances:
         distance, reading = read_distances(options.distances, log.known, options)
         readings.append(reading)
-    prices = price_trips(log, distance, options)
-    willingness = willingness_to_pay(log, float(np.median(prices.fare)), options)
+    fares = fares_and_costs(log, distance, options)
+    willingness = willingness_to_pay(log, float(np.median(fares.fare)), options)
     customers = Customers(
-        log.column("leaves"),
-        log.column("arrives"),
-        prices.fare,
-        prices.cost,
-        willingness.max_fee,
-        log.column("scenario"),
+        log.column("leaves"), log.column("arrives"), fares.fare, fares.cost, willingness.max_fee, log.column("scenario")
     )
     if options.reuse_cars:
         customers = _with_times(customers, log)
@@ -157,7 +151,7 @@ def _instance(options: ImportOptions) -> Instance:
     assumptions = [
         willingness.assumption,
         "A log cannot show the people whom a lower fee would attract, nor those who found no car.",
-        prices.assumption,
+        fares.assumption,
         _scenario_assumption(fleet, options),
     ]
     source: dict[str, Any] = {

@@ -7,11 +7,11 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 from pydantic import Field, field_validator, model_validator
 
 from zonecli.errors import quoted, suggestion
-from zonecli.files.numbers import DecimalMark
 from zonecli.files.schema import Amount, OneOrMore, PathText, Price, Schema, Seed
-from zonecli.files.times_dates import DateOrder
+from zonecli.files.tables.numbers import DecimalMark
+from zonecli.files.times.dates import DateOrder
+from zonecli.sources.generated.recipe import PAPER_FEES, FeeMenu, Rate, Tariffs, VehicleCount
 from zonecli.sources.operator.roles import ROLE_NAMES
-from zonecli.sources.recipe import PAPER_FEES, FeeMenu, Tariff, Tariffs, VehicleCount
 
 DurationUnit = Literal["milliseconds", "seconds", "minutes", "hours"]
 DistanceUnit = Literal["kilometres", "metres", "miles", "feet"]
@@ -78,12 +78,12 @@ class ImportOptions(Schema):
 
     fees: FeeMenu = PAPER_FEES
     currency: str = Field("EUR", pattern=r"^\S{1,10}$")
-    per_minute: Tariff = Tariffs.model_fields["per_minute"].default
-    per_km: Tariff = 0.0
-    per_trip: Tariff = 0.0
+    per_minute: Rate = Tariffs.model_fields["per_minute"].default
+    per_km: Rate = 0.0
+    per_trip: Rate = 0.0
     max_fare: Price | None = None
-    cost_per_km: Tariff = Tariffs.model_fields["cost_per_km"].default
-    cost_per_minute: Tariff = 0.0
+    cost_per_km: Rate = Tariffs.model_fields["cost_per_km"].default
+    cost_per_minute: Rate = 0.0
     current_fee: Amount = 0.0
     fee_sensitivity: float = Field(0.15, gt=0, lt=1)
     estimate_response: bool = False

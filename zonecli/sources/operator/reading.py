@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from zonecli.errors import quoted
-from zonecli.files.table import OVERFLOW, Table
-from zonecli.files.times_dates import DateOrder
+from zonecli.files.tables.table import OVERFLOW, Table
+from zonecli.files.times.dates import DateOrder
 
 
 class Reason(NamedTuple):

@@ -2,7 +2,7 @@
 
 from itertools import product
 
-from zonecli.files.columns import Role
+from zonecli.files.tables.columns import Role
 
 
 def _headers(listing: str) -> tuple[str, ...]:

@@ -11,8 +11,8 @@ from zonecli.methods.mip.benders.zoning_cuts import ZoningCuts
 from zonecli.methods.mip.program import refuse_unresolvable
 from zonecli.methods.mip.tree.search import Tree
 from zonecli.methods.mip.tree.tessellations import GeneratorSets, refuse_unlistable
-from zonecli.methods.zoning.engine import Engine
-from zonecli.methods.zoning.warm_up import warm_up_bounds
+from zonecli.methods.one_trip.engine import Engine
+from zonecli.methods.one_trip.warm_up import warm_up_bounds
 from zonecli.solving.job import Job
 from zonecli.solving.settings import BendersSettings
 

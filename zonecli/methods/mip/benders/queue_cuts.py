@@ -4,8 +4,8 @@ import numpy as np
 
 from zonecli.methods.mip.allocation import pairs_with_a_fee
 from zonecli.methods.mip.tree.decomposition import Cut, Decomposition
-from zonecli.methods.zoning.engine import Engine
-from zonecli.problem.market import best_rides, queue_of_request
+from zonecli.methods.one_trip.engine import Engine
+from zonecli.problem.models.market import best_rides, queue_of_request
 from zonecli.solving import tolerances
 from zonecli.solving.job import Job
 

@@ -3,8 +3,8 @@
 import math
 
 from zonecli.methods.mip.tree.search import Tree
-from zonecli.methods.zoning.engine import Engine
-from zonecli.methods.zoning.warm_up import warm_up_pricing
+from zonecli.methods.one_trip.engine import Engine
+from zonecli.methods.one_trip.warm_up import warm_up_pricing
 from zonecli.solving.job import Job
 
 FIRST_BATCH, GROWTH = 16, 4  # sets priced after the first master, and the factor after each further one

@@ -7,7 +7,7 @@ from itertools import product
 
 import numpy as np
 
-from zonecli.methods.zoning.combinations import combinations_at
+from zonecli.methods.one_trip.combinations import combinations_at
 from zonecli.problem.distances import is_nearest
 from zonecli.problem.evaluator import every_ride_bound
 from zonecli.problem.instance import Instance

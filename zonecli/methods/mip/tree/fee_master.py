@@ -15,7 +15,7 @@ from zonecli.problem.rules import fee_groups
 from zonecli.solving.job import Job
 
 
-class Candidate(NamedTuple):
+class MasterSolution(NamedTuple):
     """A solution of the master or of its LP."""
 
     share: np.ndarray  # [station pair, level]
@@ -66,13 +66,13 @@ class FeeMaster(Program):
         weighted_fees = self._by_zones(cut.pairs, cut.weights)
         self.matrix.add(self.cut(self.model.part_profit[cut.part] - weighted_fees <= cut.constant))
 
-    def candidate(self, values: np.ndarray) -> Candidate:
+    def candidate(self, values: np.ndarray) -> MasterSolution:
         """Read a solver's values."""
         shares = self._shares(values).reshape(self._shape)
         level = shares.argmax(axis=1)
         fees = np.array(self.job.instance.fees)[level[self._cell_of_zones]]
         plan = Plan(self.tessellation.zone, fees, tuple(self.tessellation.generators.tolist()))
-        return Candidate(shares[self._cell_of_pair], self._parts(values), level[self._cell_of_pair], plan)
+        return MasterSolution(shares[self._cell_of_pair], self._parts(values), level[self._cell_of_pair], plan)
 
     def _by_zones(self, pairs: np.ndarray, weights: np.ndarray) -> Expression:
         coefficients = sum_rows(weights, self._cell_of_pair[pairs], self._shape[0]).ravel()

@@ -10,8 +10,8 @@ import numpy as np
 from zonecli.errors import InputError
 from zonecli.methods.mip.program import bound_in_money
 from zonecli.methods.mip.tree.bounds import WeightBounds
-from zonecli.methods.zoning.combinations import combinations_at
-from zonecli.methods.zoning.workload import count_in_words
+from zonecli.methods.one_trip.combinations import combinations_at
+from zonecli.methods.one_trip.workload import count_in_words
 from zonecli.problem.distances import is_nearest
 from zonecli.solving.job import Job
 

@@ -1,0 +1,1 @@
+"""Carrying runs out: in processes here, or on a cluster."""

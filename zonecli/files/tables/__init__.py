@@ -1,0 +1,1 @@
+"""Tables as people save them: CSV, workbooks and Parquet, and which column is which."""

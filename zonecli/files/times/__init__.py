@@ -1,0 +1,1 @@
+"""Dates and times as logs spell them."""

@@ -1,1 +1,0 @@
-"""The bounds and kernels that choose zones and fees without a solver."""

@@ -1,0 +1,1 @@
+"""The zones on a map: their shapes, as a picture or as GeoJSON."""

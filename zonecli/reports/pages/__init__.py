@@ -1,0 +1,1 @@
+"""The offline HTML pages on a plan and on an advice."""

@@ -1,0 +1,81 @@
+"""`zonecli.save_report`: a given plan's page, which needs nothing beside it."""
+
+import math
+from typing import Any
+
+from zonecli.advice.assessment import Assessment, assess_by_split
+from zonecli.advice.cars import cars_by_zone
+from zonecli.advice.supplied import doubts_about
+from zonecli.errors import notices
+from zonecli.files.output import check_output
+from zonecli.files.text import PathLike
+from zonecli.problem.instance import Instance
+from zonecli.problem.plan import Plan
+from zonecli.problem.provenance import assumptions, import_warnings
+from zonecli.problem.solution import Solution
+from zonecli.problem.stored_plan import StoredPlan
+from zonecli.reports import findings
+from zonecli.reports.charts import Chart, cars_charts
+from zonecli.reports.pages.filling import write_page
+from zonecli.reports.wording import fee_text, money
+
+
+def save_report(solution: StoredPlan | Plan, instance: Instance, path: PathLike) -> None:
+    """Write one offline HTML page on a solution, or any plan: its map, its fees and what it earns on the instance.
+
+    With a holdout the page leads with the held-out days. For a recommendation, see `advise`.
+
+    Raises:
+        InputError: The plan does not fit the instance. One that fits but is not valid gets a notice.
+    """
+    check_output(path, [instance.file])
+    plan = StoredPlan.of(solution, instance)
+    doubts = doubts_about(plan, instance)
+    for warning in [*doubts, *import_warnings(instance)]:
+        notices.warning("%s", warning)
+    if plan.instance_hash not in (None, instance.hash):
+        notices.warning("%s is not the instance that this plan was fitted to. It is replayed there.", instance.label)
+    *fitted, leading = assess_by_split(plan, instance)
+    write_page(
+        "plan.html",
+        path,
+        plan,
+        instance,
+        leading=_figures(leading),
+        fitted=_figures(fitted[0]) if fitted else None,
+        verdict=findings.verdict(leading),
+        pays=leading.pays,
+        warnings=[*doubts, *findings.cautions(plan, instance)],
+        cars=_cars(leading),
+        assumptions=assumptions(instance),
+        origin=_how_it_was_found(plan, fitted[0] if fitted else leading),
+    )
+
+
+def _figures(assessment: Assessment) -> dict[str, Any]:
+    length = assessment.days.days_a_scenario
+    return {
+        "basis": findings.basis(assessment),
+        "each": "a day" if length == 1 else f"in {length} days",
+        "result": assessment.result,
+        "uplifts": findings.uplifts(assessment),
+        "rivals": findings.rivals(assessment),
+    }
+
+
+def _cars(assessment: Assessment) -> list[Chart]:
+    instance, flat = assessment.instance, assessment.today or assessment.best_flat
+    cars = cars_by_zone(instance, Plan.flat(len(instance.stations), flat.fee), assessment.plan.plan_for(instance))
+    name = "Today" if assessment.today else f"A flat fee of {fee_text(flat.fee)}"
+    return cars_charts(cars, assessment.plan.zone_labels, name) if cars else []
+
+
+def _how_it_was_found(plan: StoredPlan, fitted: Assessment) -> str:
+    if not isinstance(plan, Solution):
+        return "The plan was given."
+    text = f"The plan's method was {plan.method}. {findings.why_it_stopped(plan)}"
+    bound_is_of_these_days = fitted.in_sample and math.isclose(plan.objective, fitted.result.objective)
+    if plan.status != "optimal" and bound_is_of_these_days:
+        bound = f"{money(plan.bound)} {fitted.instance.currency}"
+        text += f" On the days that it was fitted to, no plan earns more than {bound}."
+    return text

@@ -1,0 +1,147 @@
+"""What to generate. The defaults are those of the paper's section 6.3."""
+
+import math
+from typing import Annotated, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from zonecli import limits
+from zonecli.files.schema import Amount, Extended, PathText, Price, Schema, Seed
+
+
+def _distinct_ascending(fees: tuple[float, ...]) -> tuple[float, ...]:
+    if len(set(fees)) < len(fees):
+        raise ValueError("a fee is repeated.")
+    return tuple(sorted(fees))
+
+
+def _ascending(span: tuple[float, float]) -> tuple[float, float]:
+    if span[0] > span[1]:
+        raise ValueError("a range should give its lower end first.")
+    return span
+
+
+FeeMenu = Annotated[
+    tuple[Amount, ...], Field(min_length=1, max_length=limits.FEES), AfterValidator(_distinct_ascending)
+]
+PAPER_FEES = (-1.0, 0.0, 1.0, 2.0, 3.0)
+CUSTOMERS_A_CAR = 4
+DAILY_CUSTOMERS_A_REUSED_CAR = 16  # over a third of them rent, which makes about five trips a car
+Rate = Annotated[Price, Field(le=100_000)]
+Minutes = Annotated[float, Field(ge=0, le=1440)]
+MinuteRange = Annotated[tuple[Minutes, Minutes], AfterValidator(_ascending)]
+LogMean = Annotated[float, Field(ge=-10, le=12)]
+CustomerCount = Annotated[int, Field(ge=0, le=limits.CUSTOMERS)]
+VehicleCount = Annotated[int, Field(ge=0, le=limits.VEHICLES)]
+
+
+class Tariffs(Schema):
+    """What each mode charges, and what a kilometre costs the operator."""
+
+    per_minute: Rate = 0.30
+    cost_per_km: Rate = 0.20
+    taxi_pickup: Rate = 3.89
+    taxi_per_minute: Rate = 2.55
+    transit_ticket: Rate = 3.22
+
+
+class Waiting(Schema):
+    """Minutes, drawn evenly from each range."""
+
+    transit: MinuteRange = (4, 15)
+    taxi: MinuteRange = (4, 8)
+
+
+class ValuesOfTime(Schema):
+    """Money an hour, log-normal. These are the mean and deviation of the logarithm."""
+
+    carsharing: LogMean = 2.86
+    other_vehicle: LogMean = 2.94
+    walking_and_waiting: LogMean = 4.25
+    deviation: float = Field(0.4, ge=0, le=3)
+
+
+class Recipe(Extended):
+    """One instance to generate. `zonecli.generate` explains each field."""
+
+    added_fields = ("days", "drift")
+
+    name: Annotated[str, Field(min_length=1, max_length=100)] | None = None
+    stations: Annotated[int, Field(ge=2, le=limits.STATIONS)] | None = None  # null: 20, or all of `city`
+    customers: CustomerCount = 400  # in each scenario
+    vehicles: VehicleCount | None = None  # null: see `fleet_size`
+    scenarios: int = Field(1, ge=1, le=limits.SCENARIOS)
+    days: Annotated[int, Field(ge=1, le=limits.DAYS)] | None = None  # that a scenario lasts; null: trips have no times
+    drift: float = Field(0.0, ge=0, le=1)
+    seed: Seed = 0
+    demand_seed: Seed | None = None  # null: the same as `seed`
+    city: PathText | None = None
+    fees: FeeMenu = PAPER_FEES
+    tariffs: Tariffs = Field(default_factory=Tariffs)
+    waiting: Waiting = Field(default_factory=Waiting)
+    values_of_time: ValuesOfTime = Field(default_factory=ValuesOfTime)
+
+    @model_validator(mode="after")
+    def _within_limits(self) -> Self:
+        if (total := self.customers * self.scenarios) > limits.CUSTOMERS:
+            raise ValueError(limits.beyond(total, limits.CUSTOMERS, "customers over all scenarios"))
+        if self.drift and self.days is None:
+            raise ValueError("a drift needs trips with times. Give days too, such as --days 7.")
+        return self
+
+
+class Size(Schema):
+    """The customers of a scenario, and the cars."""
+
+    customers: CustomerCount
+    vehicles: VehicleCount | None = None
+
+
+class RecipeGrid(Recipe):
+    """A recipe for each of the sizes with each of the seeds."""
+
+    sizes: tuple[Size, ...] = ()
+    seeds: tuple[Seed, ...] = ()
+
+    @model_validator(mode="after")
+    def _few_enough(self) -> Self:
+        if self.count > limits.RUNS:
+            raise ValueError(limits.beyond(self.count, limits.RUNS, "instances"))
+        if (total := max((size.customers for size in self.sizes), default=0) * self.scenarios) > limits.CUSTOMERS:
+            raise ValueError(limits.beyond(total, limits.CUSTOMERS, "customers over all scenarios"))
+        return self
+
+    @property
+    def count(self) -> int:
+        """How many recipes there are, at most."""
+        return max(1, len(self.sizes)) * max(1, len(self.seeds))
+
+    def recipes(self) -> list[Recipe]:
+        """Each size with each seed."""
+        shared = {field: getattr(self, field) for field in Recipe.model_fields}
+        sizes = [size.model_dump(exclude_none=True) for size in dict.fromkeys(self.sizes)] or [{}]
+        recipes = [
+            Recipe(**shared | size | {"seed": seed})
+            for size in sizes
+            for seed in dict.fromkeys(self.seeds or [self.seed])
+        ]
+        if self.name and len(recipes) > 1:
+            return [r.model_copy(update={"name": f"{self.name}-{size_label(r)}"}) for r in recipes]
+        return recipes
+
+
+def fleet_size(recipe: Recipe) -> int:
+    """The cars that were asked for, or else few enough that some customers find none."""
+    if recipe.vehicles is not None:
+        return recipe.vehicles
+    customers_a_car = DAILY_CUSTOMERS_A_REUSED_CAR * recipe.days if recipe.days else CUSTOMERS_A_CAR
+    return math.ceil(recipe.customers / customers_a_car)
+
+
+def size_label(recipe: Recipe) -> str:
+    """As the authors name their instances: K customers, V vehicles, and the seed. D is the days of a scenario."""
+    days = f"D{recipe.days}" if recipe.days else ""
+    drift = f"drift{recipe.drift:g}" if recipe.drift else ""
+    scenarios = f"M{recipe.scenarios}" if recipe.scenarios > 1 else ""
+    demand = "" if recipe.demand_seed in (None, recipe.seed) else f"demand{recipe.demand_seed}"
+    return f"K{recipe.customers}V{fleet_size(recipe)}{scenarios}{days}{drift}seed{recipe.seed}{demand}"

@@ -1,0 +1,121 @@
+"""The highest fee that each customer accepts: the log's own, or drawn from an assumed or an estimated response."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from zonecli import limits
+from zonecli.errors import InputError, notices, warn
+from zonecli.problem.fee_response import absurd_response
+from zonecli.sources.operator.options import ImportOptions
+from zonecli.sources.operator.response.estimate import Estimate, NoEstimate, estimate_response
+from zonecli.sources.operator.trips.log import TripLog
+
+CONFOUNDING = (
+    "The estimate is confounded by whatever else changed with the fee, such as the season, the weather or the supply "
+    "of cars: if fees were raised when demand was high, riders are more sensitive than it says. Only fees set at "
+    "random rule that out."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Willingness:
+    """Each customer's limit, and where the limits came from."""
+
+    max_fee: np.ndarray
+    response: dict[str, Any]  # an instance's `source["fee_response"]`
+    assumption: str
+
+
+def willingness_to_pay(log: TripLog, typical_fare: float, options: ImportOptions) -> Willingness:
+    """The limits of the log's trips."""
+    response: dict[str, Any] = {"current_fee": options.current_fee, "sensitivity": options.fee_sensitivity}
+    if "own_max_fee" in log.trips:
+        if options.estimate_response:
+            raise InputError(f"{options.log_label}: it has its own max_fee, so leave out --estimate-response.")
+        if blanks := log.trips["own_max_fee"].null_count():
+            warn(f"{options.log_label}: {blanks} trips have a blank max_fee, and are taken never to rent.")
+        assumption = "Willingness to pay comes from the log's max_fee column."
+        return Willingness(log.column("own_max_fee"), {"assumed": False, **response}, assumption)
+    money, origin, doubt = options.currency, "an assumption, not data", ""
+    if options.estimate_response:
+        estimate = _estimate(log, options)
+        response["estimate"] = {**vars(estimate), "caveat": CONFOUNDING}
+        interval = f"95% confidence interval {100 * estimate.low:.3g}% to {100 * estimate.high:.3g}%"
+        if estimate.low <= 0:
+            outcome = "" if estimate.sensitivity > 0 else " The assumed response was kept."
+            warn(
+                f"{options.log_label}: it does not show that a higher fee loses riders: the estimate is "
+                f"{100 * estimate.sensitivity:.3g}% for each 1 {money} ({interval}).{outcome}"
+            )
+        if 0 < estimate.sensitivity < 1:
+            response["sensitivity"] = estimate.sensitivity
+            origin, doubt = f"estimated from the fees paid, by comparing {estimate.compared}", f" ({interval})"
+    elif _has_menu_of_fees(log):
+        _offer_estimate(log, options)
+    _warn_of_odd_fees(log, response["sensitivity"], typical_fare, options)
+    assumption = (
+        f"Willingness to pay is {origin}: everyone in the log accepted a fee of {options.current_fee:g} {money}, and "
+        f"each further 1 {money} loses {100 * response['sensitivity']:.3g}% of those who are left{doubt}. "
+        "Each customer's limit is one random draw; --seed gives another."
+    )
+    if options.estimate_response:
+        assumption += f" {CONFOUNDING}"
+    drawn = _drawn_limits(len(log.trips), response["sensitivity"], options)
+    return Willingness(drawn, {"assumed": True, **response}, assumption)
+
+
+def _has_menu_of_fees(log: TripLog) -> bool:
+    """A column called "Fee" with ever so many values is more likely the fare."""
+    return "paid" in log.trips and log.trips["paid"].n_unique() <= limits.FEES
+
+
+def _estimate(log: TripLog, options: ImportOptions) -> Estimate:
+    if "paid" not in log.trips:
+        raise InputError(
+            f"{options.log_label}: --estimate-response needs a column of the drop-off fees paid. "
+            "If it has one, name it with --column fee_paid=NAME."
+        )
+    if blanks := log.trips["paid"].null_count():
+        warn(
+            f"{options.log_label}: {blanks:,} trips have a blank or unreadable fee, and play no part in the estimate. "
+            "If that means no fee, write 0."
+        )
+    try:
+        return estimate_response(log.trips, options.fees_offered_equally)
+    except NoEstimate as cause:
+        raise InputError(f"{options.log_label}: the fee response cannot be estimated: {cause}.") from None
+
+
+def _offer_estimate(log: TripLog, options: ImportOptions) -> None:
+    paid = log.trips["paid"].drop_nulls()
+    if paid.n_unique() < 2:
+        return
+    varied = f"{options.log_label}: the fees paid vary, from {paid.min()!s} to {paid.max()!s}"
+    try:
+        estimate_response(log.trips)
+    except NoEstimate as cause:
+        notices.info("%s, but --estimate-response cannot use them as they are: %s.", varied, cause)
+    else:
+        warn(f"{varied}, but the fee response is assumed. --estimate-response estimates it from them.")
+
+
+def _warn_of_odd_fees(log: TripLog, sensitivity: float, typical_fare: float, options: ImportOptions) -> None:
+    if absurd := absurd_response(options.fees, options.current_fee, sensitivity, options.currency, typical_fare):
+        warn(absurd)
+    if options.current_fee >= options.fees[-1]:
+        warn("Everyone accepts every fee up to --current-fee, so the highest will win. Add some to --fees.")
+    typical = log.trips["paid"].median() if _has_menu_of_fees(log) else None
+    if isinstance(typical, float) and typical != 0 and "current_fee" not in options.model_fields_set:
+        warn(
+            f"{options.log_label}: its riders typically paid a fee of {typical:g}, but are taken to have accepted "
+            "only 0. Give --current-fee, or --column fee_paid= if that is no drop-off fee."
+        )
+
+
+def _drawn_limits(count: int, sensitivity: float, options: ImportOptions) -> np.ndarray:
+    """Losing the same share at each further unit of fee is an exponential distribution."""
+    beyond = np.random.default_rng(options.seed).exponential(-1 / np.log1p(-sensitivity), count)
+    drawn = np.round(options.current_fee + np.floor(beyond * 100) / 100, 6)
+    return drawn.clip(options.current_fee, limits.AMOUNT)

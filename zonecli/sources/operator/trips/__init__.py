@@ -1,0 +1,1 @@
+"""The trip log: from its tables to the trips of each day."""
