@@ -35,9 +35,11 @@ Flags are keyword arguments with underscores, and switches are nested mappings. 
 # What only zonecli's own methods need. Leaving it out of the page keeps it free to change.
 INTERNAL = {
     "Job": "tighten_in_units start_with_plan start_with_bound market money_scale tolerance close",
-    "Problem": "market typical_ride rounding could_rent with_periods",
-    "Plan": "shape_faults renumbered",
-    "Settings": "declared",
+    "Problem": "with_periods",
+    "Evaluation": "of",
+    "Instance": "provenance",
+    "Plan": "fees_for shape_faults renumbered",
+    "Settings": "declared entry",
 }
 
 

@@ -22,11 +22,10 @@ if TYPE_CHECKING:
     from zonecli.formats.instance_reader import instance_from_dict, load_instance
     from zonecli.formats.instance_writer import save_instance
     from zonecli.formats.solution_reader import load_plan, load_solution
-    from zonecli.problem.evaluator import Evaluation, replay
+    from zonecli.problem.evaluator import Evaluation, cars_through_day, replay, rides
     from zonecli.problem.instance import Customers, Instance, Station
     from zonecli.problem.plan import Plan
     from zonecli.problem.problem import Problem
-    from zonecli.problem.rides import cars_through_day, rides
     from zonecli.problem.rules import FeeConstraint, Rules
     from zonecli.problem.solution import Solution
     from zonecli.problem.stored_plan import evaluate
@@ -105,7 +104,7 @@ _HOMES = {
     "Station": "problem.instance",
     "advise": "advice.advise",
     "build_model": "solving.solve",
-    "cars_through_day": "problem.rides",
+    "cars_through_day": "problem.evaluator",
     "compare": "experiments.compare",
     "evaluate": "problem.stored_plan",
     "export": "reports.export",
@@ -118,7 +117,7 @@ _HOMES = {
     "load_plan": "formats.solution_reader",
     "load_solution": "formats.solution_reader",
     "replay": "problem.evaluator",
-    "rides": "problem.rides",
+    "rides": "problem.evaluator",
     "save_advice": "reports.advice_folder",
     "save_instance": "formats.instance_writer",
     "save_map": "reports.maps.saving",

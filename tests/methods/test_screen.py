@@ -10,6 +10,7 @@ import zonecli
 from zonecli.methods.one_trip import tours
 from zonecli.methods.one_trip.engine import Engine
 from zonecli.methods.one_trip.walker import Stretch, Walker
+from zonecli.problem.models.one_trip import OneTrip
 
 
 def engine_for(stations, zones, levels=5, tied=False, tariff="pair"):
@@ -58,7 +59,7 @@ def test_the_screen_passes_every_set_whose_bound_beats_the_floor(stations, zones
 @pytest.mark.parametrize("stations", [2, 3, 25])
 def test_the_walking_tour_visits_every_station_once(stations):
     problem = zonecli.Problem(zonecli.generate(stations=stations), 2)
-    assert sorted(tours.walking_tour(problem.market, problem.ranks, 2)) == list(range(stations))
+    assert sorted(tours.walking_tour(problem.model.seen_as(OneTrip).market, problem.ranks, 2)) == list(range(stations))
 
 
 def test_a_reversal_saves_what_it_is_said_to():

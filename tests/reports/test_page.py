@@ -8,7 +8,7 @@ import pytest
 import zonecli
 from tests.advice.known_truth import Truth
 from tests.support import missing, need_module, write
-from zonecli.problem.rides import cars_through_day
+from zonecli.problem.evaluator import cars_through_day
 from zonecli.reports.charts import round_steps
 
 NASTY = '</script><img src=x onerror="alert(1)">'

@@ -27,6 +27,7 @@ from zonecli.files.text import PathLike
 from zonecli.problem import provenance
 from zonecli.problem.holdout import split
 from zonecli.problem.instance import Instance
+from zonecli.problem.models import model_of
 from zonecli.problem.rules import Rules, Tariff
 from zonecli.problem.solution import Solution
 from zonecli.solving.solve import solve
@@ -34,7 +35,7 @@ from zonecli.version import __version__
 
 TEST_SHARE = 1 / 3
 FINAL_FITTING = Sampling(draws=32, customers=400_000)
-FINAL_PATIENCE, FINAL_PATIENCE_WITH_TIMES = 100, 1_000  # a second or a few, in either model
+FINAL_PATIENCE = {"queues": 100, "timeline": 1_000}  # by the structure of the model: a second or a few
 TESTING = Sampling(draws=48, customers=400_000)
 SEARCHES_FOR_THE_REST = 8  # the final fit, the test and the sensitivity take about as long as so many searches
 HURRIED = (
@@ -161,7 +162,7 @@ class _Adviser:
             return FLAT, None
         shape = choosing.simplest_good_shape(others)
         self.fitter.searches_left = SEARCHES_FOR_THE_REST
-        patience = FINAL_PATIENCE_WITH_TIMES if self.instance.has_times else FINAL_PATIENCE
+        patience = FINAL_PATIENCE[model_of(self.instance).structure]
         try:
             return shape, self.fitter.fit(shape, fitted.instance, patience)
         except NoPlanError as error:  # under tight rules, a search may miss the zones that the earlier ones found

@@ -3,14 +3,15 @@
 import numpy as np
 
 from zonecli.advice.result import CarsByZone
+from zonecli.problem.evaluator import cars_through_day
 from zonecli.problem.instance import Instance
+from zonecli.problem.models import model_of
 from zonecli.problem.plan import Plan
-from zonecli.problem.rides import cars_through_day
 
 
 def cars_by_zone(instance: Instance, today: Plan, plan: Plan) -> CarsByZone | None:
     """The cars parked in each of the plan's zones, under today's prices and under the plan. None without times."""
-    if not instance.has_times:
+    if not model_of(instance).has_clock:
         return None
     in_zone = plan.zone == np.arange(plan.zones)[:, None]
     (minutes, parked_today), (_, parked) = cars_through_day(instance, today), cars_through_day(instance, plan)

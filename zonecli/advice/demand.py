@@ -12,7 +12,6 @@ import numpy as np
 from zonecli.problem.evaluator import replay
 from zonecli.problem.instance import Customers, Instance
 from zonecli.problem.plan import Plan
-from zonecli.problem.rides import rides
 
 GOLDEN_STEP = (math.sqrt(5) - 1) / 2  # its multiples, modulo 1, spread evenly over any run of them
 
@@ -75,8 +74,7 @@ class Draws:
         first_scenario = np.repeat(np.arange(self._draws, dtype=trips.scenario.dtype) * log.scenarios, len(trips))
         copies = replace(copies, scenario=copies.scenario + first_scenario)
         self._instance = replace(log, customers=copies, scenarios=log.scenarios * self._draws)
-        everyone_asks = replace(log, customers=replace(trips, max_fee=np.full(len(trips), np.inf)))
-        self._accepted = np.tile(rides(everyone_asks, today).fee, self._draws)
+        self._accepted = np.tile(today.fees_for(trips), self._draws)
         self._exponential = -np.log1p(-_even_quantiles(trips, self._draws)).ravel()
 
     def at(self, sensitivity: float) -> Demand:

@@ -5,7 +5,7 @@ import numpy as np
 from zonecli.advice.demand import Demand
 from zonecli.advice.result import Candidate, Hindsight, Mean, Objection, Option
 from zonecli.advice.shapes import Shape
-from zonecli.problem.rides import rides
+from zonecli.problem.evaluator import rides
 from zonecli.problem.stored_plan import StoredPlan
 from zonecli.problem.uplift import Uplift, daily_uplift, mean_interval
 

@@ -4,8 +4,9 @@ from dataclasses import replace
 from typing import Any
 
 from zonecli.advice.demand import Demand
-from zonecli.problem.evaluator import best_flat_fee, every_ride_bound, relative_gap, relative_uplift
+from zonecli.problem.evaluator import best_flat_fee, relative_gap, relative_uplift
 from zonecli.problem.instance import Instance
+from zonecli.problem.models.model import every_ride_bound
 from zonecli.problem.provenance import import_warnings
 from zonecli.problem.solution import Solution
 from zonecli.problem.stored_plan import FlatFee, StoredPlan, evaluate

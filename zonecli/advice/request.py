@@ -16,9 +16,9 @@ from zonecli.formats.rules_file import load_rules
 from zonecli.problem import provenance
 from zonecli.problem.fee_response import absurd_response
 from zonecli.problem.instance import Instance
-from zonecli.problem.periods import Periods
+from zonecli.problem.models import model_of
 from zonecli.problem.plan import Plan
-from zonecli.problem.rules import Rules, Tariff
+from zonecli.problem.rules import Periods, Rules, Tariff
 from zonecli.problem.stored_plan import StoredPlan
 from zonecli.solving.settings import Seconds, Threads, ZoneCount
 
@@ -126,8 +126,8 @@ def _response(instance: Instance, settings: AdviceSettings, today: StoredPlan) -
 
 def _periods(instance: Instance, settings: AdviceSettings) -> tuple[str, ...]:
     if settings.periods is None:
-        return USUAL_PERIODS if instance.has_times else ()
-    if not instance.has_times:
+        return USUAL_PERIODS if model_of(instance).has_clock else ()
+    if not model_of(instance).has_clock:
         raise InputError(
             f"{instance.label}: --periods needs trips with times, and it has none. "
             "Make it with `import trips --reuse-cars` or `generate --days`."

@@ -9,16 +9,15 @@ from dataclasses import replace
 from zonecli import limits
 from zonecli.advice.demand import Demand
 from zonecli.advice.result import Shortage
+from zonecli.problem.evaluator import record_of
 from zonecli.problem.plan import Plan
-from zonecli.problem.rides import rides
 from zonecli.problem.uplift import daily_uplift
 
 
 def shortage(demand: Demand, today: Plan, advised: Plan) -> Shortage | None:
     """None where the replay of today's prices serves every logged trip."""
     instance = demand.instance
-    replayed = rides(instance, today)
-    unserved = demand.daily_count((replayed.fee <= instance.customers.max_fee) & ~replayed.served).mean()
+    unserved = demand.daily_count(record_of(instance, today).lost_for_want_of_a_car).mean()
     if not unserved:
         return None
     restocked = tuple(replace(station, vehicles=limits.VEHICLES) for station in instance.stations)

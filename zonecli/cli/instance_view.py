@@ -5,6 +5,7 @@ from pathlib import Path
 from zonecli.cli.console import say
 from zonecli.formats.instance_writer import save_instance
 from zonecli.problem.instance import Instance
+from zonecli.problem.models import model_of
 from zonecli.reports.wording import counted
 
 
@@ -17,6 +18,6 @@ def write_instance(instance: Instance, path: Path) -> None:
         f"{counted(len(instance.customers), 'customer')} ({counted(instance.requests, 'request')})",
         counted(instance.scenarios, "scenario"),
     ]
-    if instance.has_times:
+    if model_of(instance).has_clock:
         sizes[-1] += f" of {counted(instance.days_a_scenario, 'day')}"
     say(f"Wrote {path}: {', '.join(sizes)}.")

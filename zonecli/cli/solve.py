@@ -89,7 +89,7 @@ def command(
     from zonecli.formats.instance_reader import load_instance
     from zonecli.formats.rules_file import load_rules
     from zonecli.reports.findings import cautions
-    from zonecli.solving.registry import blaming_own_method
+    from zonecli.solving.own_methods import blaming_own_method
     from zonecli.solving.settings import Settings
     from zonecli.solving.solve import solve
 

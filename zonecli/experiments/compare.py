@@ -6,8 +6,7 @@ from typing import Any, Literal
 from zonecli.experiments.results.outputs import Comparison
 from zonecli.experiments.runner import Config, GridRunner, Watcher
 from zonecli.files.text import PathLike
-from zonecli.problem.distances import Ties
-from zonecli.problem.rules import FeeConstraint, Rules, Tariff
+from zonecli.problem.rules import FeeConstraint, Rules, Tariff, Ties
 from zonecli.solving.registry import SolverName
 from zonecli.solving.running import OwnMethod
 from zonecli.solving.solve import DEFAULT

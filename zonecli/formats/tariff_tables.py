@@ -15,8 +15,8 @@ from zonecli.files.tables.table import Table
 from zonecli.files.text import PathLike
 from zonecli.formats.given_zones import given_partition
 from zonecli.problem.instance import Instance
-from zonecli.problem.periods import checked_clock_time, checked_periods
 from zonecli.problem.plan import Plan
+from zonecli.problem.rules import checked_clock_time, checked_periods
 from zonecli.problem.stored_plan import StoredPlan
 
 STATIONS_FILE, FEES_FILE = "stations.csv", "fees.csv"

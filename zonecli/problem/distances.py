@@ -2,11 +2,9 @@
 
 from collections import defaultdict
 from itertools import combinations
-from typing import Literal
 
 import numpy as np
 
-Ties = Literal["auto", "free", "first"]
 EARTH_RADIUS_KM = 6371.0088
 ROWS_AT_ONCE = 256
 INTERIORS_MEET = "T********"

@@ -116,29 +116,21 @@ class Queues:
 
     customers: Customers
     start: np.ndarray  # queue q is customers start[q] to start[q + 1] - 1
+    place: np.ndarray  # of each of them among all the customers
 
     @classmethod
     def of(cls, customers: Customers, scenarios: int) -> "Queues":
-        """Group all of these customers."""
-        order = queue_order(customers, scenarios)
-        queued = customers.take(order)
-        first = np.flatnonzero(np.diff(_queue_numbers(queued, scenarios), prepend=-1))
-        return cls(queued, np.append(first, len(order)))
+        """Group those of these customers who might rent."""
+        might_rent = np.flatnonzero(~np.isnan(customers.max_fee)).astype(np.int32)
+        queue = customers.origin[might_rent].astype(np.int64) * scenarios + customers.scenario[might_rent]
+        # Two stable passes over 16-bit halves are radix sorts, so this stays linear in the customers.
+        order = np.lexsort((queue.astype(np.uint16), (queue >> 16).astype(np.uint16)))
+        first, place = np.flatnonzero(np.diff(queue[order], prepend=-1)), might_rent[order]
+        return cls(customers.take(place), np.append(first, len(order)), place)
 
     def finds_car(self, accepts: np.ndarray, vehicles: np.ndarray) -> np.ndarray:
         """Who finds a car, where each car serves one trip and those who accept their fee take one."""
         return count_ahead(accepts, self.start) < vehicles[self.customers.origin]
-
-
-def queue_order(customers: Customers, scenarios: int) -> np.ndarray:
-    """The customers' places, sorted by station, then scenario, then arrival."""
-    queue = _queue_numbers(customers, scenarios)
-    # Two stable passes over 16-bit halves are radix sorts, so this stays linear in the customers.
-    return np.lexsort((queue.astype(np.uint16), (queue >> 16).astype(np.uint16)))
-
-
-def _queue_numbers(customers: Customers, scenarios: int) -> np.ndarray:
-    return customers.origin.astype(np.int64) * scenarios + customers.scenario
 
 
 @dataclass(frozen=True, eq=False)
@@ -209,7 +201,7 @@ class Instance:
     @cached_property
     def queues(self) -> Queues:
         """The demand as the one-trip model reads it."""
-        return Queues.of(self.customers.take(~np.isnan(self.customers.max_fee)), self.scenarios)
+        return Queues.of(self.customers, self.scenarios)
 
     @cached_property
     def requests(self) -> int:

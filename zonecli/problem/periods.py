@@ -1,52 +1,11 @@
 """The parts of the day that have fees of their own. Each is named by the clock time at which it starts."""
 
-import datetime
-import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
-from typing import Annotated, Any
 
 import numpy as np
-from pydantic import BeforeValidator
-
-from zonecli import limits
-from zonecli.errors import quoted
 
 MINUTES_A_DAY = 24 * 60
-_CLOCK_TIME = re.compile(r"([01]?[0-9]|2[0-3]):([0-5][0-9])(:00)?")
-
-
-def checked_clock_time(value: Any) -> str:
-    """A time of day as "HH:MM". Raises ValueError, as a validator of settings should."""
-    text = value.isoformat() if isinstance(value, datetime.time) else value
-    match = _CLOCK_TIME.fullmatch(text.strip()) if isinstance(text, str) else None
-    if match is None:
-        raise ValueError(f'a period starts at a time of day from "00:00" to "23:59", not at {quoted(value)}.')
-    return f"{int(match[1]):02}:{match[2]}"
-
-
-def checked_periods(starts: Any) -> tuple[str, ...]:
-    """The periods' starts, from a list of times or from "06:00,15:00". Raises ValueError."""
-    if starts is None:
-        return ()
-    if isinstance(starts, str):
-        starts = starts.split(",")
-    periods = tuple(map(checked_clock_time, starts if isinstance(starts, Iterable) else [starts]))
-    if len(periods) > limits.PERIODS:
-        raise ValueError(limits.beyond(len(periods), limits.PERIODS, "periods"))
-    for earlier, later in pairwise(periods):
-        if later == earlier:
-            raise ValueError(f"two periods start at {later}.")
-        if later < earlier:
-            raise ValueError(
-                f"the periods are out of order: {later} comes after {earlier}. "
-                "List them from the earliest; the last one runs past midnight."
-            )
-    return periods
-
-
-ClockTime = Annotated[str, BeforeValidator(checked_clock_time)]
-Periods = Annotated[tuple[str, ...], BeforeValidator(checked_periods)]
 
 
 def minute_of_day(minutes: np.ndarray) -> np.ndarray:

@@ -8,7 +8,7 @@ import numpy as np
 
 from zonecli.errors import Faults, quoted, suggestion
 from zonecli.problem.instance import Instance
-from zonecli.problem.rules import FeeConstraint, Rules
+from zonecli.problem.rules import FeeConstraint, Rules, Tariff
 
 # Solvers meet a row to a millionth of its largest term, so a plan's check must allow a little more than that.
 CONSTRAINT_TOLERANCE = 2e-6
@@ -143,3 +143,9 @@ def _conflicts(rules: ZoneRules, ids: Sequence[str], zones: int) -> Iterator[str
             both = np.intersect1d(group, joined)
             if len(both) > 1:
                 yield f"{quoted(ids[both[0]])} and {quoted(ids[both[1]])} must be both together and apart."
+
+
+def fee_groups(tariff: Tariff, zones: int) -> np.ndarray:
+    """`[origin zone, destination zone]`: zone pairs with the same number must have the same fee."""
+    origin, destination = np.indices((zones, zones))
+    return {"pair": origin * zones + destination, "destination": destination, "origin": origin}[tariff]

@@ -6,7 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from zonecli.errors import InvalidPlanError
-from zonecli.problem.periods import checked_periods
+from zonecli.problem.instance import Customers
+from zonecli.problem.periods import period_of
+from zonecli.problem.rules import checked_periods
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +59,12 @@ class Plan:
     def flat(cls, stations: int, fee: float) -> "Plan":
         """One zone, and so one fee for every trip."""
         return cls(np.zeros(stations, np.int64), np.array([[fee]], float))
+
+    def fees_for(self, customers: Customers, station: np.ndarray | None = None) -> np.ndarray:
+        """The fee that each customer is asked, for a car from their origin or else from the given `station`."""
+        origin = customers.origin if station is None else station
+        period = period_of(customers.times.start, self.periods) if self.periods else 0
+        return self.fee_tables[period, self.zone[origin], self.zone[customers.destination]]
 
     def shape_faults(self, stations: int) -> Iterator[str]:
         """Why this cannot even be replayed on an instance with so many stations, if it cannot."""

@@ -1,7 +1,7 @@
 """One question put to zonecli: which plans are valid, and what each earns."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from functools import cached_property, wraps
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,17 +11,16 @@ from pydantic import Field
 from zonecli import limits
 from zonecli.errors import Faults, InputError, InvalidPlanError, quoted
 from zonecli.files.schema import Price, Schema, validate
-from zonecli.problem.distances import Ties, is_nearest, nearness_ranks, twin_groups
-from zonecli.problem.evaluator import NO_TIMES, Evaluation, every_ride_bound, replay
+from zonecli.problem.distances import is_nearest, nearness_ranks, twin_groups
+from zonecli.problem.evaluator import Evaluation
 from zonecli.problem.instance import Instance
-from zonecli.problem.models.market import Market, build_market, simple_bound
-from zonecli.problem.periods import Periods, period_of_each_minute, start_minutes
-from zonecli.problem.placed_rules import place_fee_rows, place_zone_rules
+from zonecli.problem.models import model_of
+from zonecli.problem.models.model import NO_TIMES
+from zonecli.problem.periods import period_of_each_minute, start_minutes
+from zonecli.problem.placed_rules import fee_groups, place_fee_rows, place_zone_rules
 from zonecli.problem.plan import Partition, Plan
-from zonecli.problem.rules import FeeConstraint, Rules, fee_groups
+from zonecli.problem.rules import DEFAULT_ZONES, FeeConstraint, Periods, Rules, Ties
 from zonecli.problem.stored_plan import StoredPlan
-
-DEFAULT_ZONES = 3
 
 
 class _Arguments(Schema):
@@ -36,7 +35,8 @@ class _Arguments(Schema):
 class Problem:
     """An instance, and what is asked of a plan for it. Every method's plans go through its `check`.
 
-    For an instance with times, `Problem(...)` gives a `WholeDayProblem`.
+    Where there are periods, the tariff and any constraints hold within each. A plan may change its fees at only some
+    of their starts, or at none.
 
     Args:
         instance: The stations, cars and customers.
@@ -73,9 +73,9 @@ class Problem:
         self.rules, self.constraints = arguments.rules, arguments.constraints
         self.ties, self.ride_bonus = arguments.ties, arguments.ride_bonus
         self.menu = instance.fees if menu is None else tuple(menu)
-        self.periods = arguments.periods
+        self.periods, self.model = arguments.periods, model_of(instance, self.ride_bonus)
         faults = Faults(instance.label)
-        if self.periods and not instance.has_times:
+        if self.periods and not self.model.has_clock:
             faults.add("", f"periods were asked for, but {NO_TIMES}")
         self.fee_rows = place_fee_rows(self.constraints, instance, faults)
         self.zone_rules = place_zone_rules(self.rules, instance, self.zones, faults)
@@ -83,12 +83,6 @@ class Problem:
             for fault in self.zone_rules.faults(given_zones.zone, self.zones, instance.ids):
                 faults.add("the given zones", fault)
         faults.raise_any()
-
-    @wraps(__init__, assigned=())  # type: ignore[misc]  # so that help() shows the arguments above
-    def __new__(cls, instance: Instance | None = None, *args: Any, **options: Any) -> "Problem":
-        """An instance with times gets the whole day's problem."""
-        has_times = cls is Problem and instance is not None and instance.has_times
-        return super().__new__(WholeDayProblem if has_times else cls)
 
     def __repr__(self) -> str:
         asked = f"zones={self.zones}, rules={self.rules!r}, ties={self.ties!r}"
@@ -126,7 +120,7 @@ class Problem:
         """What a valid plan earns. An invalid one raises, as in `check`."""
         plan = self._bare(plan)
         self.check(plan)
-        return replay(self.instance, plan, self.ride_bonus)
+        return Evaluation.of(self.model.replay(plan), self.ride_bonus)
 
     def plan(self, generators: Sequence[int | str] | np.ndarray, fees: ArrayLike) -> Plan:
         """The plan with these generators: station ids, or places in the station list. A tied station joins the first.
@@ -163,8 +157,8 @@ class Problem:
         return plan.with_fee_tables(plan.fee_tables[own_period], self.periods)
 
     def bound(self) -> float:
-        """A true but loose bound on the objective, at once: each pair of stations takes its own best fee."""
-        return self.market.bound_in_money(simple_bound(self.market))
+        """A true but loose bound on the objective, at once."""
+        return self.model.bound()
 
     def may_join(self, generators: np.ndarray) -> np.ndarray:
         """`[station, zone]`: whether that zone's generator is a nearest one to the station, under the tie rule."""
@@ -185,26 +179,6 @@ class Problem:
     def twins(self) -> list[list[int]]:
         """The groups of stations that share a spot."""
         return twin_groups(self.instance.lat, self.instance.lon, self.instance.distance)
-
-    @cached_property
-    def market(self) -> Market:
-        """The instance as the flat arrays that the methods read."""
-        return build_market(self.instance, self.ride_bonus)
-
-    @property
-    def typical_ride(self) -> float:
-        """The money at stake in a typical ride, as a share of the mean over the scenarios. It scales tolerances."""
-        return self.market.typical_ride * self.market.unit
-
-    @property
-    def rounding(self) -> float:
-        """The most by which the methods' own arithmetic can miss a plan's objective."""
-        return self.market.rounding * self.market.unit
-
-    def could_rent(self) -> np.ndarray:
-        """Which customers some plan might serve. The fees that none of them meets change nothing."""
-        customers = self.instance.customers
-        return (customers.max_fee >= self.instance.fees[0]) & (self.instance.vehicles[customers.origin] > 0)
 
     @cached_property
     def _tie_order(self) -> np.ndarray:
@@ -253,39 +227,6 @@ class Problem:
         for number, row in enumerate(self.fee_rows):
             if not all(row.is_met(plan.zone, table) for table in plan.fee_tables):
                 yield f"its fees break constraints[{number}]."
-
-
-class WholeDayProblem(Problem):
-    """The problem of an instance with times: cars are used again, and each period may have its own fees.
-
-    Zones and rules are as in `Problem`. The tariff and any constraints hold within each period. A plan may change its
-    fees at only some of the periods' starts, or at none. docs/whole-day.md has the formulation.
-    """
-
-    def bound(self) -> float:
-        """A true but loose bound on the objective, at once: everyone gets a car, at the most that they would pay."""
-        return every_ride_bound(self.instance, self.ride_bonus)
-
-    @cached_property
-    def market(self) -> Market:
-        """There is none: the market's arrays rest on each car serving one trip."""
-        raise InputError(f"{self.instance.label}: its cars are used again, so it has no one-trip market.")
-
-    @cached_property
-    def typical_ride(self) -> float:
-        """The money at stake in a typical ride, as a share of the mean over the scenarios. It scales tolerances."""
-        customers = self.instance.customers
-        stakes = np.abs(customers.fare - customers.cost + self.ride_bonus) + np.median(np.abs(self.menu))
-        return float(np.median(stakes)) / self.instance.scenarios if len(stakes) else 0.0
-
-    @property
-    def rounding(self) -> float:
-        """Nothing: its methods work in the evaluator's own arithmetic."""
-        return 0.0
-
-    def could_rent(self) -> np.ndarray:
-        """Every request, since a car may come to any station."""
-        return self.instance.customers.max_fee >= self.instance.fees[0]
 
 
 def _zone_count(instance: Instance, asked: int | None, given_zones: Partition | None) -> int:

@@ -1,9 +1,14 @@
-"""What an operator may ask of a plan: the shape of its tariff, its zones' sizes and members, and limits on its fees."""
+"""What may be asked of a plan: its tariff and periods, its zones' sizes and members, and limits on its fees.
 
-from collections.abc import Mapping
+The commands read their options from here, so it imports nothing heavy.
+"""
+
+import datetime
+import re
+from collections.abc import Iterable, Mapping
+from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
-import numpy as np
 from pydantic import BeforeValidator, ConfigDict, Field, model_validator
 
 from zonecli import limits
@@ -12,6 +17,9 @@ from zonecli.files.schema import Amount, Schema
 
 Tariff = Literal["pair", "destination", "origin"]
 StationCount = Annotated[int, Field(ge=1, le=limits.STATIONS)]
+_CLOCK_TIME = re.compile(r"([01]?[0-9]|2[0-3]):([0-5][0-9])(:00)?")
+Ties = Literal["auto", "free", "first"]
+DEFAULT_ZONES = 3
 
 
 def _a_list_of_ids(group: Any) -> Any:
@@ -25,6 +33,39 @@ StationGroup = Annotated[
 ]
 # An id may be written as a number. A model that is built at once shows its fields in its signature.
 PUBLIC_WITH_IDS = ConfigDict(coerce_numbers_to_str=True, defer_build=False)
+
+
+def checked_clock_time(value: Any) -> str:
+    """A time of day as "HH:MM". Raises ValueError, as a validator of settings should."""
+    text = value.isoformat() if isinstance(value, datetime.time) else value
+    match = _CLOCK_TIME.fullmatch(text.strip()) if isinstance(text, str) else None
+    if match is None:
+        raise ValueError(f'a period starts at a time of day from "00:00" to "23:59", not at {quoted(value)}.')
+    return f"{int(match[1]):02}:{match[2]}"
+
+
+def checked_periods(starts: Any) -> tuple[str, ...]:
+    """The periods' starts, from a list of times or from "06:00,15:00". Raises ValueError."""
+    if starts is None:
+        return ()
+    if isinstance(starts, str):
+        starts = starts.split(",")
+    periods = tuple(map(checked_clock_time, starts if isinstance(starts, Iterable) else [starts]))
+    if len(periods) > limits.PERIODS:
+        raise ValueError(limits.beyond(len(periods), limits.PERIODS, "periods"))
+    for earlier, later in pairwise(periods):
+        if later == earlier:
+            raise ValueError(f"two periods start at {later}.")
+        if later < earlier:
+            raise ValueError(
+                f"the periods are out of order: {later} comes after {earlier}. "
+                "List them from the earliest; the last one runs past midnight."
+            )
+    return periods
+
+
+ClockTime = Annotated[str, BeforeValidator(checked_clock_time)]
+Periods = Annotated[tuple[str, ...], BeforeValidator(checked_periods)]
 
 
 class Rules(Schema):
@@ -91,9 +132,3 @@ class FeeConstraint(Schema):
         if self.at_least is not None and self.at_most is not None and self.at_least > self.at_most:
             raise ValueError(f"at_least is {self.at_least:g}, but at_most is only {self.at_most:g}.")
         return self
-
-
-def fee_groups(tariff: Tariff, zones: int) -> np.ndarray:
-    """`[origin zone, destination zone]`: zone pairs with the same number must have the same fee."""
-    origin, destination = np.indices((zones, zones))
-    return {"pair": origin * zones + destination, "destination": destination, "origin": origin}[tariff]

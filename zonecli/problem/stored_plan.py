@@ -12,8 +12,9 @@ from zonecli.files.json_file import free_form_fault
 from zonecli.files.schema import Amount, Schema, validate
 from zonecli.problem.evaluator import Evaluation, check_fit, replay
 from zonecli.problem.instance import Instance
-from zonecli.problem.periods import ClockTime, checked_periods, period_labels
+from zonecli.problem.periods import period_labels
 from zonecli.problem.plan import Plan
+from zonecli.problem.rules import ClockTime, checked_periods
 
 if TYPE_CHECKING:
     import polars as pl

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from zonecli.problem.periods import period_of
+from zonecli.problem.placed_rules import fee_groups
 from zonecli.problem.plan import Plan
 from zonecli.problem.problem import Problem
-from zonecli.problem.rules import fee_groups
 
 # Random generator sets to try under zone rules. Together they take a few hundredths of a second.
 MOST_TRIES, MOST_DISTANCES = 500, 2_000_000
@@ -32,7 +32,9 @@ def fallback_plan(problem: Problem, flat_fee: float) -> Plan | None:
 
 def flat_where_unused(problem: Problem, plan: Plan, flat_fee: float) -> Plan:
     """A fee that no request with a car at hand ever meets should not be an accident of the method."""
-    customers = problem.instance.customers.take(problem.could_rent())
+    if not problem.model.cars_leave_with_own_customers:
+        return plan  # a customer may then meet the fee of another station than their own
+    customers = problem.instance.customers.take(problem.model.could_rent())
     period = period_of(customers.times.start, plan.periods) if plan.periods else 0
     groups = fee_groups(problem.rules.tariff, plan.zones)
     used = np.zeros((len(plan.fee_tables), groups.size), bool)

@@ -16,9 +16,10 @@ import numpy as np
 from zonecli.errors import InputError, InvalidPlanError, SolverError
 from zonecli.problem.evaluator import DECIMALS, relative_gap
 from zonecli.problem.models.market import Market
+from zonecli.problem.models.one_trip import OneTrip
 from zonecli.problem.plan import Plan
 from zonecli.problem.problem import Problem
-from zonecli.problem.solution import Status
+from zonecli.problem.solution import Solution, Status
 from zonecli.solving import tolerances
 from zonecli.solving.settings import Settings
 
@@ -100,6 +101,8 @@ class Job:
         self._paused_at: float | None = None
         self._lock = threading.RLock()
         self._closed = False
+        # For a method that solves another problem on its way. Whoever runs this job supplies it.
+        self.run_another: Callable[..., Solution]
 
     # Plans and bounds.
 
@@ -147,22 +150,22 @@ class Job:
             raise InputError(f"The measure gave {value} for a plan, but its upper bound is {limit}.")
         return value
 
-    @property
+    @cached_property
     def market(self) -> Market:
-        """The problem as flat arrays."""
-        return self.problem.market
+        """The problem as flat arrays, for the methods that work on queues."""
+        return self.problem.model.seen_as(OneTrip).market
 
     @cached_property
     def money_scale(self) -> float:
         """What money is multiplied by in a solver's model."""
         if self.measure:
             return tolerances.money_scale(abs(self.measure.upper_bound) / tolerances.SMALLEST_OBJECTIVE)
-        return tolerances.money_scale(self.problem.typical_ride)
+        return tolerances.money_scale(self.problem.model.typical_ride)
 
     @property
     def tolerance(self) -> float:
         """How close a bound must come for `optimal`."""
-        rounding = None if self.settings.uses_solver else self.problem.rounding
+        rounding = None if self.settings.uses_solver else self.problem.model.rounding
         return tolerances.optimality_tolerance(self.objective if self.plan else 0, self.money_scale, rounding)
 
     @property

@@ -1,18 +1,13 @@
 """The methods and solvers by name, and what each method can do. It imports little, so that `--help` is quick."""
 
-import importlib
-import inspect
 import re
-import sys
-import traceback
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from enum import Enum
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal
 
-from zonecli.errors import InputError, SolverError, ZonecliError, quoted, suggestion
+from zonecli.errors import quoted, suggestion
 
 SolverName = Literal["highs", "gurobi", "cbc", "scip"]
 OWN_METHOD = re.compile(r"[\w.]+:[\w.<>]+")  # module:function
@@ -25,7 +20,6 @@ class Feature(Enum):
     TARIFFS = "a tariff by destination or origin"
     CONSTRAINTS = "constraints on the fees"
     MEASURE = "a measure of your own"
-    WHOLE_DAY = "an instance with times, whose cars are used again"
     PERIODS = "fees by period"
 
 
@@ -34,62 +28,66 @@ class Method:
     """What a method declares about itself.
 
     Attributes:
-        module: Under `zonecli.methods`, imported on use. It has `run(job)`. It may have `refuse(job)`, which raises
-            for what it cannot do, and `prepare(instance)`, which compiles before the clock starts. None for a user's
-            own function.
+        modules: For each `structure` of a model that it can solve, its module under `zonecli.methods`, imported on
+            use. That has `run(job)`. It may have `refuse(job)`, which raises for what it cannot do, and
+            `prepare(settings)`, which compiles before the clock starts. None for a user's own function.
         supports: Anything else is refused by name.
         switches: The groups of settings that it reads.
         uses_solver: It builds a Pyomo model, and its module has `build_model(job)`.
         uses_kernels: It has kernels to compile.
         gets_fallback: It starts with a fallback plan, so that it has one however soon it is stopped.
         from_the_paper: It is the paper's own, and starts with the paper's bound and not ours.
-        whole_day_module: What takes the place of `module` on an instance with times.
+        tries_every_plan: It has so few that it needs no clock, no first plan and no first bound.
     """
 
-    module: str | None
+    modules: Mapping[str, str] | None
     supports: frozenset[Feature] = frozenset()
     switches: tuple[str, ...] = ()
     uses_solver: bool = False
     uses_kernels: bool = False
     gets_fallback: bool = True
     from_the_paper: bool = False
-    whole_day_module: str | None = None
+    tries_every_plan: bool = False
+
+    def solves(self, structure: str) -> bool:
+        """Whether it can work on a model of this structure. A user's own is given any."""
+        return self.modules is None or structure in self.modules
 
 
 _RULES = frozenset({Feature.ZONE_RULES, Feature.TARIFFS})
-_ANY_DAY = _RULES | {Feature.WHOLE_DAY, Feature.PERIODS}
 _SIDE_ROWS = _RULES | {Feature.CONSTRAINTS}
-_PAPERS_BENDERS = Method(
-    "mip.paper_benders",
-    frozenset({Feature.MEASURE}),
-    ("paper",),
-    uses_solver=True,
-    gets_fallback=False,
-    from_the_paper=True,
+_SEARCH = Method(
+    {"queues": "one_trip.search", "timeline": "whole_day.search"},
+    _RULES | {Feature.PERIODS},
+    ("search",),
+    uses_kernels=True,
+)
+_PAPERS_MILP = Method({"queues": "mip.extensive"}, uses_solver=True, gets_fallback=False, from_the_paper=True)
+_PAPERS_BENDERS = replace(
+    _PAPERS_MILP, modules={"queues": "mip.paper_benders"}, supports=frozenset({Feature.MEASURE}), switches=("paper",)
 )
 METHODS = {
-    "auto": Method("one_trip.auto", _ANY_DAY, ("search",), uses_kernels=True, whole_day_module="whole_day.search"),
-    "exact": Method("one_trip.exact", _RULES, ("search",), uses_kernels=True),
-    "search": Method("one_trip.search", _ANY_DAY, ("search",), uses_kernels=True, whole_day_module="whole_day.search"),
-    "bd": Method("mip.benders", _SIDE_ROWS, ("bd",), uses_solver=True, uses_kernels=True),
+    "auto": replace(_SEARCH, modules={"queues": "one_trip.auto", "timeline": "whole_day.search"}),
+    "exact": replace(_SEARCH, modules={"queues": "one_trip.exact"}, supports=_RULES),
+    "search": _SEARCH,
+    "bd": Method({"queues": "mip.benders"}, _SIDE_ROWS, ("bd",), uses_solver=True, uses_kernels=True),
     "bd-paper": _PAPERS_BENDERS,
     "bd-paper-novi": _PAPERS_BENDERS,
-    "milp": Method("mip.extensive", _SIDE_ROWS, uses_solver=True),
-    "milp-paper": Method("mip.extensive", uses_solver=True, gets_fallback=False, from_the_paper=True),
+    "milp": Method({"queues": "mip.extensive"}, _SIDE_ROWS, uses_solver=True),
+    "milp-paper": _PAPERS_MILP,
+}
+# These choose fees only. `flat_fee` and `fix_zones` ask for them, in place of a name.
+FLAT_FEE, FIXED_ZONES = "flat-fee", "fixed-zones"
+BASELINES = {
+    FLAT_FEE: replace(
+        _SEARCH, modules={"queues": "flat_fee", "timeline": "flat_fee"}, uses_kernels=False, tries_every_plan=True
+    ),
+    FIXED_ZONES: replace(_SEARCH, modules={"queues": "one_trip.given_zones", "timeline": "whole_day.search"}),
 }
 # A yardstick for the whole day, and no way to solve it: the paper's plan, fitted as if each car served one trip. It
 # gets no fallback plan, which would hide that it can earn less than a flat fee.
 ONE_TRIP = "one-trip"
-_YARDSTICKS = {
-    ONE_TRIP: Method(
-        "one_trip.auto",
-        _ANY_DAY,
-        ("search",),
-        uses_kernels=True,
-        gets_fallback=False,
-        whole_day_module="whole_day.yardstick",
-    )
-}
+YARDSTICKS = {ONE_TRIP: replace(_SEARCH, modules={"timeline": "whole_day.yardstick"}, gets_fallback=False)}
 # A user's method sees the whole problem, and each of its plans is checked, so nothing can be ignored in silence.
 # It gets no fallback plan: in a comparison it is credited only with what it found.
 _USERS_OWN = Method(None, frozenset(Feature), gets_fallback=False)
@@ -97,12 +95,17 @@ _USERS_OWN = Method(None, frozenset(Feature), gets_fallback=False)
 
 def method_named(name: str) -> Method:
     """What the method declares. The name is a built-in one, or `module:function`."""
-    return (METHODS | _YARDSTICKS).get(name, _USERS_OWN)
+    return (METHODS | BASELINES | YARDSTICKS).get(name, _USERS_OWN)
+
+
+def surest_method(structure: str) -> str:
+    """`exact` where it can prove the optimum of a model with this structure, and otherwise `search`."""
+    return "exact" if METHODS["exact"].solves(structure) else "search"
 
 
 def checked_name(name: str) -> str:
     """The name, if it can be a method's. Raises ValueError, as a validator of settings should."""
-    built_in = METHODS | _YARDSTICKS
+    built_in = METHODS | YARDSTICKS
     file, _, function = name.partition(":")
     if file.endswith(".py"):
         raise ValueError(
@@ -115,71 +118,3 @@ def checked_name(name: str) -> str:
             + suggestion(name, built_in)
         )
     return name
-
-
-def name_of(function: Callable[..., Any]) -> str:
-    """The `module:function` under which a user's callable is reported."""
-    named = function if hasattr(function, "__qualname__") else getattr(function, "func", type(function))
-    return f"{named.__module__}:{named.__qualname__}"
-
-
-def import_own_method(name: str, folder: Path | None = None) -> Callable[..., Any]:
-    """Import `module:function`, looking first in `folder`, by default the working folder. This runs its code."""
-    module_name, _, function_name = name.partition(":")
-    place = str((folder or Path()).resolve())
-    sys.path.insert(0, place)
-    importlib.invalidate_caches()
-    try:
-        found: Any = importlib.import_module(module_name)
-    except Exception as error:  # the module is the user's, and may raise anything
-        is_missing = isinstance(error, ModuleNotFoundError) and error.name == module_name
-        cure = f" There is no {module_name.replace('.', '/')}.py in {place}." if is_missing else ""
-        raise InputError(f"The method {name} cannot be imported ({type(error).__name__}: {error}).{cure}") from error
-    finally:
-        sys.path.remove(place)
-    for part in function_name.split("."):
-        if not hasattr(found, part):
-            raise InputError(
-                f"The method {name} cannot be imported: {module_name} has no function {function_name!r}."
-                + suggestion(part, dir(found))
-            )
-        found = getattr(found, part)
-    if not callable(found):
-        raise InputError(f"The method {name} should be a function, but its type is {type(found).__name__}.")
-    _check_takes_a_job(name, found)
-    return found
-
-
-def _check_takes_a_job(name: str, function: Callable[..., Any]) -> None:
-    try:
-        signature = inspect.signature(function, follow_wrapped=False)
-    except (TypeError, ValueError):  # compiled code need not have one
-        return
-    try:
-        signature.bind("job")
-    except TypeError:
-        raise InputError(
-            f"The method {name} should take one argument, a zonecli.Job, but it takes "
-            f"({', '.join(signature.parameters)}). The instance and the number of zones are in job.problem."
-        ) from None
-
-
-@contextmanager
-def blaming_own_method(name: str) -> Iterator[None]:
-    """Inside, a crash in a user's method becomes a SolverError that names its line, and not a fault of zonecli's."""
-    try:
-        yield
-    except (ZonecliError, MemoryError):
-        raise
-    except Exception as error:
-        module, colon, _ = name.partition(":")
-        places = [
-            f"line {line} of {Path(frame.f_code.co_filename).name}"
-            for frame, line in traceback.walk_tb(error.__traceback__)
-            if colon and frame.f_globals.get("__name__") == module
-        ]
-        if not places:
-            raise
-        raise SolverError(
-            f"The method {name} crashed at {places[-1]} ({type(error).__name__}: {error}). --debug shows the traceback."
-        ) from error

@@ -6,12 +6,13 @@ import numpy as np
 
 from zonecli.errors import InputError, notices, quoted
 from zonecli.formats.given_zones import given_partition
-from zonecli.problem.evaluator import NO_TIMES
 from zonecli.problem.instance import Instance
+from zonecli.problem.models import model_of
+from zonecli.problem.models.model import NO_TIMES, Model
 from zonecli.problem.plan import Partition
 from zonecli.problem.problem import Problem
 from zonecli.solving.job import Measure
-from zonecli.solving.registry import METHODS, ONE_TRIP, Feature, method_named
+from zonecli.solving.registry import BASELINES, METHODS, ONE_TRIP, Feature, Method, method_named, surest_method
 from zonecli.solving.settings import Settings
 
 MOST_TWINS_NAMED = 3
@@ -38,40 +39,40 @@ def problem_of(instance: Instance, settings: Settings) -> Problem:
     )
 
 
-def settle_method(settings: Settings, measure: Measure | None = None, instance: Instance | None = None) -> Settings:
-    """The settings with the method that will really run. Refuses by name whatever that method cannot do.
-
-    Without an instance, it is settled for one without times.
-    """
-    method, whole_day = settings.method, instance is not None and instance.has_times
-    if instance is not None and not whole_day and (settings.periods or method == ONE_TRIP):
+def settle_method(settings: Settings, instance: Instance, measure: Measure | None = None) -> Settings:
+    """The settings with the method that will really run. Refuses by name whatever that method cannot do."""
+    method, model = settings.method, model_of(instance)
+    if not model.has_clock and (settings.periods or method == ONE_TRIP):
         asked = "periods were" if settings.periods else f"the method {ONE_TRIP} was"
         raise InputError(f"{instance.label}: {asked} asked for, but {NO_TIMES}")
-    if settings.flat_fee is not None or (settings.fix_zones is not None and method in METHODS):
-        method = _method_for_fees_only(settings, whole_day)
-    elif whole_day and method == "auto":
-        method = "search"
-    if whole_day and settings.scheduler:
-        raise InputError(f"--scheduler spreads only `exact`, which does not support {Feature.WHOLE_DAY.value}.")
+    surest = surest_method(model.structure)
+    if settings.entry in BASELINES:
+        method = _method_for_fees_only(settings, surest)
+    elif method == "auto" and surest != "exact":
+        method = surest
+    if settings.scheduler and surest != "exact":
+        raise InputError(f"--scheduler spreads only `exact`, which does not support {model.name}.")
     if measure is not None:
         _check_measure(measure, settings)
         if method == "bd":  # all that `bd` adds to the paper's method rests on the form of the profit
             method = "bd-paper"
-    _refuse_unsupported(method, _features(settings, measure, whole_day))
+    _refuse_unsupported(method, model, _features(settings, measure))
     return settings.model_copy(update={"method": method})
 
 
-def _method_for_fees_only(settings: Settings, whole_day: bool) -> str:
+def _method_for_fees_only(settings: Settings, surest: str) -> str:
+    """The name under which a baseline is reported."""
     if settings.constraints:
         raise InputError(
             "Constraints on the fees need bd or milp, which choose the zones too: leave out --fix-zones and --flat-fee."
         )
-    if whole_day and settings.flat_fee is None:
-        return "search" if settings.method == "auto" else settings.method
-    method = "search" if whole_day else "exact"
-    if settings.method not in ("auto", "exact", method):
-        notices.warning("With the zones given only fees are chosen, which `%s` does, not %s.", method, settings.method)
-    return method
+    if settings.method in ("auto", surest):
+        return surest
+    if surest != "exact" and not settings.declared.tries_every_plan:
+        return settings.method  # a proof was asked for and none can be given, so it is refused by name
+    if settings.method != "exact":
+        notices.warning("With the zones given only fees are chosen, which `%s` does, not %s.", surest, settings.method)
+    return surest
 
 
 def mention_twins(problem: Problem) -> None:
@@ -89,9 +90,8 @@ def mention_twins(problem: Problem) -> None:
     notices.warning("%s: some stations share a spot (%s). %s", problem.instance.label, named, effect)
 
 
-def _features(settings: Settings, measure: Measure | None, whole_day: bool) -> list[Feature]:
+def _features(settings: Settings, measure: Measure | None) -> list[Feature]:
     asked = {
-        Feature.WHOLE_DAY: whole_day,
         Feature.PERIODS: bool(settings.periods),
         Feature.ZONE_RULES: settings.rules.restricts_zones,
         Feature.TARIFFS: settings.rules.tariff != "pair",
@@ -101,15 +101,17 @@ def _features(settings: Settings, measure: Measure | None, whole_day: bool) -> l
     return [feature for feature, is_asked in asked.items() if is_asked]
 
 
-def _refuse_unsupported(method: str, features: list[Feature]) -> None:
-    missing = [feature.value for feature in features if feature not in method_named(method).supports]
-    if not missing:
-        return
-    able = [name for name, other in METHODS.items() if other.supports.issuperset(features)]
-    cure = f"Use {' or '.join(able)}." if able else "No built-in method does all that is asked."
-    if Feature.MEASURE.value in missing:
-        cure = f"A measure needs Benders. {cure}"
-    raise InputError(f"The method {method} does not support {', nor '.join(missing)}. {cure}")
+def _refuse_unsupported(method: str, model: Model, features: list[Feature]) -> None:
+    def lacks(declared: Method) -> list[str]:
+        missing = [feature.value for feature in features if feature not in declared.supports]
+        return missing if declared.solves(model.structure) else [model.name, *missing]
+
+    if missing := lacks(method_named(method)):
+        able = [name for name, other in METHODS.items() if not lacks(other)]
+        cure = f"Use {' or '.join(able)}." if able else "No built-in method does all that is asked."
+        if Feature.MEASURE.value in missing:
+            cure = f"A measure needs Benders. {cure}"
+        raise InputError(f"The method {method} does not support {', nor '.join(missing)}. {cure}")
 
 
 def _check_measure(measure: Measure, settings: Settings) -> None:

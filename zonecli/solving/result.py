@@ -20,7 +20,7 @@ def solution_of(job: Job, flat_fee: float, flat_result: Evaluation) -> Solution:
     status, seconds, instance, settings = job.close(), job.seconds, job.instance, job.settings
     if job.plan is None:
         raise NoPlanError(_why_no_plan(job, status), job.bound, seconds, job.interrupted, _statistics(job, seconds))
-    own_fees = job.measure is not None or settings.flat_fee is not None
+    own_fees = job.measure is not None or settings.declared.tries_every_plan
     plan = job.plan if own_fees else flat_where_unused(job.problem, job.plan, flat_fee)
     result = job.problem.evaluate(plan)
     objective = job.objective if job.measure else result.objective

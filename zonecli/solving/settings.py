@@ -6,10 +6,8 @@ from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, model_v
 
 from zonecli import limits
 from zonecli.files.schema import Amount, Extended, PathText, Price, Schema, Seed
-from zonecli.problem.distances import Ties
-from zonecli.problem.periods import Periods
-from zonecli.problem.rules import FeeConstraint, Rules
-from zonecli.solving.registry import Method, SolverName, checked_name, method_named
+from zonecli.problem.rules import FeeConstraint, Periods, Rules, Ties
+from zonecli.solving.registry import FIXED_ZONES, FLAT_FEE, METHODS, Method, SolverName, checked_name, method_named
 
 ZoneCount = Annotated[int, Field(ge=1, le=limits.ZONES)]
 Seconds = Annotated[float, Field(gt=0, le=limits.SECONDS)]
@@ -116,19 +114,26 @@ class Settings(SharedSettings):
     scheduler: str | None = None
 
     @property
+    def entry(self) -> str:
+        """The name in the registry of what runs: the method, or the baseline that chooses only fees in its place."""
+        if self.flat_fee is not None:
+            return FLAT_FEE
+        return FIXED_ZONES if self.fix_zones is not None and self.method in METHODS else self.method
+
+    @property
     def declared(self) -> Method:
-        """What the method declares about itself."""
-        return method_named(self.method)
+        """What that entry declares about itself."""
+        return method_named(self.entry)
 
     @property
     def uses_solver(self) -> bool:
         """Whether a Pyomo model will be built and solved."""
-        return self.declared.uses_solver and self.chooses_zones
+        return self.declared.uses_solver
 
     @property
     def ignored(self) -> set[str]:
         """The settings that belong to other methods."""
-        if self.declared.module is None:
+        if self.declared.modules is None:
             return set()  # a user's own method may read any of them
         used = set(self.declared.switches)
         used |= {"solver", "solver_options"} if self.uses_solver else {"search"}

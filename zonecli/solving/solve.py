@@ -12,16 +12,17 @@ from zonecli.files.text import PathLike
 from zonecli.formats.json_columns import plain_data
 from zonecli.formats.rules_file import load_rules
 from zonecli.formats.solution_reader import load_plan
-from zonecli.problem.distances import Ties
 from zonecli.problem.holdout import held_out_results, split
 from zonecli.problem.instance import Instance, has_usable_areas
+from zonecli.problem.models import model_of
 from zonecli.problem.plan import Plan
 from zonecli.problem.problem import Problem
-from zonecli.problem.rules import FeeConstraint, Rules, Tariff
+from zonecli.problem.rules import FeeConstraint, Rules, Tariff, Ties
 from zonecli.problem.solution import Solution
 from zonecli.problem.stored_plan import StoredPlan
 from zonecli.solving.job import Job, Measure
-from zonecli.solving.registry import SolverName, name_of
+from zonecli.solving.own_methods import name_of
+from zonecli.solving.registry import SolverName, surest_method
 from zonecli.solving.request import mention_twins, problem_of, settle_method
 from zonecli.solving.running import OnProgress, OwnMethod, method_module, prepare, run_job
 from zonecli.solving.settings import SearchSettings, Settings
@@ -154,7 +155,7 @@ def build_model(instance: Instance | Problem, zones: int | None = None, *, metho
     job = Job(problem_of(instance, settings), settings)
     with job.untimed():
         prepare(instance, settings)
-        return method_module(settings).build_model(job)
+        return method_module(instance, settings).build_model(job)
 
 
 def _request(
@@ -181,7 +182,7 @@ def _request(
     chosen = overlay(chosen, plain_data(options))
     if tariff is not None:
         chosen = overlay(chosen, {"rules": {"tariff": tariff}})
-    return instance, settle_method(validate(Settings, chosen), measure, instance)
+    return instance, settle_method(validate(Settings, chosen), instance, measure)
 
 
 def _settings_of(problem: Problem) -> dict[str, Any]:
@@ -213,7 +214,7 @@ def _with_holdout(solution: Solution, settings: Settings, fitted: Instance, held
     areas, status = None, solution.status
     if has_usable_areas(fitted) and settings.fix_zones != "area" and status != "interrupted":
         by_area = Settings(
-            method="search" if fitted.has_times else "exact",
+            method=surest_method(model_of(fitted).structure),
             periods=settings.periods,
             search=SearchSettings(patience=min(settings.search.patience, AREAS_PATIENCE)),
             seed=settings.seed,
@@ -226,9 +227,9 @@ def _with_holdout(solution: Solution, settings: Settings, fitted: Instance, held
         areas = run_job(Job(problem_of(fitted, by_area), by_area))
         if areas.status == "interrupted":
             status = "interrupted"
-        # The whole day's bound is too loose to close. There it is enough that the search ended by itself.
+        # The bound of `search` is too loose to close. It is enough that the search ended by itself.
         near_best = areas.gap is not None and areas.gap <= AREAS_GAP
-        if not near_best and not (fitted.has_times and areas.status == "stalled"):
+        if not near_best and not (by_area.method == "search" and areas.status == "stalled"):
             notices.warning("The area zones were not priced in time, so the plan is not compared with them.")
             areas = None
     holdout = held_out_results(solution, areas, fitted.scenarios, held_out, settings.holdout)

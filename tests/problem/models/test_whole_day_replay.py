@@ -8,7 +8,7 @@ import pytest
 
 import zonecli
 from tests import whole_day_reference as reference
-from zonecli.problem.rides import cars_through_day, parked_cars, rides
+from zonecli.problem.evaluator import cars_through_day, record_of, rides
 
 PERIODS = [(), ("00:00",), ("06:00", "15:00"), ("02:59", "03:00", "21:00")]
 
@@ -72,7 +72,7 @@ def test_a_trip_pays_by_its_start_and_the_last_period_runs_past_midnight():
 
 def test_where_the_cars_stand():
     instance, plan = shuttle([("A", "B", 360, 720), ("B", "A", 1440, 2000)], cars=(2, 0)), zonecli.Plan.flat(2, 0)
-    assert parked_cars(instance, plan, np.array([0, 360, 720, 1440, 2000])).T.tolist() == [
+    assert record_of(instance, plan).parked_cars(np.array([0, 360, 720, 1440, 2000])).T.tolist() == [
         [2, 1, 1, 1, 2],
         [0, 0, 1, 0, 0],
     ]

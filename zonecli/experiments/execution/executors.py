@@ -12,6 +12,7 @@ from zonecli.errors import notices
 from zonecli.experiments.execution.processes import Worker
 from zonecli.experiments.grid.run import Run
 from zonecli.experiments.results.record import RunResult
+from zonecli.problem.models import model_of
 from zonecli.solving.cluster import Tasks, connect, host_of, import_dask
 from zonecli.solving.job import available_cores
 
@@ -83,10 +84,8 @@ def memory_limit_bytes(gigabytes: float | None, machine_bytes: float, runs_at_on
 
 def _runs_that_compile(runs: list[Run]) -> list[Run]:
     """One run for each set of kernels. They are compiled first, so that no timing shares a core with the compiler."""
-    with_kernels = [run for run in runs if run.settings.declared.uses_kernels and run.settings.flat_fee is None]
-    by_kernels = {
-        (run.settings.method, run.settings.chooses_zones, run.instance.has_times): run for run in with_kernels
-    }
+    with_kernels = [run for run in runs if run.settings.declared.uses_kernels]
+    by_kernels = {(run.settings.entry, type(model_of(run.instance))): run for run in with_kernels}
     return list(by_kernels.values())
 
 

@@ -16,7 +16,7 @@ from zonecli.errors import InputError, NoPlanError, ZonecliError, notices
 from zonecli.experiments.execution.processes import kill_children
 from zonecli.experiments.grid.run import Run
 from zonecli.experiments.results.record import RunResult, package_versions
-from zonecli.solving.registry import import_own_method
+from zonecli.solving.own_methods import import_own_method
 from zonecli.solving.running import prepare
 from zonecli.solving.solve import solve
 from zonecli.solving.supervisor import method_still_running

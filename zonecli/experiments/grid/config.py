@@ -15,8 +15,9 @@ from zonecli.files.schema import OneOrMore, PathText, Place, Schema, overlay, va
 from zonecli.files.text import PathLike
 from zonecli.files.yaml_file import read_yaml
 from zonecli.formats.rules_file import load_rules
-from zonecli.problem.problem import DEFAULT_ZONES
-from zonecli.solving.registry import SolverName, name_of
+from zonecli.problem.rules import DEFAULT_ZONES
+from zonecli.solving.own_methods import name_of
+from zonecli.solving.registry import SolverName
 from zonecli.solving.settings import FlatFeeChoice, MethodName, SharedSettings, ZoneCount
 from zonecli.sources.generated.recipe import RecipeGrid
 from zonecli.sources.study.draw import StudyGrid

@@ -18,8 +18,9 @@ from zonecli.files.text import read_bytes
 from zonecli.formats.given_zones import given_partition
 from zonecli.problem.holdout import split
 from zonecli.problem.instance import Instance
+from zonecli.problem.models import model_of
 from zonecli.problem.rules import Rules
-from zonecli.solving.registry import method_named
+from zonecli.solving.registry import method_named, surest_method
 from zonecli.solving.request import problem_of, settle_method
 from zonecli.solving.settings import Settings
 
@@ -80,7 +81,7 @@ def _variants(experiment: Experiment, point: SweepPoint, config_name: str) -> di
 
 
 def _is_users_own(variant: Variant) -> bool:
-    return method_named(variant.method).module is None
+    return method_named(variant.method).modules is None
 
 
 def _solvers(variant: Variant, experiment: Experiment) -> tuple[str | None, ...]:
@@ -97,7 +98,7 @@ def _baseline_runs(instance: Instance, baselines: Baselines, shared: Settings, f
     It is also free of the rules on zones and of the constraints, which bind the zones that are chosen: a flat fee
     has one zone, and would break nearly every such rule. Given zones keep the tariff and periods.
     """
-    exactly = {"gap": 0.0, "method": "search" if instance.has_times else "exact", "constraints": ()}
+    exactly = {"gap": 0.0, "method": surest_method(model_of(instance).structure), "constraints": ()}
     for source in dict.fromkeys(baselines.fix_zones):
         label = f"zones by {Path(source).name}"
         settings = shared.model_copy(update=exactly | {"fix_zones": source, "rules": Rules(tariff=shared.rules.tariff)})
@@ -121,7 +122,7 @@ def _baseline_runs(instance: Instance, baselines: Baselines, shared: Settings, f
 def _obstacle(run: Run) -> str | None:
     """Why the run cannot be made, if that is plain beforehand."""
     try:
-        problem_of(run.instance, settle_method(run.settings, instance=run.instance))
+        problem_of(run.instance, settle_method(run.settings, run.instance))
         if run.settings.holdout and run.instance.scenarios < 2:
             split(run.instance, run.settings.holdout)
     except InputError as error:

@@ -9,7 +9,6 @@ from typing import Any
 
 from zonecli.experiments.nested import as_text
 from zonecli.experiments.results.record import RunRecord, head_start_of, own_result
-from zonecli.experiments.results.rows import method_of
 from zonecli.experiments.results.views import ShownRun, grouped
 from zonecli.problem.solution import Statistics
 
@@ -41,7 +40,7 @@ def _shown(record: RunRecord, conditions: dict[str, str], family: str) -> ShownR
         problem=record.problem,
         demand=repr([facts.name, facts.hash, record.settings.holdout, record.sweep]),
         label=record.label,
-        method=method_of(record.settings),
+        method=record.settings.entry,
         status=record.status,
         seconds=record.seconds,
         solution=solution,

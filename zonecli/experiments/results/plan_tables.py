@@ -18,6 +18,7 @@ from zonecli.experiments.results.views import (
 from zonecli.problem.evaluator import relative_uplift
 from zonecli.reports.text_table import TextTable
 from zonecli.reports.wording import counted, fee_text, money, percent
+from zonecli.solving.registry import FLAT_FEE
 
 SIZE_HEADERS = [name.capitalize() for name in SIZE_NAMES]
 UNPROVEN_NOTE = f"{UNSOLVED} The best plan found; it was not solved to the target gap."
@@ -80,7 +81,7 @@ def profits(runs: Sequence[ShownRun]) -> TextTable:
 
 def holdout(runs: Sequence[ShownRun]) -> TextTable:
     """What each method's plans gain over the best flat fee, on the scenarios that they saw and on the rest."""
-    tested = [run for run in runs if run.solution and run.plan.holdout and run.method != "flat-fee"]
+    tested = [run for run in runs if run.solution and run.plan.holdout and run.method != FLAT_FEE]
     # The fitted scenarios say what the share held out is, so that needs a column only as a swept key.
     is_swept = any("holdout" in run.swept for run in tested)
     conditions, rows = Conditions(tested, SIZE_NAMES if is_swept else [*SIZE_NAMES, "holdout"], families=True), []

@@ -39,7 +39,7 @@ def row_of(record: RunRecord) -> dict[str, Any]:
         "instance": record.instance.name,
         "source": record.instance.source,
         "zones": len(solution.zones) if solution else settings.zones,
-        "method": method_of(settings),
+        "method": settings.entry,
         "solver": settings.solver if settings.uses_solver else None,
         "time_limit": settings.time_limit,
         "target_gap": settings.gap,
@@ -65,13 +65,6 @@ def frame_of(rows: list[dict[str, Any]]) -> pl.DataFrame:
     swept = dict.fromkeys(name for row in rows for name in row if name not in COLUMNS)
     frame = pl.DataFrame({name: [row[name] for row in rows] for name in COLUMNS}, schema=COLUMNS)
     return frame.with_columns(_column(name, [row.get(name) for row in rows]) for name in swept)
-
-
-def method_of(settings: Settings) -> str:
-    """The method's name, or the kind of baseline."""
-    if settings.flat_fee is not None:
-        return "flat-fee"
-    return settings.method if settings.fix_zones is None else "fixed-zones"
 
 
 def _column(name: str, values: list[Scalar]) -> pl.Series:

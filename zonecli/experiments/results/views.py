@@ -8,9 +8,9 @@ from typing import NamedTuple, TypeVar
 
 from zonecli.problem.solution import Solution, Statistics
 from zonecli.reports.wording import counted
+from zonecli.solving.registry import BASELINES
 
 SOLVED = ("optimal", "gap_limit", "infeasible")
-BASELINES = ("fixed-zones", "flat-fee")
 SIZE_NAMES = ("stations", "customers", "vehicles")
 VALID_INEQUALITIES = ("generator", "farthest")  # counted among a solution's cuts, but there from the start
 SAME_OBJECTIVE_DECIMALS = 6

@@ -11,6 +11,7 @@ from zonecli.methods.mip.blocks import Blocks, Pair
 from zonecli.methods.mip.program import Expression
 from zonecli.problem.instance import Instance
 from zonecli.problem.models.market import Market
+from zonecli.problem.models.one_trip import OneTrip
 from zonecli.problem.problem import Problem
 
 
@@ -58,7 +59,7 @@ def market_pairs(market: Market) -> list[Pair]:
 def pairs_with_a_fee(problem: Problem) -> list[Pair]:
     """The station pairs whose fees matter: the market's in its order, and then those that only a constraint names."""
     constrained = (pair for row in problem.fee_rows for pair in row.pairs)
-    return list(dict.fromkeys([*market_pairs(problem.market), *constrained]))
+    return list(dict.fromkeys([*market_pairs(problem.model.seen_as(OneTrip).market), *constrained]))
 
 
 def weighted_fees(blocks: Blocks, pairs: list[Pair], weights: np.ndarray) -> Expression:

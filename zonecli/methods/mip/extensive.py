@@ -9,8 +9,15 @@ from zonecli.methods.mip.allocation import add_compact_allocation, add_paper_all
 from zonecli.methods.mip.blocks import Blocks, add_paper_link, add_tessellation, add_zone_fees
 from zonecli.methods.mip.compact import compact_zoning
 from zonecli.methods.mip.model_file import write_model
+from zonecli.methods.mip.solvers import usable_solver
 from zonecli.methods.mip.zoning_program import ZoningProgram
 from zonecli.solving.job import Job
+from zonecli.solving.settings import Settings
+
+
+def prepare(settings: Settings) -> None:
+    """Check that the solver is there."""
+    usable_solver(settings.solver)
 
 
 def run(job: Job) -> None:

@@ -30,6 +30,7 @@ from zonecli.methods.one_trip.tariffs import full_table, under_tariff, without_q
 from zonecli.methods.one_trip.tours import short_tour, walking_tour
 from zonecli.problem.instance import Instance
 from zonecli.problem.models.market import Market, aligned_zeros
+from zonecli.problem.models.one_trip import OneTrip
 from zonecli.problem.plan import Plan
 from zonecli.problem.problem import Problem
 from zonecli.problem.rules import Tariff
@@ -58,7 +59,12 @@ class Found(NamedTuple):
     def of(cls, plan: Plan, problem: Problem) -> "Found":
         """From a valid plan."""
         levels = np.searchsorted(problem.instance.fees, plan.fees)
-        return cls(problem.market.value(plan.zone, levels), np.array(plan.generators or ()), plan.zone, levels)
+        return cls(
+            problem.model.seen_as(OneTrip).market.value(plan.zone, levels),
+            np.array(plan.generators or ()),
+            plan.zone,
+            levels,
+        )
 
 
 class Engine:
@@ -97,7 +103,7 @@ class Engine:
         `for_walking` takes a tour that suits the walk of `exact`.
         Given zones are the one zoning of the set `given_generators(problem)`.
         """
-        tariff, market = problem.rules.tariff, under_tariff(problem.market, problem.rules.tariff)
+        tariff, market = problem.rules.tariff, under_tariff(problem.model.seen_as(OneTrip).market, problem.rules.tariff)
         if tariff == "origin" and not keep_queues:
             market = without_queues(market)
         if problem.given_zones:

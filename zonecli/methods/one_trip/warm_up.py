@@ -14,6 +14,7 @@ from zonecli.methods.one_trip.engine import Engine
 from zonecli.methods.one_trip.walker import Stretch, Walker
 from zonecli.problem.instance import Customers, Instance, Station
 from zonecli.problem.problem import Problem
+from zonecli.solving.settings import Settings
 
 _BOTH_STATIONS = np.array([[0, 1]])
 
@@ -59,16 +60,16 @@ def warm_up_steps(steps: Iterable[str]) -> None:
                 _done.add(step)
 
 
-def warm_up_bounds(_: Instance | None = None) -> None:
+def warm_up_bounds(_: Settings | None = None) -> None:
     """For `Engine`'s tuning and bounds."""
     warm_up_steps(["tuning", "bounds"])
 
 
-def warm_up_pricing(_: Instance | None = None) -> None:
+def warm_up_pricing(_: Settings | None = None) -> None:
     """For those, and `Engine.price`."""
     warm_up_steps(["tuning", "bounds", "pricing"])
 
 
-def warm_up(_: Instance | None = None) -> None:
+def warm_up(_: Settings | None = None) -> None:
     """For everything."""
     warm_up_steps(STEPS)

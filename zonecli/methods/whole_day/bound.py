@@ -4,6 +4,7 @@ Give a parked car any worth that is never negative and never rises with time. Th
 covers all that the rides take from it. So no plan earns more than that worth, plus what the rides earn once each is
 charged for the car that it takes and paid for the car that it leaves. Count only the rides that still gain, give
 each link its own best fee, and that is a bound. Any such worths will do; better ones only make it tighter.
+It holds only where `Model.cars_leave_with_own_customers`.
 
 Here a car at station s is worth `lasting[s] + fading[s] * (the share of the scenario that is left)`.
 """
@@ -53,7 +54,9 @@ class CarPrices:
         stations = len(self.instance.stations)
         # A third row is a fading worth that all stations share. Where cars are short it is far above their differences.
         worths, last_slope = np.zeros((2, 3, stations))
-        step = np.full(worths.shape, FIRST_STEP_SHARE * self.scorer.job.problem.typical_ride * self.instance.scenarios)
+        step = np.full(
+            worths.shape, FIRST_STEP_SHARE * self.scorer.job.problem.model.typical_ride * self.instance.scenarios
+        )
         while True:
             lasting, fading, shared = worths
             bound, slope = self.bound(lasting, fading + shared)

@@ -80,6 +80,8 @@ def _levels_that_matter(scorer: Scorer, links: Links, zoning: Zoning) -> dict[in
     Of two fees that the same customers accept, the higher moves the cars alike and earns more. So only each request's
     highest level is worth trying, and the highest of all, which may keep everyone away.
     """
+    if not scorer.job.problem.model.cars_leave_with_own_customers:  # then any request may meet any fee
+        return dict.fromkeys(range(math.prod(scorer.shape)), np.arange(len(scorer.menu)))
     asks = links.levels_accepted > 0
     cell = links.cells(zoning.zone, scorer.groups)[links.of_request[asks]]
     matters = np.zeros((math.prod(scorer.shape), len(scorer.menu)), bool)

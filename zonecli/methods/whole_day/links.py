@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from zonecli.problem.models.timeline import timeline_of
+from zonecli.problem.models.whole_day import WholeDay
 from zonecli.problem.periods import period_of_each_minute
 from zonecli.problem.problem import Problem
 
@@ -25,7 +25,7 @@ class Links:
     @classmethod
     def of(cls, problem: Problem) -> "Links":
         """The links of a problem with times, sorted by origin, destination and period."""
-        timeline, stations = timeline_of(problem.instance), len(problem.instance.stations)
+        timeline, stations = problem.model.seen_as(WholeDay).timeline, len(problem.instance.stations)
         shape = (stations, stations, len(problem.periods) or 1)
         period = period_of_each_minute(problem.periods)[timeline.minute]
         codes = np.ravel_multi_index((timeline.origin, timeline.destination, period), shape)

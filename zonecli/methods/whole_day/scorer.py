@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from zonecli.problem.models.timeline import Replays, timeline_of
+from zonecli.problem.models.timeline import Replays
+from zonecli.problem.models.whole_day import WholeDay
+from zonecli.problem.placed_rules import fee_groups
 from zonecli.problem.plan import Plan
-from zonecli.problem.rules import fee_groups
 from zonecli.solving.job import Job
 from zonecli.solving.tolerances import SAME_PROFIT, SUMMATION
 
@@ -40,7 +41,7 @@ class Scorer:
 
     def __init__(self, job: Job) -> None:
         problem = job.problem
-        self.job, self.timeline, self.menu = job, timeline_of(job.instance), np.array(problem.menu)
+        self.job, self.timeline, self.menu = job, problem.model.seen_as(WholeDay).timeline, np.array(problem.menu)
         self.groups = fee_groups(problem.rules.tariff, problem.zones)
         self.shape = (len(problem.periods) or 1, int(self.groups.max()) + 1)
         self.best: Scored | None = None

@@ -12,7 +12,6 @@ from zonecli.methods.whole_day.enumeration import all_zonings, try_every_plan
 from zonecli.methods.whole_day.links import Links
 from zonecli.methods.whole_day.local_search import Effort, SteeredSearch
 from zonecli.methods.whole_day.scorer import Scored, Scorer
-from zonecli.problem.instance import Instance
 from zonecli.problem.models import timeline
 from zonecli.problem.problem import Problem
 from zonecli.solving.job import Job
@@ -21,7 +20,7 @@ from zonecli.solving.settings import Settings
 BOUND_STEPS_AN_ATTEMPT, MOST_BOUND_STEPS = 10, 150  # the bound hardly moves after that
 
 
-def prepare(instance: Instance) -> None:
+def prepare(settings: Settings) -> None:
     """Compile what a run needs, before its clock starts."""
     warm_up()
 
@@ -51,7 +50,8 @@ def search_locally(scorer: Scorer, links: Links) -> None:
     job = scorer.job
     with job.building():
         search = SteeredSearch(scorer, links, np.random.default_rng(job.settings.seed))
-        bounds = itertools.islice(CarPrices(scorer, links).descent(), MOST_BOUND_STEPS)
+        steps = MOST_BOUND_STEPS if job.problem.model.cars_leave_with_own_customers else 0
+        bounds = itertools.islice(CarPrices(scorer, links).descent(), steps)
     best, in_vain = _first_plan(search), 0
     while best and not job.finished:
         _tighten(job, bounds)

@@ -5,34 +5,31 @@ on the whole day. What was proven about the one-trip problem says nothing here, 
 """
 
 from zonecli.errors import NoPlanError, notices
-from zonecli.problem.instance import Instance
+from zonecli.methods.one_trip.warm_up import warm_up
 from zonecli.problem.plan import Plan
-from zonecli.solving import running
 from zonecli.solving.job import Job, Progress
 from zonecli.solving.request import problem_of, settle_method
-from zonecli.solving.settings import Settings
 
 FITTING_SHARE = 0.9  # of the time that is left; the rest is for scoring the plan
 
 
-def prepare(instance: Instance) -> None:
-    """Compile the one-trip methods, before the clock starts."""
-    running.prepare(instance.without_times(), Settings())
+prepare = warm_up
 
 
 def run(job: Job) -> Plan | None:
     """Solve the same instance without its times, with `auto`."""
     notices.info("one-trip fits its plan as if each car served one trip. The plan is then scored with cars used again.")
     changes = {"method": "auto", "periods": (), "time_limit": FITTING_SHARE * job.seconds_left}
-    settings = settle_method(job.settings.model_copy(update=changes))
-    fitting = Job(problem_of(job.instance.without_times(), settings), settings)
+    instance = job.instance.without_times()
+    settings = settle_method(job.settings.model_copy(update=changes), instance)
+    fitting = Job(problem_of(instance, settings), settings)
 
     def pass_on_a_stop(_: Progress) -> None:
         if job.stopped:
             fitting.stop()
 
     try:
-        return running.run_job(fitting, on_progress=pass_on_a_stop).plan_for(job.instance)
+        return job.run_another(fitting, on_progress=pass_on_a_stop).plan_for(job.instance)
     except NoPlanError as error:
         if error.infeasible:  # the rules are the same in both problems
             job.tighten(error.bound)

@@ -146,7 +146,7 @@ def _servable(instance: Instance) -> Queues:
     customers, start = instance.queues.customers, instance.queues.start
     ahead = count_ahead(customers.max_fee >= instance.fees[-1], start)
     kept = (customers.max_fee >= instance.fees[0]) & (ahead < instance.vehicles[customers.origin])
-    return Queues(customers.take(kept), np.unique(np.append(0, np.cumsum(kept))[start]))
+    return Queues(customers.take(kept), np.unique(np.append(0, np.cumsum(kept))[start]), instance.queues.place[kept])
 
 
 def _indices(values: np.ndarray) -> np.ndarray:

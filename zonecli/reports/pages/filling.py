@@ -8,6 +8,7 @@ import jinja2
 from zonecli.files.output import write_text
 from zonecli.files.text import PathLike
 from zonecli.problem.instance import Instance
+from zonecli.problem.models import model_of
 from zonecli.problem.stored_plan import StoredPlan
 from zonecli.reports import wording
 from zonecli.reports.pages.map import page_map
@@ -26,6 +27,7 @@ def write_page(template: str, path: PathLike, plan: StoredPlan, instance: Instan
     page = environment.get_template(template).render(
         plan=plan,
         instance=instance,
+        car_use=model_of(instance).car_use,
         map=page_map(plan, instance),
         lowest_fee=min(fees),
         fee_spread=max(fees) - min(fees) or 1,

@@ -9,17 +9,22 @@ from zonecli.methods.mip.benders.one_master import OneMaster
 from zonecli.methods.mip.benders.queue_cuts import QueueCuts
 from zonecli.methods.mip.benders.zoning_cuts import ZoningCuts
 from zonecli.methods.mip.program import refuse_unresolvable
+from zonecli.methods.mip.solvers import usable_solver
 from zonecli.methods.mip.tree.search import Tree
 from zonecli.methods.mip.tree.tessellations import GeneratorSets, refuse_unlistable
 from zonecli.methods.one_trip.engine import Engine
 from zonecli.methods.one_trip.warm_up import warm_up_bounds
 from zonecli.solving.job import Job
-from zonecli.solving.settings import BendersSettings
+from zonecli.solving.settings import BendersSettings, Settings
 
 TUNING_STEPS = 300  # a few hundredths of a second at the paper's size, where more steps gain little
 TUNED_SETS = 64
 
-prepare = warm_up_bounds
+
+def prepare(settings: Settings) -> None:
+    """Check that the solver is there, and compile the bounds."""
+    usable_solver(settings.solver)
+    warm_up_bounds()
 
 
 def refuse(job: Job) -> None:

@@ -17,7 +17,7 @@ class ZoningCuts:
     def __init__(self, job: Job, engine: Engine) -> None:
         self.job, self.engine, self.batch = job, engine, FIRST_BATCH
         with job.untimed():
-            warm_up_pricing(job.instance)
+            warm_up_pricing()
 
     def add(self, tree: Tree) -> None:
         """Price one batch, and close its sets."""

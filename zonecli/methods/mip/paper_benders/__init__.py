@@ -5,7 +5,14 @@ from typing import Any
 from zonecli.errors import InputError
 from zonecli.methods.mip.paper_benders.generators_first import branch_on_generators
 from zonecli.methods.mip.paper_benders.one_master import PaperBenders
+from zonecli.methods.mip.solvers import usable_solver
 from zonecli.solving.job import Job
+from zonecli.solving.settings import Settings
+
+
+def prepare(settings: Settings) -> None:
+    """Check that the solver is there."""
+    usable_solver(settings.solver)
 
 
 def run(job: Job) -> None:

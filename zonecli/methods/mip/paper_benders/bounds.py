@@ -9,8 +9,8 @@ import numpy as np
 
 from zonecli.methods.one_trip.combinations import combinations_at
 from zonecli.problem.distances import is_nearest
-from zonecli.problem.evaluator import every_ride_bound
 from zonecli.problem.instance import Instance
+from zonecli.problem.models.model import every_ride_bound
 from zonecli.solving.settings import PaperSettings, Settings
 
 MOST_TIE_BREAKS = 4096  # tried one by one for a generator set

@@ -12,7 +12,8 @@ from zonecli.methods.mip.program import refuse_unresolvable
 from zonecli.methods.mip.tree.decomposition import Cut, Decomposition
 from zonecli.methods.mip.tree.search import Tree
 from zonecli.methods.mip.tree.tessellations import GeneratorSets, refuse_unlistable
-from zonecli.problem.evaluator import every_ride_bound, replay
+from zonecli.problem.evaluator import replay
+from zonecli.problem.models.model import every_ride_bound
 from zonecli.problem.plan import Plan
 from zonecli.solving.job import Job
 

@@ -16,7 +16,7 @@ from zonecli.methods.mip.paper_benders.relaxation import AllocationRelaxation
 from zonecli.methods.mip.program import Expression
 from zonecli.methods.mip.solvers import SOLVERS
 from zonecli.methods.mip.zoning_program import ZoningProgram
-from zonecli.problem.evaluator import every_ride_bound
+from zonecli.problem.models.model import every_ride_bound
 from zonecli.problem.plan import Plan
 from zonecli.solving.job import Job
 

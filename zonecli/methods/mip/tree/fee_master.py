@@ -10,8 +10,8 @@ from zonecli.methods.mip.compact import fee_inequality
 from zonecli.methods.mip.program import Expression, Program
 from zonecli.methods.mip.tree.decomposition import Cut, Decomposition, sum_rows
 from zonecli.methods.mip.tree.tessellations import Tessellation
+from zonecli.problem.placed_rules import fee_groups
 from zonecli.problem.plan import Plan
-from zonecli.problem.rules import fee_groups
 from zonecli.solving.job import Job
 
 

@@ -1,0 +1,61 @@
+"""The whole day: a car serves again from where and when its trip ends. docs/whole-day.md has the formulation."""
+
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from zonecli.problem.instance import Instance
+from zonecli.problem.models.model import Model
+from zonecli.problem.models.record import Record
+from zonecli.problem.plan import Plan
+
+if TYPE_CHECKING:  # it is imported on use, so that one-trip instances do without numba
+    from zonecli.problem.models.timeline import Timeline
+
+
+class WholeDay(Model):
+    """Cars are used again, and each period of the day may have its own fees."""
+
+    name = "an instance with times, whose cars are used again"
+    car_use = "Cars are used again through the day."
+    structure = "timeline"
+    has_clock = True
+    cars_leave_with_own_customers = True
+
+    @staticmethod
+    def fits(instance: Instance) -> bool:
+        """Its trips need a start and an end."""
+        return instance.has_times
+
+    @cached_property
+    def timeline(self) -> "Timeline":
+        """The requests in order of time, with the compiled replay on them."""
+        from zonecli.problem.models.timeline import timeline_of
+
+        return timeline_of(self.instance)
+
+    def replay(self, plan: Plan) -> Record:
+        """In order of start, those who accept their fee rent if a car is there."""
+        timeline, menu = self.timeline, np.union1d(self.instance.fees, plan.fees)
+        replays = timeline.replay(plan.zone, np.searchsorted(menu, plan.fee_tables)[None], menu, plan.periods)
+        return Record(
+            self.instance, plan, menu, timeline.customer, timeline.origin, replays.cars_found[:-1], replays.served,
+            total_profit=float(replays.profit[0].sum()),
+            profit_by_scenario=replays.profit[0],
+            served_by_scenario=replays.rides[0],
+            served_by_level=replays.served_by_level[0],
+        )  # fmt: skip
+
+    @cached_property
+    def typical_ride(self) -> float:
+        """The median of a ride's margin and a fee, taken together."""
+        instance, customers = self.instance, self.instance.customers
+        stakes = np.abs(customers.fare - customers.cost + self.ride_bonus) + np.median(np.abs(instance.fees))
+        return float(np.median(stakes)) / instance.scenarios if len(stakes) else 0.0
+
+    def warm_up(self) -> None:
+        """Run the replay on a stand-in."""
+        from zonecli.problem.models.timeline import warm_up
+
+        warm_up()
