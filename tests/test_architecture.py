@@ -5,17 +5,18 @@ import pytest
 
 from tests.support import ROOT
 
-BASE = {"errors", "limits", "version", "compiling"}
+BASE = {"errors", "limits", "version", "compiling", "wording"}
 MAY_IMPORT = {
     "files": BASE,
     "problem": BASE | {"files"},
     "formats": BASE | {"files", "problem"},
-    "sources": BASE | {"files", "problem", "formats"},
-    "solving": BASE | {"files", "problem", "formats"},
+    "evaluation": BASE | {"files", "problem", "formats"},
+    "sources": BASE | {"files", "problem", "formats", "evaluation"},
+    "solving": BASE | {"files", "problem", "formats", "evaluation"},
     "methods": BASE | {"files", "problem", "solving"},
-    "advice": BASE | {"files", "problem", "formats", "solving"},
-    "reports": BASE | {"files", "problem", "formats", "advice"},
-    "experiments": BASE | {"files", "problem", "formats", "sources", "solving", "methods", "reports"},
+    "advice": BASE | {"files", "problem", "formats", "evaluation", "solving"},
+    "reports": BASE | {"files", "problem", "formats", "evaluation", "advice"},
+    "experiments": BASE | {"files", "problem", "formats", "evaluation", "sources", "solving", "methods", "reports"},
 }
 
 

@@ -16,6 +16,7 @@ from zonecli.version import __version__
 if TYPE_CHECKING:
     from zonecli.advice.advise import advise
     from zonecli.advice.result import Advice
+    from zonecli.evaluation.verdict import Verdict, judge
     from zonecli.experiments.compare import compare
     from zonecli.experiments.results.outputs import Comparison
     from zonecli.formats.frames import instance_from_frames
@@ -61,6 +62,7 @@ __all__ = [
     "Solution",
     "SolverError",
     "Station",
+    "Verdict",
     "ZonecliError",
     "__version__",
     "advise",
@@ -74,6 +76,7 @@ __all__ = [
     "import_trips",
     "instance_from_dict",
     "instance_from_frames",
+    "judge",
     "load_instance",
     "load_plan",
     "load_solution",
@@ -102,6 +105,7 @@ _HOMES = {
     "Settings": "solving.settings",
     "Solution": "problem.solution",
     "Station": "problem.instance",
+    "Verdict": "evaluation.verdict",
     "advise": "advice.advise",
     "build_model": "solving.solve",
     "cars_through_day": "problem.evaluator",
@@ -113,6 +117,7 @@ _HOMES = {
     "import_trips": "sources.operator.importer",
     "instance_from_dict": "formats.instance_reader",
     "instance_from_frames": "formats.frames",
+    "judge": "evaluation.verdict",
     "load_instance": "formats.instance_reader",
     "load_plan": "formats.solution_reader",
     "load_solution": "formats.solution_reader",

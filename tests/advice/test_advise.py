@@ -9,9 +9,9 @@ import zonecli
 from tests.advice.known_truth import Truth
 from tests.support import write
 from zonecli.advice.choosing import simplest_good_shape
-from zonecli.advice.demand import Demand, Response, Sampling, expected_demand
-from zonecli.advice.options import TestDays as Judge
 from zonecli.advice.shapes import FLAT, Shape
+from zonecli.advice.test_days import TestDays as Judge
+from zonecli.evaluation.demand import Demand, Response, Sampling, expected_demand
 from zonecli.problem.stored_plan import StoredPlan
 from zonecli.reports import advice_words
 

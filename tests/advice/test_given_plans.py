@@ -13,9 +13,9 @@ from hypothesis import strategies as st
 import zonecli
 from tests.advice.known_truth import Truth
 from tests.support import line_instance, write
-from zonecli.advice.assessment import assess
-from zonecli.advice.supplied import todays_plan
 from zonecli.cli.solution_view import method_lines
+from zonecli.evaluation.assessment import assess
+from zonecli.evaluation.given_plans import todays_plan
 from zonecli.problem.solution import Statistics
 from zonecli.reports.findings import rivals, verdict
 
@@ -126,7 +126,7 @@ def test_a_plan_that_beats_its_own_flat_fee_but_not_todays_does_not_pay():
     later = log.with_scenarios(6, 12)
     later = replace(later, customers=replace(later.customers, max_fee=np.zeros(len(later.customers))))
     assessment = assess(plan, later)
-    assert assessment.fitted_flat.uplift.shown
+    assert assessment.verdict.over_flat_fee.shown
     assert not assessment.pays
     todays_profit = later.customers.fare.sum() / 6
     assert rivals(assessment)[0].startswith(f"Today's fee of 0 beats the plan on these days: {todays_profit:.2f} EUR")

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import zonecli
-from zonecli.advice.supplied import todays_plan
+from zonecli.evaluation.given_plans import todays_plan
 from zonecli.problem.instance import Customers, Instance, Station
 from zonecli.reports import advice_words
 

@@ -21,7 +21,7 @@ from tests.benchmarks.measuring import ZONECLI, process
 from zonecli.problem.instance import spread_vehicles
 from zonecli.reports.advice_words import shape_text
 from zonecli.reports.text_table import TextTable
-from zonecli.reports.wording import percent
+from zonecli.wording import percent
 
 REAL_FLEETS = {"pittsburgh": 450, "edinburgh": 400, "bay-area": 600}
 

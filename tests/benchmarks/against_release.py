@@ -17,7 +17,7 @@ import zonecli
 from tests.benchmarks.measuring import process, saved
 from tests.release import released_python
 from zonecli.reports.text_table import TextTable
-from zonecli.reports.wording import percent
+from zonecli.wording import percent
 
 # What numba compiles for on an x86 machine without AVX-512.
 AVX2_ONLY = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+fma,+bmi,+bmi2,+lzcnt,+popcnt"}

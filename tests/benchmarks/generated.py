@@ -11,7 +11,7 @@ import polars as pl
 import zonecli
 from tests.benchmarks.measuring import FOLDER, ZONECLI, median_seconds, median_solve, process, solve_in_process
 from zonecli.reports.text_table import TextTable
-from zonecli.reports.wording import percent, seconds_text
+from zonecli.wording import percent, seconds_text
 
 MILP_SECONDS = 10
 

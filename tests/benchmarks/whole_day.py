@@ -12,8 +12,8 @@ import numpy as np
 import zonecli
 from tests.benchmarks.measuring import median_seconds, solve_in_process
 from tests.whole_day_cities import invented_city
+from zonecli.evaluation.uplift import paired_uplift
 from zonecli.problem.periods import period_of
-from zonecli.problem.uplift import paired_uplift
 
 PERIODS, ZONES, WEEKS = ("06:00", "10:00", "15:00", "19:00"), 4, 20
 DRIFT, STRONG_DRIFT, SEEDS = 0.3, 0.5, (0, 1, 2)
@@ -76,7 +76,7 @@ def gain(drifts=(0, DRIFT, STRONG_DRIFT)):
             for name, asked in questions.items():
                 solution = zonecli.solve(city, time_limit=40, threads=1, **asked)
                 flat = zonecli.replay(fresh, zonecli.Plan.flat(len(city.stations), solution.best_flat_fee.fee))
-                uplift = paired_uplift(zonecli.evaluate(solution, fresh), flat)
+                uplift = paired_uplift(zonecli.evaluate(solution, fresh).profit_by_scenario, flat.profit_by_scenario)
                 print(
                     f"drift {drift}, city {seed}, {name}: {uplift.uplift:+.1%} "
                     f"({uplift.interval[0]:+.1%} to {uplift.interval[1]:+.1%}), in sample "

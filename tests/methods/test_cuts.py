@@ -14,8 +14,8 @@ from tests.support import job_for, line_instance
 from zonecli.methods.mip.benders.queue_cuts import QueueCuts
 from zonecli.methods.mip.extensive import paper_program
 from zonecli.methods.mip.paper_benders.bounds import GeneratorBounds, relaxation_period, too_far
+from zonecli.methods.mip.paper_benders.cuts import AllocationRelaxation
 from zonecli.methods.mip.paper_benders.one_master import PaperBenders
-from zonecli.methods.mip.paper_benders.relaxation import AllocationRelaxation
 from zonecli.methods.mip.solvers import highs
 from zonecli.methods.one_trip.engine import Engine
 from zonecli.problem.distances import nearness_ranks

@@ -6,9 +6,9 @@ import pytest
 import zonecli
 from tests import brute_force
 from tests.support import line_instance
+from zonecli.evaluation.uplift import paired_uplift, student_quantile
 from zonecli.problem.distances import overlapping_hulls
 from zonecli.problem.evaluator import best_flat_fee, relative_gap
-from zonecli.problem.uplift import paired_uplift, student_quantile
 
 
 def flat(data, fee):
@@ -68,7 +68,7 @@ def test_student_quantiles_match_the_tables(freedom, quantile):
 
 def test_the_interval_is_paired():
     def earning(*days):
-        return zonecli.Evaluation(0, float(np.mean(days)), 0, 0, {}, np.array(days, float))
+        return np.array(days, float)
 
     uplift = paired_uplift(earning(11, 102, 53), earning(10, 100, 50))
     assert uplift.gain_interval == pytest.approx((2 - 4.30265 / 3**0.5, 2 + 4.30265 / 3**0.5), abs=1e-4)

@@ -1,6 +1,6 @@
 import pytest
 
-from zonecli.problem.fee_response import absurd_response, halving_rise, share_accepting
+from zonecli.problem.doubts import absurd_response, halving_rise, share_accepting
 
 
 def test_each_further_unit_loses_the_same_share():

@@ -11,21 +11,19 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from zonecli.advice import choosing, sensitivity
-from zonecli.advice.cars import cars_by_zone
-from zonecli.advice.days import Days
-from zonecli.advice.demand import Demand, Draws, Sampling, expected_demand
-from zonecli.advice.options import TestDays
 from zonecli.advice.plan_file import for_the_log, unsolved
 from zonecli.advice.request import AdviceSettings, Question, question_of
 from zonecli.advice.result import Advice, Candidate, FeeResponse, Option, Recommendation, ShapeScore, Shortage
 from zonecli.advice.shapes import FLAT, Fitter, Shape, shapes_to_try
 from zonecli.advice.shortage import shortage
-from zonecli.advice.supplied import Today
+from zonecli.advice.test_days import TestDays
 from zonecli.errors import NoPlanError, notices
+from zonecli.evaluation.cars import cars_by_zone
+from zonecli.evaluation.days import Days, split
+from zonecli.evaluation.demand import TESTING, Demand, Draws, Sampling, expected_demand
+from zonecli.evaluation.given_plans import Today, at_highest_fee
 from zonecli.files.schema import validate
 from zonecli.files.text import PathLike
-from zonecli.problem import provenance
-from zonecli.problem.holdout import split
 from zonecli.problem.instance import Instance
 from zonecli.problem.models import model_of
 from zonecli.problem.rules import Rules, Tariff
@@ -36,7 +34,6 @@ from zonecli.version import __version__
 TEST_SHARE = 1 / 3
 FINAL_FITTING = Sampling(draws=32, customers=400_000)
 FINAL_PATIENCE = {"queues": 100, "timeline": 1_000}  # by the structure of the model: a second or a few
-TESTING = Sampling(draws=48, customers=400_000)
 SEARCHES_FOR_THE_REST = 8  # the final fit, the test and the sensitivity take about as long as so many searches
 HURRIED = (
     "The time limit cut the search short, so a better plan may exist and another run may differ. See --time-limit."
@@ -130,7 +127,7 @@ class _Adviser:
             recommendation, advised, solution = "keep", today, unsolved(today.plan, fitted)
         from_flat_fee = 0.0 if advised is today else flat.over_today.gain
         short = None
-        if advised is not today and provenance.is_log(instance):
+        if advised is not today and instance.provenance.is_log:
             short = shortage(test.demand, question.today.plan_for(instance), solution.plan_for(instance))
         return Advice(
             instance=instance.name,
@@ -181,7 +178,7 @@ class _Adviser:
         if break_even:
             tried |= {break_even, sensitivity.scaled(break_even, sensitivity.PAST_BREAK_EVEN)}
         plans = flat.plan.plan_for(instance), candidate.plan.plan_for(instance) if candidate else None
-        estimate = None if self.question.settings.fee_sensitivity else provenance.estimated_response(instance)
+        estimate = None if self.question.settings.fee_sensitivity else instance.provenance.used_estimate
         return FeeResponse(
             sensitivity=assumed,
             interval=(estimate.low, estimate.high) if estimate else None,
@@ -191,7 +188,7 @@ class _Adviser:
         )
 
     def _warnings(self, candidate: Candidate | None, advised: Option, short: Shortage | None) -> list[str]:
-        warnings, menu = [], self.instance.fees
+        warnings = []
         if short and not short.gain_without.shown:
             low, high = short.gain_without.gain_interval or (0, 0)
             warnings.append(
@@ -204,20 +201,12 @@ class _Adviser:
             warnings.append(HURRIED)
         elif self.shapes and candidate is None:
             warnings.append("No zones were found that meet the rules, so only a flat fee was tried.")
-        at_highest = any(menu[-1] in row for table in advised.plan.fee_tables for row in table)
-        if at_highest and len(menu) > 1 and provenance.is_log(self.instance):
-            warnings.append(
-                f"The advised prices reach the highest fee on the menu, {menu[-1]:g} {self.instance.currency}. Higher "
-                "fees were not tried, and could change the advice: import with more --fees."
-            )
-        return warnings
+        return [*warnings, *filter(None, [at_highest_fee(advised.plan, self.instance)])]
 
     def _assumptions(self) -> list[str]:
         """The source's own, but for its sentence on the one draw of limits, which is not used here."""
-        stated = provenance.assumptions(self.instance)
-        if self.question.response is None:
-            return stated
-        return [sentence for sentence in stated if not sentence.startswith("Willingness to pay")]
+        stated = self.instance.provenance
+        return list(stated.assumptions_besides_limits if self.question.response else stated.assumptions)
 
     def _report_progress(self) -> None:
         if self.on_progress:

@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from zonecli.advice.days import only_scenarios
-from zonecli.advice.demand import Response, Sampling, expected_demand
 from zonecli.advice.shapes import FLAT, Fitter, Shape
 from zonecli.errors import NoPlanError
+from zonecli.evaluation.days import only_scenarios
+from zonecli.evaluation.demand import Response, Sampling, expected_demand
 from zonecli.problem.instance import Instance
 
 FOLDS = 4

@@ -1,16 +1,14 @@
 """The advised prices as a solution, which every command that takes a plan can read."""
 
 from dataclasses import replace
-from typing import Any
 
-from zonecli.advice.demand import Demand
+from zonecli.evaluation.demand import Demand
+from zonecli.evaluation.verdict import holdout_of, of_one_draw
 from zonecli.problem.evaluator import best_flat_fee, relative_gap, relative_uplift
 from zonecli.problem.instance import Instance
 from zonecli.problem.models.model import every_ride_bound
-from zonecli.problem.provenance import import_warnings
 from zonecli.problem.solution import Solution
 from zonecli.problem.stored_plan import FlatFee, StoredPlan, evaluate
-from zonecli.problem.uplift import daily_uplift
 from zonecli.version import __version__
 
 TODAY = "today"  # stands for the method, where the prices are today's and nothing was solved
@@ -47,31 +45,12 @@ def for_the_log(solution: Solution, fitted: Demand, test: Demand, choosing_days:
 
     Its money is a mean over the scenarios already. Its counts are totals, and become those of a mean draw.
     """
-    held_out = evaluate(solution, test.instance)
-    assert solution.best_flat_fee is not None
-    flat = evaluate(test.flat(solution.best_flat_fee.fee), test.instance)
     share = 1 - choosing_days.scenarios / log.scenarios
-    holdout = _of_one_draw(held_out.to_dict(), test.draws) | {
-        "share": share,
-        "fitted_scenarios": choosing_days.scenarios,
-        "held_out_scenarios": log.scenarios - choosing_days.scenarios,
-        "over_flat_fee": daily_uplift(*(test.by_scenario(result.profit_by_scenario) for result in (held_out, flat))),
-    }
     restated = {
-        "holdout": holdout,
+        "holdout": holdout_of(solution, test, choosing_days.scenarios, share),
         "settings": solution.settings | {"holdout": share},
         "instance_hash": log.hash,
         "fitted_days": choosing_days.days,
-        "warnings": import_warnings(log),
+        "warnings": list(log.provenance.warnings),
     }
-    return Solution.model_validate(_of_one_draw(solution.to_dict(), fitted.draws) | restated)
-
-
-def _of_one_draw(figures: dict[str, Any], draws: int) -> dict[str, Any]:
-    by_fee = [entry | {"served": round(entry["served"] / draws)} for entry in figures["served_by_fee"]]
-    served = sum(entry["served"] for entry in by_fee)
-    return figures | {
-        "served_by_fee": by_fee,
-        "served": served,
-        "requests": max(served, round(figures["requests"] / draws)),
-    }
+    return Solution.model_validate(of_one_draw(solution.to_dict(), fitted.draws) | restated)

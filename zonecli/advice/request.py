@@ -7,14 +7,13 @@ from typing import Annotated, Any, get_args
 
 from pydantic import Field
 
-from zonecli.advice.demand import Response
-from zonecli.advice.supplied import Today, doubts_about, todays_plan
 from zonecli.errors import InputError
+from zonecli.evaluation.demand import Response
+from zonecli.evaluation.given_plans import Today, doubts_about, todays_plan
 from zonecli.files.schema import Amount, Schema, validate
 from zonecli.files.text import PathLike
 from zonecli.formats.rules_file import load_rules
-from zonecli.problem import provenance
-from zonecli.problem.fee_response import absurd_response
+from zonecli.problem.doubts import absurd_response
 from zonecli.problem.instance import Instance
 from zonecli.problem.models import model_of
 from zonecli.problem.plan import Plan
@@ -93,7 +92,7 @@ def _check_enough_days(instance: Instance) -> None:
     needed, cure = f"{LEAST_SCENARIOS} days (scenarios)", "Import a longer log"
     if length > 1:
         needed, cure = f"{LEAST_SCENARIOS} scenarios of {length} days", f"{cure}, or lower --days-a-scenario"
-    if not provenance.is_log(instance):
+    if not instance.provenance.is_log:
         cure = "Add scenarios, as `generate --scenarios 30` does"
     raise InputError(
         f"{instance.label}: advice needs at least {needed}, some to choose a plan on and others to test it, but it has "
@@ -107,13 +106,13 @@ def _todays_prices(instance: Instance, settings: AdviceSettings, today: Today | 
             raise InputError("--today and --current-fee both give today's prices. Leave one out.")
         plan = todays_plan(today, instance)
         return plan, [f"Today's prices: {doubt}" for doubt in doubts_about(plan, instance)]
-    fee = provenance.current_fee(instance) if settings.current_fee is None else settings.current_fee
+    fee = instance.provenance.current_fee if settings.current_fee is None else settings.current_fee
     unknown = ["Today's prices are not known, so a flat fee of 0 stands for them. Give --current-fee or --today."]
     return StoredPlan.of(Plan.flat(len(instance.stations), fee or 0.0), instance), unknown if fee is None else []
 
 
 def _response(instance: Instance, settings: AdviceSettings, today: StoredPlan) -> Response | None:
-    assumed = provenance.assumed_sensitivity(instance)
+    assumed = instance.provenance.assumed_sensitivity
     if assumed is not None:
         return Response(today.plan_for(instance), settings.fee_sensitivity or assumed)
     if settings.fee_sensitivity is not None:
@@ -137,7 +136,7 @@ def _periods(instance: Instance, settings: AdviceSettings) -> tuple[str, ...]:
 
 def _warnings_of_demand(instance: Instance, settings: AdviceSettings, response: Response | None) -> list[str]:
     """The import's warnings, and one for a response that was given here and is absurd."""
-    warnings = provenance.import_warnings(instance)
+    warnings = list(instance.provenance.warnings)
     if response is None or settings.fee_sensitivity is None:
         return warnings
     absurd = absurd_response(instance.fees, float(response.today.fees.min()), response.sensitivity, instance.currency)

@@ -4,18 +4,16 @@ from typing import Any, Literal
 
 from pydantic import Field
 
-from zonecli.advice.days import Days
 from zonecli.advice.shapes import Shape
+from zonecli.evaluation.cars import CarsByZone
+from zonecli.evaluation.days import Days
+from zonecli.evaluation.verdict import Objection
 from zonecli.files.schema import Schema
-from zonecli.problem.solution import Solution
+from zonecli.problem.solution import Solution, Uplift
 from zonecli.problem.stored_plan import StoredPlan
-from zonecli.problem.uplift import Uplift
 
 ADVICE_FORMAT = "zonecli-advice/1"
 Recommendation = Literal["keep", "flat", "zones"]
-# Why the candidate is not advised: it was no better than a flat fee on the choosing days; on the test days it did not
-# clearly beat the flat fee, or another flat fee beat it; or it did not clearly beat today's prices.
-Objection = Literal["choosing_days", "flat_fee", "other_flat_fee", "today"]
 
 
 class Mean(Schema):
@@ -42,11 +40,17 @@ class Option(Schema):
 
 
 class Candidate(Option):
-    """The simplest good plan that is more than a flat fee. It is advised unless there is an `objection`."""
+    """The simplest good plan that is more than a flat fee. It is advised unless there is an `objection`.
+
+    Attributes:
+        objection: That of the test days' verdict, or "choosing_days" if it did no better than a flat fee on those.
+        verdict: What the test days show of it, in a sentence.
+    """
 
     shape: Shape
     over_flat_fee: Uplift
-    objection: Objection | None
+    objection: Objection | Literal["choosing_days"] | None
+    verdict: str = ""
 
 
 class Hindsight(Schema):
@@ -101,14 +105,6 @@ class FeeResponse(Schema):
     caveat: str | None
     break_even: float | None
     gains: list[GainsAtResponse]
-
-
-class CarsByZone(Schema):
-    """The mean number of cars parked in each zone of a plan, `[zone][time]`, at these minutes of the day."""
-
-    minutes: list[float]
-    today: list[list[float]]
-    plan: list[list[float]]
 
 
 class Advice(Schema):

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Callable
 
-from zonecli.advice.demand import Draws
 from zonecli.advice.result import GainsAtResponse
+from zonecli.evaluation.demand import Draws
 from zonecli.problem.plan import Plan
 
 # Responses are scaled by their rate, -log(1 - sensitivity): at twice the rate, half the rise loses as many riders.

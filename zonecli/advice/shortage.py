@@ -7,11 +7,10 @@ the model lacks, most likely moving cars. Fees that win those trips back then ga
 from dataclasses import replace
 
 from zonecli import limits
-from zonecli.advice.demand import Demand
 from zonecli.advice.result import Shortage
+from zonecli.evaluation.demand import Demand
 from zonecli.problem.evaluator import record_of
 from zonecli.problem.plan import Plan
-from zonecli.problem.uplift import daily_uplift
 
 
 def shortage(demand: Demand, today: Plan, advised: Plan) -> Shortage | None:
@@ -22,5 +21,5 @@ def shortage(demand: Demand, today: Plan, advised: Plan) -> Shortage | None:
         return None
     restocked = tuple(replace(station, vehicles=limits.VEHICLES) for station in instance.stations)
     ample = replace(demand, instance=replace(instance, stations=restocked))
-    gain = daily_uplift(ample.daily_profit(advised), ample.daily_profit(today))
+    gain = ample.gain(advised, today)
     return Shortage(unserved_trips=float(unserved), gain_without=gain)

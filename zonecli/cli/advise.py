@@ -60,12 +60,12 @@ def command(
 ) -> None:
     """Keep today's prices, change the fee, or bring in zones?"""
     from zonecli.advice.advise import advise
-    from zonecli.advice.supplied import files_of
     from zonecli.cli.advice_view import advice_progress, print_advice
     from zonecli.cli.console import notify, print_json
+    from zonecli.evaluation.given_plans import files_of
     from zonecli.formats.instance_reader import load_instance
     from zonecli.reports.advice_folder import check_advice_folder, save_advice
-    from zonecli.reports.wording import listing
+    from zonecli.wording import listing
 
     check_advice_folder(output, [instance_file, rules, *files_of(today or None)])
     instance = load_instance(instance_file)

@@ -12,7 +12,7 @@ from zonecli.experiments.results.outputs import Comparison
 from zonecli.experiments.results.record import RunRecord, own_result
 from zonecli.experiments.runner import GridRunner, Watcher
 from zonecli.reports.text_table import TextTable
-from zonecli.reports.wording import counted, percent, seconds_text
+from zonecli.wording import counted, percent, seconds_text
 
 FEW_RUNS = 12  # up to here one table says it all; past it the summaries say more
 ALWAYS_PRINTED = ("baselines", "holdout")

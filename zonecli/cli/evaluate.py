@@ -7,17 +7,16 @@ EXAMPLE = "zonecli evaluate plan.json next-month.json"
 
 def command(solution_file: SolutionFile, instance_file: InstanceFile, as_json: AsJson = False) -> None:
     """Replay a stored plan on any instance with the same stations."""
-    from zonecli.advice.assessment import assess
-    from zonecli.advice.supplied import doubts_about
     from zonecli.cli.console import notify, print_json, say
     from zonecli.cli.solution_view import print_assessment
+    from zonecli.evaluation.assessment import assess
+    from zonecli.evaluation.given_plans import doubts_about
     from zonecli.formats.instance_reader import load_instance
     from zonecli.formats.solution_reader import load_plan
-    from zonecli.problem.provenance import import_warnings
     from zonecli.reports.findings import verdict
 
     plan, instance = load_plan(solution_file), load_instance(instance_file)
-    warnings = [*doubts_about(plan, instance), *import_warnings(instance)]
+    warnings = [*doubts_about(plan, instance), *instance.provenance.warnings]
     for warning in warnings:
         notify(warning, style="yellow")
     assessment = assess(plan, instance)

@@ -18,7 +18,7 @@ def command(
     from zonecli.formats.instance_reader import load_instance
     from zonecli.formats.solution_reader import load_plan
     from zonecli.reports.export import check_export, export
-    from zonecli.reports.wording import listing
+    from zonecli.wording import listing
 
     check_export(output, [solution_file, instance_file])
     written = export(load_plan(solution_file), load_instance(instance_file), output)

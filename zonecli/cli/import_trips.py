@@ -142,10 +142,10 @@ def _run(flags: dict[str, Any], output: Path | None) -> None:
     from zonecli.cli.instance_view import write_instance
     from zonecli.files.output import check_output, mention_json
     from zonecli.files.schema import validate
-    from zonecli.reports.wording import counted
     from zonecli.sources.operator.fleet.placing import should_reuse_cars
     from zonecli.sources.operator.importer import check_stations, import_trips
     from zonecli.sources.operator.options import ImportOptions
+    from zonecli.wording import counted
 
     options = validate(ImportOptions, flags)
     if options.stations is not None and not options.trips:

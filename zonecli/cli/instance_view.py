@@ -6,7 +6,7 @@ from zonecli.cli.console import say
 from zonecli.formats.instance_writer import save_instance
 from zonecli.problem.instance import Instance
 from zonecli.problem.models import model_of
-from zonecli.reports.wording import counted
+from zonecli.wording import counted
 
 
 def write_instance(instance: Instance, path: Path) -> None:

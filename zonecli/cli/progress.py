@@ -6,8 +6,8 @@ from datetime import timedelta
 from typing import Any
 
 from zonecli.cli.console import err, notify
-from zonecli.reports.wording import money, percent
 from zonecli.solving.job import Progress
+from zonecli.wording import money, percent
 
 PLAIN_LINE_SECONDS = 10
 

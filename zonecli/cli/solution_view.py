@@ -1,14 +1,13 @@
 """A solution, and what a plan earns, for reading on a terminal."""
 
-from zonecli.advice.assessment import Assessment, assess_by_split
 from zonecli.cli.console import print_table, say
+from zonecli.evaluation.assessment import Assessment, assess_by_split
 from zonecli.problem.instance import Instance
-from zonecli.problem.provenance import assumptions, is_log
 from zonecli.problem.solution import Solution
 from zonecli.problem.stored_plan import StoredPlan
 from zonecli.reports import findings
 from zonecli.reports.text_table import TextTable
-from zonecli.reports.wording import counted, fee_text, money, percent, seconds_text
+from zonecli.wording import counted, fee_text, money, percent, seconds_text
 
 MOST_STATIONS_LISTED = 12
 ASSUMPTIONS_SHOWN = 2  # an import lists first those on demand, which decide the answer
@@ -30,8 +29,8 @@ def print_solution(solution: Solution, instance: Instance) -> None:
         print_assessment(assessment)
     if not findings.is_one_flat_fee(solution) or fitted.limits_are_invented:
         say(findings.verdict(held_out[0] if held_out else fitted))
-    if is_log(instance):
-        say(" ".join(assumptions(instance)[:ASSUMPTIONS_SHOWN]))
+    if instance.provenance.is_log:
+        say(" ".join(instance.provenance.assumptions[:ASSUMPTIONS_SHOWN]))
     for line in method_lines(solution):
         say(line)
 

@@ -8,9 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from zonecli import limits
-from zonecli.errors import Faults, InputError, NewerFormatError, quoted
+from zonecli.errors import Faults, InputError, quoted
 from zonecli.files.output import write_text
-from zonecli.files.schema import Model, validate
 from zonecli.files.text import PathLike, opened, read_text
 
 SCAN_ABOVE_BYTES = 10_000_000  # a smaller file cannot fill the memory, whatever it holds
@@ -63,30 +62,9 @@ def read_json(
     return data
 
 
-def read_model(model: type[Model], path: PathLike, expected_format: str) -> Model:
-    """A file of one of our formats, checked against its model. Raises InputError with all of its faults."""
-    faults = Faults(path)
-    data = read_json(path, faults)
-    check_format(data, expected_format, path)
-    return validate(model, data, faults)
-
-
 def write_json(path: PathLike, data: Mapping[str, Any]) -> None:
     """Write JSON atomically, a value to a line."""
     write_text(path, json.dumps(data, indent=1, allow_nan=False) + "\n")
-
-
-def check_format(data: Mapping[str, Any], expected: str, path: object) -> None:
-    """Refuse a file of another kind, or of a version newer than this zonecli."""
-    found = data.get("format")
-    if found == expected:
-        return
-    kind, _, version = str(found).partition("/")
-    expected_kind, _, newest = expected.partition("/")
-    if kind == expected_kind and version.isdecimal() and len(version) < 9 and int(version) > int(newest):
-        raise NewerFormatError(f'{path}: its format "{found}" is newer than "{expected}". Upgrade zonecli.')
-    has = "has no format" if found is None else f"has the format {quoted(found)}"
-    raise InputError(f'{path}: expected "format": "{expected}", but the file {has}.')
 
 
 def too_deep() -> str:

@@ -4,7 +4,7 @@ import os
 import re
 import typing
 from collections.abc import Mapping
-from typing import Annotated, Any, ClassVar, TypeVar
+from typing import Annotated, Any, TypeVar
 
 from pydantic import (
     BaseModel,
@@ -35,6 +35,9 @@ PathText = Annotated[
 OneOrMore = Annotated[
     tuple[Item, ...], BeforeValidator(lambda value: value if isinstance(value, list | tuple) else [value])
 ]
+_ADDED = "added since a release"
+# Such a field is written only where it differs from its default, so that an older file writes back as it was.
+Added = Annotated[Item, _ADDED]
 
 
 class Schema(BaseModel):
@@ -44,16 +47,13 @@ class Schema(BaseModel):
 
 
 class Extended(Schema):
-    """A schema that has gained fields since a release. Those are written only where they differ from their
-    defaults, so that a file of that release reads and writes back as it was."""
-
-    added_fields: ClassVar[tuple[str, ...]] = ()
+    """A schema with fields that are marked `Added`."""
 
     @model_serializer(mode="wrap")
     def _without_unused_additions(self, serialise: SerializerFunctionWrapHandler) -> dict[str, Any]:
         data = serialise(self)
-        for name in self.added_fields:
-            if getattr(self, name) == type(self).model_fields[name].default:
+        for name, field in type(self).model_fields.items():
+            if _ADDED in field.metadata and getattr(self, name) == field.default:
                 data.pop(name, None)
         return data
 

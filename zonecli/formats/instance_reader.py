@@ -12,6 +12,7 @@ from zonecli.errors import Faults, InputError, quoted, suggestion
 from zonecli.files.json_file import MOST_MARKS, free_form_fault, read_json
 from zonecli.files.text import PathLike
 from zonecli.formats.json_columns import MISSING, check_keys, numbers, plain_data, records, text, wrong_value
+from zonecli.formats.upgrades import upgraded_instance
 from zonecli.formats.versions import format_of
 from zonecli.problem.instance import Customers, Instance, Station, time_faults
 
@@ -63,7 +64,7 @@ def _instance(data: dict[str, Any], faults: Faults, file: str | None) -> Instanc
     elif fault := free_form_fault(source):
         faults.add("source", fault)
     faults.raise_any()
-    return Instance(name, fees, stations, customers, distance, scenarios, currency, source, file)
+    return upgraded_instance(Instance(name, fees, stations, customers, distance, scenarios, currency, source, file))
 
 
 def _refuse_oversized(data: dict[str, Any], faults: Faults) -> None:

@@ -13,6 +13,7 @@ from zonecli import limits
 from zonecli.errors import InputError
 from zonecli.problem.distances import great_circle, great_circle_matrix
 from zonecli.problem.periods import MINUTES_A_DAY
+from zonecli.problem.provenance import Provenance
 
 
 @dataclass(frozen=True)
@@ -150,6 +151,7 @@ class Instance:
         currency: Of all its money.
         source: Where it came from, with any `assumptions`, `warnings` and `days`.
         file: Where it was loaded from, for messages.
+        implied_source: What a file of an earlier release leaves unsaid in its `source`. It is not saved.
     """
 
     name: str
@@ -161,11 +163,17 @@ class Instance:
     currency: str = "EUR"
     source: Mapping[str, Any] = field(default_factory=dict, repr=False)
     file: str | None = None
+    implied_source: Mapping[str, Any] = field(default_factory=dict, repr=False)
 
     @property
     def label(self) -> str:
         """What messages call it: its file, or else its name."""
         return self.file or self.name
+
+    @cached_property
+    def provenance(self) -> Provenance:
+        """The `source` as a type."""
+        return Provenance.model_validate({**self.implied_source, **self.source})
 
     @cached_property
     def ids(self) -> list[str]:
@@ -223,16 +231,15 @@ class Instance:
         """How many days a scenario lasts: as its source says, or else up to the day of the latest start."""
         if not self.has_times:
             return 1
-        stated = self.source.get("days_a_scenario")
-        if type(stated) is int and 1 <= stated <= limits.MINUTES // MINUTES_A_DAY:
+        if stated := self.provenance.days_a_scenario:
             return stated
         return int(self.customers.times.start.max(initial=0) // MINUTES_A_DAY) + 1
 
     @property
     def days(self) -> list[str] | None:
         """The date on which each scenario begins, where the source gives them."""
-        days = self.source.get("days")
-        return list(map(str, days)) if isinstance(days, list) and len(days) == self.scenarios else None
+        days = self.provenance.days
+        return list(days) if days and len(days) == self.scenarios else None
 
     @cached_property
     def layout_hash(self) -> str:

@@ -1,103 +1,139 @@
-"""What an instance's `source` says about its demand: what was assumed, and what was warned of.
+"""Where an instance came from, and what was assumed on the way: its `source`, read once into a type."""
 
-`source` is free-form, so anything in it that is not as `import trips` writes it is passed over. The first release
-stored less: its facts are read from the import's options and columns.
-"""
+import re
+from typing import Annotated, Any, Literal
 
-from dataclasses import dataclass
-from typing import Any
-
-import numpy as np
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, field_validator
 
 from zonecli import limits
-from zonecli.problem.evaluator import replay
-from zonecli.problem.fee_response import absurd_response
-from zonecli.problem.instance import Instance
-from zonecli.problem.plan import Plan
+from zonecli.files.schema import Amount
+from zonecli.problem.periods import MINUTES_A_DAY
 
-PLAUSIBLY_SERVED = 0.85  # every logged trip took place, so a replay that serves less has a shortage that never was
+AUTHORS_FILE_NAME = re.compile(r"K\d+V(?P<vehicles>\d+)seed(?P<seed>\d+)(\.\w+)?")
 
 
-@dataclass(frozen=True)
-class Estimate:
-    """A sensitivity that was estimated from the fees paid, with its 95% interval and why it may be wrong."""
+class _Lenient(BaseModel):
+    """A `source` is free-form. So anything in it that is not as zonecli writes it counts as not given."""
 
-    low: float
-    high: float
-    caveat: str
+    model_config = ConfigDict(frozen=True, extra="ignore", allow_inf_nan=False, coerce_numbers_to_str=True)
 
-
-def is_log(instance: Instance) -> bool:
-    """Whether the demand is an operator's trip log."""
-    return instance.source.get("kind") == "trips"
-
-
-def current_fee(instance: Instance) -> float | None:
-    """The flat fee that was charged while the log was kept. None where the demand is no log."""
-    if not is_log(instance):
-        return None
-    return _number(instance, ("fee_response", "current_fee"), ("options", "current_fee"))
+    @field_validator("*", mode="wrap")
+    @classmethod
+    def _or_default(cls, value: Any, parse: Any, field: ValidationInfo) -> Any:
+        try:
+            return parse(value)
+        except ValidationError:
+            return cls.model_fields[str(field.field_name)].get_default(call_default_factory=True)
 
 
-def assumed_sensitivity(instance: Instance) -> float | None:
-    """The share of riders lost for each unit of fee, where the import invented each `max_fee` from it; else None."""
-    assumed = _at(instance, "fee_response", "assumed")
-    if not isinstance(assumed, bool):
-        files = _at(instance, "files")
-        columns = [file.get("columns") for file in files if isinstance(file, dict)] if isinstance(files, list) else []
-        assumed = not any(isinstance(roles, dict) and "max_fee" in roles for roles in columns)
-    sensitivity = _number(instance, ("fee_response", "sensitivity"), ("options", "fee_sensitivity"))
-    return sensitivity if is_log(instance) and assumed and sensitivity is not None and 0 < sensitivity < 1 else None
+class Estimate(BaseModel):
+    """The share of riders that each further unit of fee loses, as a log shows it, with its 95% interval.
+
+    Attributes:
+        compared: What was set against what, in words.
+        caveat: Why it may be wrong.
+    """
+
+    sensitivity: Amount
+    low: Amount
+    high: Amount
+    compared: str = ""
+    caveat: str = ""
 
 
-def estimated_response(instance: Instance) -> Estimate | None:
-    """The interval of the sensitivity, where the import estimated it and could use the estimate."""
-    estimate, low, high = (
-        _number(instance, ("fee_response", "estimate", key)) for key in ("sensitivity", "low", "high")
-    )
-    if low is None or high is None or estimate != assumed_sensitivity(instance):
-        return None
-    return Estimate(low, high, str(_at(instance, "fee_response", "estimate", "caveat") or ""))
+class LoggedResponse(_Lenient):
+    """How the riders of a log are taken to respond to a fee.
+
+    Attributes:
+        assumed: Whether the import invented each customer's `max_fee`, from the `sensitivity`.
+        current_fee: The flat fee that was charged while the log was kept.
+    """
+
+    assumed: bool = False
+    current_fee: Amount | None = None
+    sensitivity: Annotated[float, Field(gt=0, lt=1)] | None = None
+    estimate: Estimate | None = None
 
 
-def assumptions(instance: Instance) -> list[str]:
-    """The sentences in which the source stated what it assumed."""
-    return _sentences(_at(instance, "assumptions"))
+class LeftOut(BaseModel):
+    """The rows of a file that were not used, for one reason."""
+
+    reason: str
+    rows: int
+    first: str = ""  # where the first of them is
 
 
-def import_warnings(instance: Instance) -> list[str]:
-    """What the import warned of. The first release kept no warnings, so the two that decide an answer are made anew."""
-    if "warnings" in instance.source or not is_log(instance):
-        return _sentences(_at(instance, "warnings"))
-    fee, sensitivity, trips = current_fee(instance), assumed_sensitivity(instance), len(instance.customers)
-    if fee is None or sensitivity is None or not trips:
-        return []
-    typical_fare = float(np.median(instance.customers.fare))
-    warnings = [absurd_response(instance.fees, fee, sensitivity, instance.currency, typical_fare)]
-    served = replay(instance, Plan.flat(len(instance.stations), fee)).served / trips
-    if served < PLAUSIBLY_SERVED:
-        warnings.append(
-            f"With one trip a car, these cars could serve only {served:.0%} of the logged trips. That favours high "
-            "fees: import with --reuse-cars, a shorter --window or more --vehicles."
-        )
-    return [warning for warning in warnings if warning]
+class FileAccount(BaseModel):
+    """How one file, or one sheet of it, was read."""
+
+    file: str
+    sheet: str | None = None
+    columns: dict[str, str] = Field(default_factory=dict)  # by role
+    notes: tuple[str, ...] = ()
+    rows: int
+    used: int
+    left_out: tuple[LeftOut, ...] = ()
 
 
-def _at(instance: Instance, *keys: str) -> Any:
-    value: Any = dict(instance.source)
-    for key in keys:
-        value = value.get(key) if isinstance(value, dict) else None
-    return value
+class DrawnSize(BaseModel):
+    """The fleet and the seed with which one of the authors' instances was drawn."""
+
+    vehicles: int
+    seed: int
 
 
-def _number(instance: Instance, *places: tuple[str, ...]) -> float | None:
-    """The number at the first of these places that holds one."""
-    for keys in places:
-        value = _at(instance, *keys)
-        if type(value) in (int, float) and abs(value) <= limits.AMOUNT:
-            return float(value)
-    return None
+class Provenance(_Lenient):
+    """What zonecli's sources say of an instance. docs/formats.md lists the keys.
 
+    Attributes:
+        assumptions: Sentences. A log's first is about the customers' highest fees, and its second about who is missing.
+        days: The date on which each scenario begins.
+        cells: Set where the stations are the cells of a free-floating log.
+        recipe, city: How and where a generated instance was drawn.
+        draw, file: How one of the authors' instances was drawn, or the name of their file.
+    """
 
-def _sentences(listed: Any) -> list[str]:
-    return [str(item) for item in listed] if isinstance(listed, list) else []
+    kind: Literal["generated", "study", "trips"] | None = None
+    assumptions: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    days: tuple[str, ...] | None = None
+    days_a_scenario: Annotated[int, Field(strict=True, ge=1, le=limits.MINUTES // MINUTES_A_DAY)] | None = None
+    fee_response: LoggedResponse = Field(default_factory=LoggedResponse)
+    files: tuple[FileAccount, ...] = ()
+    cells: dict[str, Any] | None = None
+    recipe: dict[str, Any] | None = None
+    city: str | None = None
+    draw: DrawnSize | None = None
+    file: str | None = None
+
+    @property
+    def is_log(self) -> bool:
+        """Whether the demand is an operator's trip log."""
+        return self.kind == "trips"
+
+    @property
+    def drawn_size(self) -> DrawnSize | None:
+        """How one of the authors' instances was drawn: by us, or as the name of their file says."""
+        named = AUTHORS_FILE_NAME.fullmatch(self.file or "")
+        return DrawnSize.model_validate(named.groupdict()) if named else self.draw
+
+    @property
+    def current_fee(self) -> float | None:
+        """The flat fee that was charged while the log was kept. None where the demand is no log."""
+        return self.fee_response.current_fee if self.is_log else None
+
+    @property
+    def assumed_sensitivity(self) -> float | None:
+        """The share of riders lost for each unit of fee, where the import invented each `max_fee` from it."""
+        return self.fee_response.sensitivity if self.is_log and self.fee_response.assumed else None
+
+    @property
+    def used_estimate(self) -> Estimate | None:
+        """The estimate behind `assumed_sensitivity`, where the import made one and could use it."""
+        estimate = self.fee_response.estimate
+        return estimate if estimate and estimate.sensitivity == self.assumed_sensitivity else None
+
+    @property
+    def assumptions_besides_limits(self) -> tuple[str, ...]:
+        """Without a log's sentence on its one draw of the highest fees, for figures that do not use that draw."""
+        return self.assumptions[1:] if self.is_log else self.assumptions

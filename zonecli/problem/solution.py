@@ -5,13 +5,13 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import ConfigDict, Field, model_validator
 
 from zonecli.files.json_file import write_json
-from zonecli.files.schema import Extended, Schema
+from zonecli.files.schema import Added, Extended, Schema
 from zonecli.files.text import PathLike
 from zonecli.problem.stored_plan import SOLUTION_FORMAT, StoredPlan
-from zonecli.problem.uplift import Uplift
 
 Status = Literal["optimal", "gap_limit", "time_limit", "stalled", "interrupted"]
 Count = Annotated[int, Field(ge=0)]
+CONFIDENCE = 0.95
 
 
 class ServedAtFee(Schema):
@@ -19,6 +19,22 @@ class ServedAtFee(Schema):
 
     fee: float
     served: Count
+
+
+class Uplift(Schema):
+    """A plan's gain over a baseline, with its confidence interval."""
+
+    baseline_profit: float
+    gain: float  # money a scenario
+    gain_interval: tuple[float, float] | None  # None from a single scenario
+    uplift: float | None  # the gain as a fraction of the baseline's profit; None if that is zero
+    interval: tuple[float, float] | None
+    confidence: float = CONFIDENCE
+
+    @property
+    def shown(self) -> bool:
+        """Whether the data shows a gain: the whole interval lies above zero."""
+        return self.gain_interval is not None and self.gain_interval[0] > 0
 
 
 class Holdout(Schema):
@@ -40,11 +56,9 @@ class Holdout(Schema):
 class Statistics(Extended):
     """What a method did. A figure that does not apply to the method is null."""
 
-    added_fields = ("form", "own_objective", "own_bound", "tessellations")
-
-    form: str | None = None  # which of its forms a Benders method ran in
-    own_objective: float | None = None  # the best plan that the method found itself; null if it found none
-    own_bound: float | None = None  # likewise: neither counts what the method was seeded with
+    form: Added[str | None] = None  # which of its forms a Benders method ran in
+    own_objective: Added[float | None] = None  # the best plan that the method found itself; null if it found none
+    own_bound: Added[float | None] = None  # likewise: neither counts what the method was seeded with
     build_seconds: float | None = None
     solve_seconds: float | None = None
     rounds: Count | None = None
@@ -54,7 +68,7 @@ class Statistics(Extended):
     constraints: Count | None = None
     generator_sets: Count | None = None
     priced: Count | None = None
-    tessellations: Count | None = None  # that a Benders method built a master for
+    tessellations: Added[Count | None] = None  # that a Benders method built a master for
 
 
 class TracePoint(Schema):

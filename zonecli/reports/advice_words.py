@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 from zonecli.advice.result import Advice, Candidate, GainsAtResponse, Mean, Option
 from zonecli.advice.shapes import Shape
+from zonecli.evaluation.verdict import freedom_of
+from zonecli.problem.solution import Uplift
 from zonecli.problem.stored_plan import StoredPlan
-from zonecli.problem.uplift import Uplift
 from zonecli.reports.findings import days_text
-from zonecli.reports.wording import counted, fee_text, listing, money, percent
+from zonecli.wording import counted, fee_text, listing, money, percent
 
 SMALL_UPLIFT = 0.02  # a gain below this share of the profit is within what the assumptions can move
 NOTABLE_SHARE = 0.005  # of the profit: neighbouring flat fees often differ by less, through chance alone
@@ -234,14 +235,11 @@ def _why_not_candidate(advice: Advice, candidate: Candidate) -> str | None:
     if prices(candidate.plan, advice.currency) == prices(advice.flat.plan, advice.currency):
         return f"{not_shown} The most promising plan came out as the flat fee for every trip."
     over_flat_fee = f"Against the flat fee it makes {_gain(candidate.over_flat_fee, advice.currency)} on the test days"
-    why = {
-        "choosing_days": f"{over_flat_fee}, and on the earlier days it did not do clearly better than that fee.",
-        "flat_fee": f"{over_flat_fee}, which is no clear gain.",
-        "other_flat_fee": f"{over_flat_fee}, but another flat fee does as well there.",
-        "today": f"Against today it makes {_gain(candidate.over_today, advice.currency)}, which is no clear gain.",
-    }[candidate.objection]
     tried = f"The most promising plan has {shape_text(candidate.shape)}."
-    return f"{not_shown} {tried} {why}"
+    if candidate.objection == "choosing_days":
+        earlier = "on the earlier days it did not do clearly better than that fee"
+        return f"{not_shown} {tried} {over_flat_fee}, and {earlier}."
+    return f"{candidate.verdict} {tried} {over_flat_fee}."
 
 
 def _kinder_test_days(advice: Advice) -> str | None:
@@ -267,7 +265,7 @@ def _hindsight(advice: Advice) -> str | None:
 
 
 def _freedom(shape: Shape) -> str:
-    return listing([*(["zones"] if shape.zones > 1 else []), *(["fees by time of day"] if shape.periods else [])])
+    return freedom_of(shape.zones, shape.periods)
 
 
 def _gain(uplift: Uplift, currency: str) -> str:

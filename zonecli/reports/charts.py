@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
-from zonecli.advice.result import CarsByZone
+from zonecli.evaluation.cars import CarsByZone
 
 WIDTH = 480  # in the picture's own units, as are the margins
 LEFT, RIGHT, TOP, BOTTOM = 62, 24, 26, 54

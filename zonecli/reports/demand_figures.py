@@ -23,9 +23,10 @@ MOST_POINTS_DRAWN = 3000
 def save_demand_figures(instance: Instance, points: np.ndarray, folder: Path, suffix: str) -> list[Path]:
     """Write both figures for a generated instance. `points` are its points of interest."""
     paths = [folder / f"{name}.{suffix}" for name in ("stations", "values-of-time")]
+    recipe = instance.provenance.recipe or {}
     with styled():
         save_figure(_stations_over_demand(instance, points), paths[0])
-        save_figure(_values_of_time(instance.source["recipe"]["values_of_time"], instance.currency), paths[1])
+        save_figure(_values_of_time(recipe["values_of_time"], instance.currency), paths[1])
     return paths
 
 
@@ -54,7 +55,7 @@ def _stations_over_demand(instance: Instance, points: np.ndarray) -> Figure:
         markersize=size,
         label="station",
     )
-    axes.set(title=f"Stations over demand: {instance.source['city']}", xlabel="East (km)", ylabel="North (km)")
+    axes.set(title=f"Stations over demand: {instance.provenance.city}", xlabel="East (km)", ylabel="North (km)")
     figure.legend(loc="outside lower center", ncols=2)
     return figure
 

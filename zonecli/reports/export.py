@@ -3,15 +3,14 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from zonecli.advice.supplied import doubts_about
 from zonecli.errors import InputError, notices
+from zonecli.evaluation.given_plans import doubts_about
 from zonecli.files.output import check_output, explained
 from zonecli.files.tables.writer import save_csv
 from zonecli.files.text import PathLike
 from zonecli.formats import tariff_tables
 from zonecli.problem.instance import Instance
 from zonecli.problem.plan import Plan
-from zonecli.problem.provenance import import_warnings
 from zonecli.problem.stored_plan import StoredPlan
 from zonecli.reports.maps.saving import save_map
 
@@ -32,7 +31,7 @@ def export(plan: Plan | StoredPlan, instance: Instance, folder: PathLike) -> lis
     """
     check_export(folder, [instance.file])
     stored = StoredPlan.of(plan, instance)
-    for warning in [*doubts_about(stored, instance), *import_warnings(instance)]:
+    for warning in [*doubts_about(stored, instance), *instance.provenance.warnings]:
         notices.warning("%s", warning)
     return write_export(stored, instance, folder)
 

@@ -2,15 +2,14 @@
 
 from dataclasses import dataclass
 
-from zonecli.advice.assessment import Assessment, OverFlatFee
-from zonecli.advice.days import Days
 from zonecli.advice.plan_file import TODAY
+from zonecli.evaluation.assessment import Assessment
+from zonecli.evaluation.days import Days
+from zonecli.evaluation.given_plans import at_highest_fee
 from zonecli.problem.instance import Instance
-from zonecli.problem.provenance import import_warnings, is_log
-from zonecli.problem.solution import Solution
+from zonecli.problem.solution import Solution, Uplift
 from zonecli.problem.stored_plan import StoredPlan
-from zonecli.problem.uplift import Uplift
-from zonecli.reports.wording import counted, fee_text, money, percent
+from zonecli.wording import counted, fee_text, money, percent
 
 IF_NO_SHARED_DAYS = "This counts as held-out only if the plan was fitted to none of these days."
 IN_SAMPLE = "The uplift is in-sample: the plan was fitted to some or all of this demand."
@@ -56,15 +55,14 @@ def basis(assessment: Assessment) -> str:
 
 def uplifts(assessment: Assessment) -> list[Finding]:
     """The plan against a named flat fee, and against the area zones where those were priced."""
-    currency, flat = assessment.instance.currency, assessment.fitted_flat or assessment.best_flat
-    earns = f"a flat fee of {fee_text(flat.fee)} earns {money(flat.uplift.baseline_profit)} {currency}"
-    is_best = flat.fee == assessment.best_flat.fee
-    over = "the best flat fee" if is_best else f"a flat fee of {fee_text(flat.fee)}"
-    if assessment.in_sample or assessment.fitted_flat is None:
+    currency, fee, uplift = assessment.instance.currency, assessment.verdict.flat_fee, assessment.verdict.over_flat_fee
+    earns = f"a flat fee of {fee_text(fee)} earns {money(uplift.baseline_profit)} {currency}"
+    over = "the best flat fee" if fee == assessment.verdict.best_flat_fee else f"a flat fee of {fee_text(fee)}"
+    if assessment.in_sample or assessment.plan.best_flat_fee is None:
         title = "In-sample uplift" if assessment.in_sample else "Uplift"
-        return [Finding(f"{title} over {over}", _figure(flat.uplift, currency), earns)]
-    detail = f"{_interval(flat.uplift, currency)}; {earns}"
-    found = [Finding(f"Held-out uplift over {over}", _figure(flat.uplift, currency), detail)]
+        return [Finding(f"{title} over {over}", _figure(uplift, currency), earns)]
+    detail = f"{_interval(uplift, currency)}; {earns}"
+    found = [Finding(f"Held-out uplift over {over}", _figure(uplift, currency), detail)]
     if areas := assessment.over_areas:
         found.append(
             Finding("Held-out uplift over the area zones", _figure(areas, currency), _interval(areas, currency))
@@ -75,18 +73,18 @@ def uplifts(assessment: Assessment) -> list[Finding]:
 def rivals(assessment: Assessment) -> list[str]:
     """A sentence on today's fee, and one on the best flat fee of these days if it beats the plan."""
 
-    def earns(flat: OverFlatFee) -> str:
-        return f"{money(flat.uplift.baseline_profit)} {assessment.instance.currency}"
+    def earns(rival: Uplift) -> str:
+        return f"{money(rival.baseline_profit)} {assessment.instance.currency}"
 
-    today, best, profit = assessment.today, assessment.best_flat, money(assessment.result.profit)
-    sentences = []
-    if today and today.uplift.gain < 0:
-        fee = fee_text(today.fee)
-        sentences.append(f"Today's fee of {fee} beats the plan on these days: {earns(today)} against {profit}.")
-    elif today:
-        sentences.append(f"Today's fee of {fee_text(today.fee)} earns {earns(today)} on these days.")
-    if best.uplift.gain < 0 and (today is None or today.fee != best.fee):
-        fee = fee_text(best.fee)
+    judged, todays_fee = assessment.verdict, assessment.instance.provenance.current_fee
+    profit = money(assessment.result.profit)
+    sentences, today, best = [], judged.over_today, judged.over_best_flat_fee
+    if today and todays_fee is not None:
+        beats = f"beats the plan on these days: {earns(today)} against {profit}"
+        does = beats if today.gain < 0 else f"earns {earns(today)} on these days"
+        sentences.append(f"Today's fee of {fee_text(todays_fee)} {does}.")
+    if best.gain < 0 and todays_fee != judged.best_flat_fee:
+        fee = fee_text(judged.best_flat_fee)
         sentences.append(f"A flat fee of {fee} beats the plan on these days: {earns(best)} against {profit}.")
     return sentences
 
@@ -100,9 +98,9 @@ def verdict(assessment: Assessment) -> str:
         return f"{IN_SAMPLE} Test it{more} with `solve --holdout 0.3` or `zonecli advise`."
     if assessment.limits_are_invented:
         return ONE_DRAW
-    if assessment.fitted_flat is None:
+    if not assessment.is_a_test:
         return "The plan's file does not say what it was fitted to, so these days may not test it."
-    sentences = [_verdict_of_test(assessment, assessment.fitted_flat)]
+    sentences = [str(assessment.verdict)]
     if assessment.over_areas and not assessment.over_areas.shown:
         sentences.append("It is not shown that these zones beat the area zones.")
     if not assessment.kept_back:
@@ -141,15 +139,7 @@ def why_it_stopped(solution: Solution) -> str:
 
 def cautions(plan: StoredPlan, instance: Instance) -> list[str]:
     """What should be said beside a plan: the import's warnings, and what is odd about the plan."""
-    return [*import_warnings(instance), *filter(None, [overlap(plan), menu_too_short(plan, instance)])]
-
-
-def menu_too_short(plan: StoredPlan, instance: Instance) -> str | None:
-    """An analyst's menu is a choice, unlike the paper's, and may be what decides the answer."""
-    flat = plan.best_flat_fee
-    if not is_log(instance) or flat is None or not instance.fees[0] < flat.fee == instance.fees[-1]:
-        return None
-    return "The best flat fee is the highest on the menu, so higher fees may earn more. `import trips` takes --fees."
+    return [*instance.provenance.warnings, *filter(None, [overlap(plan), at_highest_fee(plan, instance)])]
 
 
 def overlap(plan: StoredPlan) -> str | None:
@@ -161,21 +151,6 @@ def overlap(plan: StoredPlan) -> str | None:
     if len(plan.overlapping_zones) > MOST_OVERLAPS_NAMED:
         pairs.append("and more")
     return f"The convex hulls of some zones overlap ({'; '.join(pairs)}). Straight-line zones never do."
-
-
-def _verdict_of_test(assessment: Assessment, fitted_flat: OverFlatFee) -> str:
-    has_zones, days = len(assessment.plan.zones) > 1, counted(assessment.days.count, "day")
-    if assessment.pays:
-        claim = "Zones pay" if has_zones else "The plan pays"
-        return f"{claim}: on {days}, the whole confidence interval lies above the best flat fee."
-    not_shown = f"The data does not show that {'zones pay' if has_zones else 'the plan pays'}"
-    flats = filter(None, (fitted_flat, assessment.best_flat, assessment.today))
-    rival = next(flat for flat in flats if not flat.uplift.shown)
-    if rival.uplift.gain_interval is None:
-        return f"{not_shown}: one run of {days} is too little to tell."
-    where = "lies below zero" if rival.uplift.gain_interval[1] < 0 else "includes zero"
-    uplift = f"the uplift over a flat fee of {fee_text(rival.fee)}"
-    return f"{not_shown}: on {days}, the confidence interval of {uplift} {where}."
 
 
 def _figure(uplift: Uplift, currency: str) -> str:

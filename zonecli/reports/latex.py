@@ -11,7 +11,7 @@ from collections.abc import Sequence
 
 from anyascii import anyascii
 
-from zonecli.reports.wording import without_controls
+from zonecli.wording import without_controls
 
 SPECIALS = {
     **{character: "\\" + character for character in "&%$#_{}"},
@@ -24,15 +24,8 @@ LAST_LETTER, LACKING_LETTERS = "\u017f", "ÐðÞþĄąĘęĮįŲųĐđŊŋĦħĸ
 # In points, at the class's default size. A digit's width stands for the font's.
 TEXT_WIDTH, LEAST_PADDING, USUAL_PADDING = 345, 2.5, 6
 DIGIT_WIDTHS = {"small": 4.63, "footnotesize": 4.25, "scriptsize": 3.99, "tiny": 3.41}
-# Computer Modern's characters, in digits' widths and rounded up. Any other counts as WIDE.
-NARROW, LOWER_CASE, WIDE, WIDEST = 0.7, 1.05, 1.5, 2.0
-CHARACTER_WIDTHS = {
-    **dict.fromkeys("abcdeghknopqsuvxyz", LOWER_CASE),
-    **dict.fromkeys(" .,:;!'()[]-fijlrtI", NARROW),
-    **dict.fromkeys("0123456789*/_", 1.0),
-    **dict.fromkeys("m%#", 1.67),
-    **dict.fromkeys("MWÆŒ", WIDEST),
-}
+# Upper bounds on the width of a character, in digits: in a figure, in lower case, and any other.
+FIGURE_WIDTH, LOWER_CASE_WIDTH, WIDEST = 1.0, 1.12, 2.0
 # The lengths, in characters, to which texts are broken: first kindly, and last at any cost.
 KIND_LENGTHS, LAST_LENGTHS = (200, 40, 30, 24, 20, 16, 14), (12, 10, 8, 6, 4, 2)
 A_FIGURE = re.compile(r"[-+\d.,%*/() ]*")
@@ -139,7 +132,13 @@ def _broken(column: list[str], length: int) -> Column:
 
 def _width(column: Column) -> float:
     lines = {line for cell in column for line in cell}
-    return max(sum(CHARACTER_WIDTHS.get(character, WIDE) for character in line) for line in lines)
+    return max(sum(map(_character_width, line)) for line in lines)
+
+
+def _character_width(character: str) -> float:
+    if A_FIGURE.fullmatch(character) and character not in "+%":
+        return FIGURE_WIDTH
+    return LOWER_CASE_WIDTH if character.isascii() and character.islower() and character not in "mw" else WIDEST
 
 
 def _plain(text: str) -> str:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from zonecli.errors import notices, quoted
 from zonecli.files.output import write_text
-from zonecli.reports.wording import without_controls
+from zonecli.wording import without_controls
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from zonecli.formats.upgrades import FIRST_DEFAULTS
 from zonecli.problem.distances import twin_groups
 from zonecli.problem.instance import Instance
 from zonecli.solving.settings import Settings
@@ -22,16 +23,16 @@ def distinguishing_settings(instance: Instance, settings: Settings) -> dict[str,
     under the old one cannot pass for a run made under the new.
     """
     chosen = settings.model_dump(mode="json", exclude_defaults=True, exclude=settings.ignored)
-    _set(chosen, "ties", effective_ties(instance, settings), first_default="free")
+    _set(chosen, "ties", effective_ties(instance, settings))
     if "bd" not in settings.ignored:
-        _set(chosen.setdefault("bd", {}), "zoning_cuts", settings.bd.zoning_cuts, first_default=True)
+        _set(chosen.setdefault("bd", {}), "zoning_cuts", settings.bd.zoning_cuts)
     if "paper" not in settings.ignored:
         branches = settings.paper.branches_on_generators
-        _set(chosen.setdefault("paper", {}), "generators_first", branches, first_default=False)
+        _set(chosen.setdefault("paper", {}), "generators_first", branches)
     return {name: value for name, value in chosen.items() if value != {}}
 
 
-def _set(chosen: dict[str, Any], name: str, value: Any, first_default: Any) -> None:
+def _set(chosen: dict[str, Any], name: str, value: Any) -> None:
     chosen.pop(name, None)
-    if value != first_default:
+    if value != FIRST_DEFAULTS[name]:
         chosen[name] = value

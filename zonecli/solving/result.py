@@ -6,7 +6,6 @@ from zonecli.errors import NoPlanError
 from zonecli.files.schema import validate
 from zonecli.problem.distances import overlapping_hulls
 from zonecli.problem.evaluator import Evaluation, relative_gap, relative_uplift
-from zonecli.problem.provenance import import_warnings
 from zonecli.problem.solution import Solution, Statistics, TracePoint
 from zonecli.problem.stored_plan import FlatFee, StoredPlan
 from zonecli.solving.fallback import flat_where_unused
@@ -57,7 +56,7 @@ def solution_of(job: Job, flat_fee: float, flat_result: Evaluation) -> Solution:
         currency=instance.currency,
         fitted_days=instance.days,
         zonecli_version=__version__,
-        warnings=import_warnings(instance),
+        warnings=list(instance.provenance.warnings),
     )
 
 

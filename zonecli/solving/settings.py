@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, model_validator
 
 from zonecli import limits
-from zonecli.files.schema import Amount, Extended, PathText, Price, Schema, Seed
+from zonecli.files.schema import Added, Amount, Extended, PathText, Price, Schema, Seed
 from zonecli.problem.rules import FeeConstraint, Periods, Rules, Ties
 from zonecli.solving.registry import FIXED_ZONES, FLAT_FEE, METHODS, Method, SolverName, checked_name, method_named
 
@@ -34,11 +34,9 @@ class SearchSettings(Schema):
 class BendersSettings(Extended):
     """The ingredients of `bd`. docs/benders.md explains each."""
 
-    added_fields = ("mixed_cuts",)
-
     tuned_weights: bool = True
     queue_cuts: bool = True
-    mixed_cuts: bool = True
+    mixed_cuts: Added[bool] = True
     selectors: bool = True
     zoning_cuts: bool = False
     round_seconds: Seconds | None = 2.0
@@ -48,9 +46,7 @@ class BendersSettings(Extended):
 class PaperSettings(Extended):
     """The ingredients of `bd-paper` and `bd-paper-novi`. Null leaves the choice to the method and solver."""
 
-    added_fields = ("generators_first",)
-
-    generators_first: bool | None = None
+    generators_first: Added[bool | None] = None
     single_tree: bool | None = None
     reformulated_tessellation: bool = True
     farthest_inequalities: bool | None = None

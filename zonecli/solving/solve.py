@@ -5,6 +5,9 @@ from os import PathLike as OsPath
 from typing import Any, Literal
 
 from zonecli.errors import InputError, InvalidPlanError, notices
+from zonecli.evaluation.days import split
+from zonecli.evaluation.demand import Demand
+from zonecli.evaluation.verdict import holdout_of
 from zonecli.files.defaults import DEFAULT, without_defaults
 from zonecli.files.output import check_output
 from zonecli.files.schema import overlay, validate
@@ -12,7 +15,6 @@ from zonecli.files.text import PathLike
 from zonecli.formats.json_columns import plain_data
 from zonecli.formats.rules_file import load_rules
 from zonecli.formats.solution_reader import load_plan
-from zonecli.problem.holdout import held_out_results, split
 from zonecli.problem.instance import Instance, has_usable_areas
 from zonecli.problem.models import model_of
 from zonecli.problem.plan import Plan
@@ -232,5 +234,5 @@ def _with_holdout(solution: Solution, settings: Settings, fitted: Instance, held
         if not near_best and not (by_area.method == "search" and areas.status == "stalled"):
             notices.warning("The area zones were not priced in time, so the plan is not compared with them.")
             areas = None
-    holdout = held_out_results(solution, areas, fitted.scenarios, held_out, settings.holdout)
+    holdout = holdout_of(solution, Demand(held_out), fitted.scenarios, settings.holdout, areas)
     return solution.model_copy(update={"holdout": holdout, "status": status})

@@ -8,6 +8,7 @@ from typing import Any
 
 from zonecli import limits
 from zonecli.errors import Faults, InputError
+from zonecli.evaluation.days import split
 from zonecli.experiments.grid.config import Baselines, Experiment, Variant
 from zonecli.experiments.grid.instances import InstanceSource
 from zonecli.experiments.grid.own_code import find_own_code
@@ -16,7 +17,6 @@ from zonecli.experiments.grid.sweep import SweepPoint, points_of, shared_part
 from zonecli.files.schema import overlay, validate
 from zonecli.files.text import read_bytes
 from zonecli.formats.given_zones import given_partition
-from zonecli.problem.holdout import split
 from zonecli.problem.instance import Instance
 from zonecli.problem.models import model_of
 from zonecli.problem.rules import Rules

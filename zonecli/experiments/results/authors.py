@@ -15,8 +15,8 @@ from zonecli.errors import Faults, InputError, quoted
 from zonecli.experiments.results.views import MISSING, SOLVED, UNSOLVED, grouped, mean, starred
 from zonecli.files.text import PathLike, read_text
 from zonecli.reports.text_table import TextTable
-from zonecli.reports.wording import money, percent, seconds_text
 from zonecli.solving.registry import BASELINES
+from zonecli.wording import money, percent, seconds_text
 
 GAP_FILES, PROFIT_FILES = "optgap_time_*.csv", "Net_profits_*.csv"
 THEIR_CASE = re.compile(r"K(?P<customers>\d+)V(?P<vehicles>\d+)S(?P<zones>\d+)seed(?P<seed>\d+)")

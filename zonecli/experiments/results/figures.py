@@ -20,7 +20,7 @@ from zonecli.experiments.results.panels import (
 )
 from zonecli.experiments.results.views import SIZE_NAMES, UNSOLVED, MeanProfit, ShownRun, grouped, groups_of, starred
 from zonecli.reports.drawing import bar_style, line_style, save_figure, styled
-from zonecli.reports.wording import counted, fee_text, without_controls
+from zonecli.wording import counted, fee_text, without_controls
 
 SHORTEST_SECONDS = 1e-3  # where a log scale starts
 GROUP_WIDTH = 0.85  # of the bars that share a tick

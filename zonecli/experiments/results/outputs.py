@@ -101,6 +101,4 @@ def _way_of_solving(record: RunRecord) -> str:
     swept = {setting_name(original_keys.get(column, column)) for column in record.sweep or ()}
     chosen = flattened(settings.model_dump(mode="json", include=HOW_TO_SOLVE - settings.ignored))
     way = {name: value for name, value in chosen.items() if not swept & {name, name.partition(".")[0]}}
-    # The first release, which had no rules, ran another form of the paper's Benders under the same settings.
-    older_form = "paper" in settings.declared.switches and "rules" not in settings.model_fields_set
-    return repr([way, record.own_code, older_form])
+    return repr([way, record.own_code])

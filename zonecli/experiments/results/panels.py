@@ -12,7 +12,7 @@ from matplotlib.ticker import FuncFormatter, NullFormatter
 from zonecli.experiments.results.views import ShownRun, grouped
 from zonecli.reports.charts import COLOURS
 from zonecli.reports.drawing import line_style
-from zonecli.reports.wording import without_controls
+from zonecli.wording import without_controls
 
 MOST_PANELS, PANELS_A_ROW = 9, 3
 PANEL_INCHES, NARROWEST_INCHES, LEGEND_ROW_INCHES = (3.4, 2.9), 6.0, 0.2

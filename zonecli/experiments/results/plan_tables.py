@@ -17,8 +17,8 @@ from zonecli.experiments.results.views import (
 )
 from zonecli.problem.evaluator import relative_uplift
 from zonecli.reports.text_table import TextTable
-from zonecli.reports.wording import counted, fee_text, money, percent
 from zonecli.solving.registry import FLAT_FEE
+from zonecli.wording import counted, fee_text, money, percent
 
 SIZE_HEADERS = [name.capitalize() for name in SIZE_NAMES]
 UNPROVEN_NOTE = f"{UNSOLVED} The best plan found; it was not solved to the target gap."

@@ -3,19 +3,17 @@
 import functools
 import json
 import platform
-import re
-from collections.abc import Mapping
 from datetime import UTC, datetime
 from importlib import metadata
 from pathlib import Path
-from typing import Any, ClassVar, Literal
+from typing import Any, Literal
 
 import psutil
 from pydantic import Field
 
 from zonecli.experiments.nested import Scalar, as_scalar, flattened
 from zonecli.experiments.results.views import SOLVED, Standing
-from zonecli.files.schema import Extended
+from zonecli.files.schema import Added, Extended
 from zonecli.problem.evaluator import relative_gap
 from zonecli.problem.instance import Instance
 from zonecli.problem.solution import Solution, Statistics, Status
@@ -31,7 +29,6 @@ HOW_TO_SOLVE = {
     *("method", "solver", "solver_options", "time_limit", "gap", "threads", "seed"),
     *("search", "bd", "paper", "write_model", "scheduler"),
 }
-STUDY_NAME = re.compile(r"K\d+V(?P<vehicles>\d+)seed(?P<seed>\d+)( \(\d+\))?")
 SEED_KEYS, SIZE_KEYS = ("seed", "demand_seed"), ("stations", "customers", "vehicles", "scenarios")
 
 
@@ -75,8 +72,6 @@ class InstanceFacts(Extended):
         has_twins: Whether some stations share a spot, without which the tie rules "auto" and "free" are one.
     """
 
-    added_fields = ("source", "recipe", "seeds", "vehicles_drawn", "has_twins")
-
     name: str
     hash: str
     stations: int
@@ -84,11 +79,11 @@ class InstanceFacts(Extended):
     vehicles: int
     scenarios: int
     currency: str
-    source: str = "file"
-    recipe: dict[str, Scalar] | None = None
-    seeds: str | None = None
-    vehicles_drawn: int | None = None
-    has_twins: bool = False
+    source: Added[str] = "file"
+    recipe: Added[dict[str, Scalar] | None] = None
+    seeds: Added[str | None] = None
+    vehicles_drawn: Added[int | None] = None
+    has_twins: Added[bool] = False
 
     @classmethod
     def of(cls, instance: Instance) -> "InstanceFacts":
@@ -107,15 +102,15 @@ class InstanceFacts(Extended):
 
 
 def _how_drawn(instance: Instance) -> dict[str, Any]:
-    source = instance.source
-    if source.get("kind") == "generated" and isinstance(source.get("recipe"), Mapping):
-        recipe = {name: as_scalar(value) for name, value in flattened(source["recipe"]).items()}
+    source = instance.provenance
+    if source.kind == "generated" and source.recipe is not None:
+        recipe = {name: as_scalar(value) for name, value in flattened(source.recipe).items()}
         seeds = ", ".join(str(recipe.get(key)) for key in SEED_KEYS)
         rest = {name: value for name, value in recipe.items() if name not in SEED_KEYS + SIZE_KEYS}
-        return {"source": "generated", "recipe": rest | {"city": as_scalar(source.get("city"))}, "seeds": seeds}
-    if source.get("kind") == "study" and (named := STUDY_NAME.fullmatch(instance.name)):
-        # Cars parked outside a small instance are not in it, so its fleet changes with the seed. Its name does not.
-        return {"source": "study", "seeds": named["seed"], "vehicles_drawn": int(named["vehicles"])}
+        return {"source": "generated", "recipe": rest | {"city": source.city}, "seeds": seeds}
+    if source.kind == "study" and (drawn := source.drawn_size):
+        # Cars parked outside a small instance are not in it, so its fleet changes with the seed. This does not.
+        return {"source": "study", "seeds": str(drawn.seed), "vehicles_drawn": drawn.vehicles}
     return {}
 
 
@@ -130,14 +125,12 @@ class RunResult(Extended):
         statistics: Of a run with no plan. Otherwise they are in the solution.
     """
 
-    added_fields: ClassVar[tuple[str, ...]] = ("statistics",)
-
     status: Status | Literal["infeasible", "failed", "skipped"]
     reason: str | None = None
     bound: float | None = None
     seconds: float | None = None
     solution: Solution | None = None
-    statistics: Statistics | None = None
+    statistics: Added[Statistics | None] = None
     versions: dict[str, str] = Field(default_factory=lambda: dict(package_versions()))
     machine: dict[str, Any] = Field(default_factory=lambda: dict(this_machine()))
     finished: str = Field(default_factory=lambda: datetime.now(UTC).isoformat(timespec="seconds"))
@@ -151,15 +144,13 @@ class RunResult(Extended):
 class RunRecord(RunResult):
     """A stored run. `own_code` is the digest of a user's method, and `sweep` the run's value for each swept key."""
 
-    added_fields = (*RunResult.added_fields, "own_code", "sweep")
-
     format: str = RUN_FORMAT
     key: str
     label: str
     instance: InstanceFacts
     settings: Settings
-    own_code: str | None = None
-    sweep: dict[str, Scalar] | None = None
+    own_code: Added[str | None] = None
+    sweep: Added[dict[str, Scalar] | None] = None
 
     @property
     def problem_settings(self) -> dict[str, Any]:
@@ -189,13 +180,6 @@ def own_result(record: RunRecord) -> Standing:
     if solution is None:
         return Standing(bound=statistics.own_bound if statistics else None)
     objective, bound = solution.statistics.own_objective, solution.statistics.own_bound
-    if objective is None and bound is None:
-        # The first release did not record them. What is better than the seed is the method's, there as here.
-        seed = head_start_of(record)
-        if seed.objective is None or solution.objective > seed.objective:
-            objective = solution.objective
-        if seed.bound is not None and solution.bound < seed.bound:
-            bound = solution.bound
     if solution.status in SOLVED and (objective is not None or bound is not None):
         # It proved that the seed's plan cannot be beaten, or found a plan that meets the seed's bound, or did both.
         return Standing(solution.objective, solution.bound, solution.gap)

@@ -8,8 +8,8 @@ import polars as pl
 from zonecli.experiments.nested import Scalar, as_text, flattened
 from zonecli.experiments.results.record import RunRecord, own_result
 from zonecli.experiments.results.views import total_cuts
-from zonecli.reports.wording import without_controls
 from zonecli.solving.settings import Settings
+from zonecli.wording import without_controls
 
 _TEXT, _WHOLE, _REAL = pl.String, pl.Int64, pl.Float64
 COLUMNS = {

@@ -12,10 +12,12 @@ from pydantic import Field, model_validator
 from zonecli.errors import InputError, NewerFormatError, notices
 from zonecli.experiments.nested import Scalar
 from zonecli.experiments.results.record import RUN_FORMAT, InstanceFacts, RunRecord
-from zonecli.files.json_file import read_model, write_json
+from zonecli.files.json_file import write_json
 from zonecli.files.output import check_folder, explained, write_text
-from zonecli.files.schema import Extended
+from zonecli.files.schema import Added, Extended
 from zonecli.files.text import PathLike
+from zonecli.formats.upgrades import upgraded_run
+from zonecli.formats.versions import read_model
 
 GRID_FORMAT = "zonecli-grid/1"
 DRAFT_FILES = ".????????????????.part"  # how `atomic_file` names what it has not finished
@@ -24,24 +26,20 @@ DRAFT_FILES = ".????????????????.part"  # how `atomic_file` names what it has no
 class Entry(Extended):
     """A run under the names that the present grid gives it. `facts` is a place in the grid's `instances`."""
 
-    added_fields = ("facts", "sweep")
-
     key: Annotated[str, Field(pattern="^[0-9a-f]+$")]
     label: str
     instance: str
-    facts: Annotated[int, Field(ge=0)] | None = None
-    sweep: dict[str, Scalar] | None = None
+    facts: Added[Annotated[int, Field(ge=0)] | None] = None
+    sweep: Added[dict[str, Scalar] | None] = None
 
 
 class Grid(Extended):
     """The runs of the latest `compare`. One stored run may serve several entries, and several grids."""
 
-    added_fields = ("instances",)
-
     format: str = GRID_FORMAT
     name: str
     runs: list[Entry]
-    instances: tuple[InstanceFacts, ...] = ()
+    instances: Added[tuple[InstanceFacts, ...]] = ()
 
     @model_validator(mode="after")
     def _refers_to_its_own_instances(self) -> Self:
@@ -132,7 +130,7 @@ class Store:
         if not path.exists():
             return None
         try:
-            return read_model(RunRecord, path, RUN_FORMAT)
+            return read_model(RunRecord, path, RUN_FORMAT, upgraded_run)
         except NewerFormatError:
             raise
         except InputError as error:

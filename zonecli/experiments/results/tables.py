@@ -19,7 +19,7 @@ from zonecli.experiments.results.views import (
     starred,
 )
 from zonecli.reports.text_table import TextTable
-from zonecli.reports.wording import money, percent, seconds_text
+from zonecli.wording import money, percent, seconds_text
 
 METHODS_A_TABLE = 6
 ALL = "all"

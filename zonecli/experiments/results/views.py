@@ -7,8 +7,8 @@ from statistics import fmean
 from typing import NamedTuple, TypeVar
 
 from zonecli.problem.solution import Solution, Statistics
-from zonecli.reports.wording import counted
 from zonecli.solving.registry import BASELINES
+from zonecli.wording import counted
 
 SOLVED = ("optimal", "gap_limit", "infeasible")
 SIZE_NAMES = ("stations", "customers", "vehicles")

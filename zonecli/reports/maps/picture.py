@@ -20,7 +20,7 @@ from zonecli.problem.stored_plan import StoredPlan
 from zonecli.reports.charts import COLOURS
 from zonecli.reports.drawing import save_figure, styled
 from zonecli.reports.maps.shapes import ZoneShapes
-from zonecli.reports.wording import counted, fee_text, money
+from zonecli.wording import counted, fee_text, money
 
 MOST_FEES_WRITTEN = 14  # across all the tables of a row; past that they are shaded only
 MOST_PERIODS_DRAWN = 6

@@ -99,7 +99,7 @@ def zone_shapes(instance: Instance, plan: Plan, labels: list[str]) -> ZoneShapes
     """
     plane = Plane.around(instance)
     stations = plane.km(instance.lat, instance.lon)
-    if "cells" in instance.source and all(_is_cell(station) for station in instance.ids):
+    if instance.provenance.cells is not None and all(_is_cell(station) for station in instance.ids):
         cells = np.array([_cell_outline(station, plane) for station in instance.ids])
         polygons = [
             _polygons(shapely.union_all(cells[plan.zone == zone], grid_size=CLEARANCE_KM)) for zone in range(plan.zones)

@@ -19,7 +19,7 @@ from zonecli.reports.charts import (
 )
 from zonecli.reports.findings import days_text
 from zonecli.reports.pages.filling import write_page
-from zonecli.reports.wording import fee_text, money
+from zonecli.wording import fee_text, money
 
 TARIFF_COLOURS = {"pair": "#0072b2", "destination": "#009e73", "origin": "#e69f00"}
 MOST_ZONE_TICKS = 12

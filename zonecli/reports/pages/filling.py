@@ -5,12 +5,12 @@ from typing import Any
 
 import jinja2
 
+from zonecli import wording
 from zonecli.files.output import write_text
 from zonecli.files.text import PathLike
 from zonecli.problem.instance import Instance
 from zonecli.problem.models import model_of
 from zonecli.problem.stored_plan import StoredPlan
-from zonecli.reports import wording
 from zonecli.reports.pages.map import page_map
 from zonecli.version import __version__
 
@@ -39,13 +39,9 @@ def write_page(template: str, path: PathLike, plan: StoredPlan, instance: Instan
 
 
 def _files_read(instance: Instance) -> list[str]:
-    """`source` is free-form, so anything that is not as `import trips` writes it is passed over."""
-    try:
-        return [
-            f"{file['file']}: {file['used']:,} of {file['rows']:,} rows used"
-            + "".join(f"; {left['rows']:,} left out: {left['reason']}" for left in file["left_out"])
-            + "."
-            for file in instance.source["files"]
-        ]
-    except (KeyError, TypeError, ValueError):
-        return []
+    return [
+        f"{file.file}: {file.used:,} of {file.rows:,} rows used"
+        + "".join(f"; {left.rows:,} left out: {left.reason}" for left in file.left_out)
+        + "."
+        for file in instance.provenance.files
+    ]

@@ -3,21 +3,20 @@
 import math
 from typing import Any
 
-from zonecli.advice.assessment import Assessment, assess_by_split
-from zonecli.advice.cars import cars_by_zone
-from zonecli.advice.supplied import doubts_about
 from zonecli.errors import notices
+from zonecli.evaluation.assessment import Assessment, assess_by_split
+from zonecli.evaluation.cars import cars_by_zone
+from zonecli.evaluation.given_plans import doubts_about
 from zonecli.files.output import check_output
 from zonecli.files.text import PathLike
 from zonecli.problem.instance import Instance
 from zonecli.problem.plan import Plan
-from zonecli.problem.provenance import assumptions, import_warnings
 from zonecli.problem.solution import Solution
 from zonecli.problem.stored_plan import StoredPlan
 from zonecli.reports import findings
 from zonecli.reports.charts import Chart, cars_charts
 from zonecli.reports.pages.filling import write_page
-from zonecli.reports.wording import fee_text, money
+from zonecli.wording import fee_text, money
 
 
 def save_report(solution: StoredPlan | Plan, instance: Instance, path: PathLike) -> None:
@@ -31,7 +30,7 @@ def save_report(solution: StoredPlan | Plan, instance: Instance, path: PathLike)
     check_output(path, [instance.file])
     plan = StoredPlan.of(solution, instance)
     doubts = doubts_about(plan, instance)
-    for warning in [*doubts, *import_warnings(instance)]:
+    for warning in [*doubts, *instance.provenance.warnings]:
         notices.warning("%s", warning)
     if plan.instance_hash not in (None, instance.hash):
         notices.warning("%s is not the instance that this plan was fitted to. It is replayed there.", instance.label)
@@ -47,7 +46,7 @@ def save_report(solution: StoredPlan | Plan, instance: Instance, path: PathLike)
         pays=leading.pays,
         warnings=[*doubts, *findings.cautions(plan, instance)],
         cars=_cars(leading),
-        assumptions=assumptions(instance),
+        assumptions=list(instance.provenance.assumptions),
         origin=_how_it_was_found(plan, fitted[0] if fitted else leading),
     )
 
@@ -64,9 +63,10 @@ def _figures(assessment: Assessment) -> dict[str, Any]:
 
 
 def _cars(assessment: Assessment) -> list[Chart]:
-    instance, flat = assessment.instance, assessment.today or assessment.best_flat
-    cars = cars_by_zone(instance, Plan.flat(len(instance.stations), flat.fee), assessment.plan.plan_for(instance))
-    name = "Today" if assessment.today else f"A flat fee of {fee_text(flat.fee)}"
+    instance, todays_fee = assessment.instance, assessment.instance.provenance.current_fee
+    fee = assessment.verdict.best_flat_fee if todays_fee is None else todays_fee
+    cars = cars_by_zone(instance, Plan.flat(len(instance.stations), fee), assessment.plan.plan_for(instance))
+    name = f"A flat fee of {fee_text(fee)}" if todays_fee is None else "Today"
     return cars_charts(cars, assessment.plan.zone_labels, name) if cars else []
 
 

@@ -6,7 +6,7 @@ from typing import Annotated, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from zonecli import limits
-from zonecli.files.schema import Amount, Extended, PathText, Price, Schema, Seed
+from zonecli.files.schema import Added, Amount, Extended, PathText, Price, Schema, Seed
 
 
 def _distinct_ascending(fees: tuple[float, ...]) -> tuple[float, ...]:
@@ -64,15 +64,15 @@ class ValuesOfTime(Schema):
 class Recipe(Extended):
     """One instance to generate. `zonecli.generate` explains each field."""
 
-    added_fields = ("days", "drift")
-
     name: Annotated[str, Field(min_length=1, max_length=100)] | None = None
     stations: Annotated[int, Field(ge=2, le=limits.STATIONS)] | None = None  # null: 20, or all of `city`
     customers: CustomerCount = 400  # in each scenario
     vehicles: VehicleCount | None = None  # null: see `fleet_size`
     scenarios: int = Field(1, ge=1, le=limits.SCENARIOS)
-    days: Annotated[int, Field(ge=1, le=limits.DAYS)] | None = None  # that a scenario lasts; null: trips have no times
-    drift: float = Field(0.0, ge=0, le=1)
+    days: Added[Annotated[int, Field(ge=1, le=limits.DAYS)] | None] = (
+        None  # that a scenario lasts; null: trips have no times
+    )
+    drift: Added[float] = Field(0.0, ge=0, le=1)
     seed: Seed = 0
     demand_seed: Seed | None = None  # null: the same as `seed`
     city: PathText | None = None

@@ -4,17 +4,12 @@ import math
 
 import numpy as np
 
-from zonecli.methods.mip import size
-from zonecli.methods.mip.allocation import requested_pairs
 from zonecli.methods.mip.paper_benders.bounds import GeneratorBounds, uses_inequalities
-from zonecli.methods.mip.paper_benders.relaxation import AllocationRelaxation
+from zonecli.methods.mip.paper_benders.cuts import PaperCuts
 from zonecli.methods.mip.program import refuse_unresolvable
-from zonecli.methods.mip.tree.decomposition import Cut, Decomposition
+from zonecli.methods.mip.tree.decomposition import Decomposition
 from zonecli.methods.mip.tree.search import Tree
 from zonecli.methods.mip.tree.tessellations import GeneratorSets, refuse_unlistable
-from zonecli.problem.evaluator import replay
-from zonecli.problem.models.model import every_ride_bound
-from zonecli.problem.plan import Plan
 from zonecli.solving.job import Job
 
 MOST_SETS = 1_000_000  # P_G takes some microseconds for each
@@ -47,35 +42,3 @@ def branch_on_generators(job: Job) -> None:
         )
         tree = Tree(job, decomposition, GeneratorSets(np.arange(stations), job.zones, set_bounds), mixes_cuts=False)
     tree.run()
-
-
-class PaperCuts:
-    """The two cuts of the paper, on the fees of the station pairs that have requests."""
-
-    def __init__(self, job: Job) -> None:
-        self.job, instance = job, job.instance
-        self.upper = every_ride_bound(instance, job.problem.ride_bonus) * job.money_scale
-        self.origin, self.destination = np.array(requested_pairs(instance), np.int64).reshape(-1, 2).T
-        self.relaxation = None
-        if job.settings.paper.relaxation_cuts and instance.vehicles[self.origin].any():
-            size.refuse_if_too_big(job, size.paper_allocation_size(job))
-            self.relaxation = AllocationRelaxation(job)
-
-    def separate(self, levels: np.ndarray, believed: np.ndarray) -> list[Cut]:
-        """If phi is above Q at these fees, the integer cut and the relaxation cut."""
-        job, instance, pairs = self.job, self.job.instance, np.arange(len(levels))
-        stations = len(instance.stations)
-        pair_levels = np.zeros((stations, stations), np.int64)
-        pair_levels[self.origin, self.destination] = levels
-        own_zones = Plan(np.arange(stations), np.array(instance.fees)[pair_levels])
-        value = replay(instance, own_zones, job.problem.ride_bonus).objective * job.money_scale
-        if believed[0] <= value + job.tolerance / 2 * job.money_scale:
-            return []
-        # Proposition 5.1: phi is at most Q here, and each pair at another fee adds U - Q.
-        is_other = np.arange(len(instance.fees)) != levels[:, None]
-        cuts = {"integer": Cut(0, value, pairs, is_other * max(0, self.upper - value))}
-        if self.relaxation:
-            constant, slopes = self.relaxation.cut(pair_levels)
-            cuts["relaxation"] = Cut(0, constant, pairs, slopes[self.origin, self.destination])
-        job.cuts.update(cuts.keys())
-        return list(cuts.values())

@@ -7,16 +7,16 @@ import pyomo.environ as pyo
 
 from zonecli.errors import InputError
 from zonecli.methods.mip import size
-from zonecli.methods.mip.allocation import requested_pairs
+from zonecli.methods.mip.allocation import weighted_fees
 from zonecli.methods.mip.blocks import Blocks, add_paper_link, add_tessellation, add_zone_fees
 from zonecli.methods.mip.matrix import Row
 from zonecli.methods.mip.model_file import write_model
 from zonecli.methods.mip.paper_benders.bounds import GeneratorBounds, relaxation_period, too_far, uses_inequalities
-from zonecli.methods.mip.paper_benders.relaxation import AllocationRelaxation
+from zonecli.methods.mip.paper_benders.cuts import PaperCuts
 from zonecli.methods.mip.program import Expression
 from zonecli.methods.mip.solvers import SOLVERS
+from zonecli.methods.mip.tree.decomposition import Cut
 from zonecli.methods.mip.zoning_program import ZoningProgram
-from zonecli.problem.models.model import every_ride_bound
 from zonecli.problem.plan import Plan
 from zonecli.solving.job import Job
 
@@ -39,27 +39,23 @@ class PaperBenders:
             )
         # A caller's measure may depend on anything in a plan, so what rests on the profit's form is left out.
         is_profit = job.measure is None
-        self.upper = job.measure.upper_bound if job.measure else every_ride_bound(instance, settings.ride_bonus)
         self.requested_only = is_profit and _switch(paper.requested_pairs_only, not self.single_tree)
         by_generators = is_profit and uses_inequalities(settings, paper.generator_inequalities)
         relaxes = is_profit and paper.relaxation_cuts
         needed = size.paper_master_size(job, by_generators)
         size.refuse_if_too_big(job, needed.plus(size.paper_allocation_size(job)) if relaxes else needed)
 
-        blocks = Blocks(job)
+        self.paper_cuts, blocks = PaperCuts(job), Blocks(job)
         add_tessellation(blocks, job.zones, "reformulated" if paper.reformulated_tessellation else "original")
         add_zone_fees(blocks)
         add_paper_link(blocks)
-        blocks.model.phi = pyo.Var(bounds=(None, self.upper * self.scale))  # no lower bound: a plan may lose money
+        blocks.model.phi = pyo.Var(bounds=(None, self.paper_cuts.upper))  # no lower bound: a plan may lose money
         if uses_inequalities(settings, paper.farthest_inequalities):
             self._add_farthest_inequalities(blocks)
         if by_generators:
             self._add_generator_inequalities(blocks)
         self.model, self.program = blocks.model, ZoningProgram(job, blocks, blocks.model.phi)
 
-        self.requested = requested_pairs(instance)
-        can_serve = any(instance.vehicles[origin] for origin, _ in self.requested)
-        self.relaxation = AllocationRelaxation(job) if relaxes and can_serve else None
         customers = len(instance.customers) / instance.scenarios
         self.period = relaxation_period(paper, job.zones, customers) if self.single_tree else 1
         self._cuts: dict[bytes, list[Row]] = {}
@@ -99,8 +95,11 @@ class PaperBenders:
         @blocks.rows(combinations(blocks.stations, self.job.zones))
         def within_generator_bound(*generators: int) -> Expression:
             self.job.cuts["generator"] += 1
-            bound, closed = bound_of(generators), len(generators) - sum(model.joins[j, j] for j in generators)
-            return model.phi <= self.scale * (bound + (self.upper - bound) * closed)
+            bound, closed = (
+                self.scale * bound_of(generators),
+                len(generators) - sum(model.joins[j, j] for j in generators),
+            )
+            return model.phi <= bound + self.paper_cuts.slack(bound) * closed
 
     def accepts(self, values: np.ndarray) -> bool:
         """Whether phi is right at this candidate. Right or not, the candidate is a plan, and is offered."""
@@ -115,40 +114,35 @@ class PaperBenders:
         plan = self.program.plan(values)
         key = self._key(plan)
         if key not in self._cuts:
-            inequalities = {"integer": self.integer_cut(plan)}
-            if self.relaxation and (len(self._cuts) + 1) % self.period == 0:
-                inequalities["relaxation"] = self.relaxation_cut(plan, self.relaxation)
+            levels = np.searchsorted(self.job.instance.fees, plan.fees)[np.ix_(plan.zone, plan.zone)]
+            inequalities = {"integer": self._integer_cut(plan, levels)}
+            if self.paper_cuts.relaxation and (len(self._cuts) + 1) % self.period == 0:
+                inequalities["relaxation"] = self._inequality(self.paper_cuts.relaxation_cut(levels))
             self.job.cuts.update(inequalities.keys())
             self._cuts[key] = [self.program.cut(inequality) for inequality in inequalities.values()]
         return self._cuts[key]
 
-    def integer_cut(self, plan: Plan) -> Expression:
-        """Proposition 5.1: phi is at most Q at this plan, and each difference from it adds U - Q."""
-        model, value, pair_levels = self.model, self.job.score(plan), self._pair_levels(plan)
+    def _integer_cut(self, plan: Plan, pair_levels: np.ndarray) -> Expression:
+        """Over the requested pairs' fees, or else as the paper prints it: every variable that differs counts."""
+        value = self.scale * self.job.score(plan)
         if self.requested_only:
-            differences = sum(1 - model.pair_fee[i, j, int(pair_levels[i, j])] for i, j in self.requested)
-        else:
-            generators = plan.generators or ()
-            ones: dict[str, set[tuple[int, ...]]] = {
-                "joins": {(i, generators[zone]) for i, zone in enumerate(plan.zone)},
-                "zone_fee": {(a, b, pair_levels[a, b]) for a, b in product(generators, repeat=2)},
-                "pair_fee": {(i, j, level) for (i, j), level in np.ndenumerate(pair_levels)},
-            }
-            differences = pyo.quicksum(
-                1 - variable if index in chosen else variable
-                for name, chosen in ones.items()
-                for index, variable in model.component(name).items()
-            )
-        return model.phi <= self.scale * (value + max(0, self.upper - value) * differences)
+            return self._inequality(self.paper_cuts.integer_cut(pair_levels, value))
+        generators = plan.generators or ()
+        ones: dict[str, set[tuple[int, ...]]] = {
+            "joins": {(i, generators[zone]) for i, zone in enumerate(plan.zone)},
+            "zone_fee": {(a, b, pair_levels[a, b]) for a, b in product(generators, repeat=2)},
+            "pair_fee": {(i, j, level) for (i, j), level in np.ndenumerate(pair_levels)},
+        }
+        differences = pyo.quicksum(
+            1 - variable if index in chosen else variable
+            for name, chosen in ones.items()
+            for index, variable in self.model.component(name).items()
+        )
+        return self.model.phi <= value + self.paper_cuts.slack(value) * differences
 
-    def relaxation_cut(self, plan: Plan, relaxation: AllocationRelaxation) -> Expression:
-        """Section 6.2: phi is at most the dual objective of the allocation LP."""
-        constant, slopes = relaxation.cut(self._pair_levels(plan))
-        terms = (float(slopes[*index]) * self.model.pair_fee[*index] for index in np.argwhere(slopes).tolist())
-        return self.model.phi <= constant + pyo.quicksum(terms)
-
-    def _pair_levels(self, plan: Plan) -> np.ndarray:
-        return np.searchsorted(self.job.instance.fees, plan.fees)[np.ix_(plan.zone, plan.zone)]
+    def _inequality(self, cut: Cut) -> Expression:
+        pairs = list(zip(self.paper_cuts.origin.tolist(), self.paper_cuts.destination.tolist(), strict=True))
+        return self.model.phi <= cut.constant + weighted_fees(self.program.blocks, pairs, cut.weights)
 
     @staticmethod
     def _key(plan: Plan) -> bytes:

@@ -7,10 +7,10 @@ import polars as pl
 
 from zonecli.errors import warn
 from zonecli.files.times.parsing import DAY, MINUTE
+from zonecli.problem.doubts import PLAUSIBLY_SERVED
 from zonecli.problem.evaluator import replay
 from zonecli.problem.instance import Instance
 from zonecli.problem.plan import Plan
-from zonecli.problem.provenance import PLAUSIBLY_SERVED
 from zonecli.sources.operator.fleet.chains import Chains
 from zonecli.sources.operator.fleet.placing import car_events, cars_needed
 from zonecli.sources.operator.options import MINUTES_A_DAY, ImportOptions, parse_window

@@ -8,8 +8,8 @@ import polars as pl
 from zonecli.errors import InputError, warn
 from zonecli.files.tables.columns import could_play
 from zonecli.files.times.parsing import DAY, MINUTE
+from zonecli.problem.doubts import false_shortage
 from zonecli.problem.instance import Customers, spread_vehicles
-from zonecli.problem.provenance import PLAUSIBLY_SERVED
 from zonecli.sources.operator.fleet.chains import Chains
 from zonecli.sources.operator.options import ImportOptions, parse_window
 from zonecli.sources.operator.roles import VEHICLES
@@ -97,11 +97,8 @@ def warn_of_false_shortage(cars: np.ndarray, customers: Customers) -> None:
     queue = customers.scenario.astype(np.int64) * len(cars) + customers.origin
     queues, lengths = (column.to_numpy() for column in pl.Series("queue", queue).value_counts())
     share = np.minimum(lengths, cars[queues % len(cars)]).sum() / len(customers)
-    if share < PLAUSIBLY_SERVED:
-        warn(
-            f"With one trip a car, these cars could serve only {share:.0%} of the logged trips. That favours high "
-            "fees: try --reuse-cars, a shorter --window or more --vehicles."
-        )
+    if warning := false_shortage(share):
+        warn(warning)
 
 
 def should_reuse_cars(options: ImportOptions) -> bool:

@@ -16,13 +16,13 @@ The interval is a jackknife over runs of days, so that it allows for busy days a
 """
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
 
+from zonecli.evaluation.uplift import student_quantile
 from zonecli.files.times.parsing import HOUR
-from zonecli.problem.uplift import student_quantile
+from zonecli.problem.provenance import Estimate
 from zonecli.sources.operator.trips.days import EPOCH_WEEKDAY
 
 # What the fee of a day may have depended on, the simplest first, and how to say what was compared.
@@ -44,16 +44,6 @@ BISECTIONS = 45
 
 class NoEstimate(Exception):
     """The log cannot show the response. The message says why."""
-
-
-@dataclass(frozen=True)
-class Estimate:
-    """The share of riders that each further unit of fee loses, with its 95% interval."""
-
-    sensitivity: float
-    low: float
-    high: float
-    compared: str
 
 
 def estimate_response(trips: pl.DataFrame, offered_equally: bool = False) -> Estimate:
@@ -107,7 +97,7 @@ def _fitted(cells: pl.DataFrame, compared: str) -> Estimate:
     margin = student_quantile(runs - 1) * math.sqrt((runs - 1) * without_each.var())
     with np.errstate(over="ignore"):
         sensitivity, low, high = np.maximum(-np.expm1(-np.array([rate, rate - margin, rate + margin])), -1e6).tolist()
-    return Estimate(sensitivity, low, high, compared)
+    return Estimate(sensitivity=sensitivity, low=low, high=high, compared=compared)
 
 
 def _rate(cells: pl.DataFrame) -> float:

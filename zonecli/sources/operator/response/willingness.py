@@ -7,9 +7,10 @@ import numpy as np
 
 from zonecli import limits
 from zonecli.errors import InputError, notices, warn
-from zonecli.problem.fee_response import absurd_response
+from zonecli.problem.doubts import absurd_response, menu_too_short
+from zonecli.problem.provenance import Estimate
 from zonecli.sources.operator.options import ImportOptions
-from zonecli.sources.operator.response.estimate import Estimate, NoEstimate, estimate_response
+from zonecli.sources.operator.response.estimate import NoEstimate, estimate_response
 from zonecli.sources.operator.trips.log import TripLog
 
 CONFOUNDING = (
@@ -41,7 +42,7 @@ def willingness_to_pay(log: TripLog, typical_fare: float, options: ImportOptions
     money, origin, doubt = options.currency, "an assumption, not data", ""
     if options.estimate_response:
         estimate = _estimate(log, options)
-        response["estimate"] = {**vars(estimate), "caveat": CONFOUNDING}
+        response["estimate"] = estimate.model_dump() | {"caveat": CONFOUNDING}
         interval = f"95% confidence interval {100 * estimate.low:.3g}% to {100 * estimate.high:.3g}%"
         if estimate.low <= 0:
             outcome = "" if estimate.sensitivity > 0 else " The assumed response was kept."
@@ -104,8 +105,8 @@ def _offer_estimate(log: TripLog, options: ImportOptions) -> None:
 def _warn_of_odd_fees(log: TripLog, sensitivity: float, typical_fare: float, options: ImportOptions) -> None:
     if absurd := absurd_response(options.fees, options.current_fee, sensitivity, options.currency, typical_fare):
         warn(absurd)
-    if options.current_fee >= options.fees[-1]:
-        warn("Everyone accepts every fee up to --current-fee, so the highest will win. Add some to --fees.")
+    if short := menu_too_short([options.current_fee], options.fees, options.currency, "The --current-fee"):
+        warn(short)
     typical = log.trips["paid"].median() if _has_menu_of_fees(log) else None
     if isinstance(typical, float) and typical != 0 and "current_fee" not in options.model_fields_set:
         warn(

@@ -2,11 +2,19 @@
 
 import numpy as np
 
-from zonecli.advice.result import CarsByZone
+from zonecli.files.schema import Schema
 from zonecli.problem.evaluator import cars_through_day
 from zonecli.problem.instance import Instance
 from zonecli.problem.models import model_of
 from zonecli.problem.plan import Plan
+
+
+class CarsByZone(Schema):
+    """The mean number of cars parked in each zone of a plan, `[zone][time]`, at these minutes of the day."""
+
+    minutes: list[float]
+    today: list[list[float]]
+    plan: list[list[float]]
 
 
 def cars_by_zone(instance: Instance, today: Plan, plan: Plan) -> CarsByZone | None:

@@ -1,5 +1,6 @@
-"""How riders respond to a fee, where a log does not say what each would have paid.
+"""Warnings that an instance from a log may mislead: by its fee response, its menu of fees or its number of cars.
 
+Where a log does not say what each rider would have paid, the response is this.
 Everyone in the log accepted `current_fee`, and each further unit of fee loses the share `sensitivity` of those who
 are left:
 
@@ -7,11 +8,12 @@ are left:
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+PLAUSIBLY_SERVED = 0.85  # every logged trip took place, so a replay that serves less has a shortage that never was
 NEARLY_NOBODY = 0.05  # left after the menu's first step up: no higher fee could then be worth trying
 NEARLY_EVERYBODY = 0.98  # left at the menu's highest fee: that fee then wins everywhere
 # No real market loses half its riders to a fee this small.
@@ -62,4 +64,24 @@ def absurd_response(
         f"The fee response looks wrong for this currency or these fees: at {100 * sensitivity:.3g}% lost for each "
         f"1 {currency}, {effect}. Import with a --fee-sensitivity and --fees that suit the currency: "
         "0.15 a euro is 0.0016 a cent."
+    )
+
+
+def menu_too_short(fees_in_use: Iterable[float], menu: Sequence[float], currency: str, what: str) -> str | None:
+    """A warning if `what` (such as "The plan") reaches the highest fee. An analyst's menu may decide the answer."""
+    if len(menu) == 1 or max(fees_in_use) < menu[-1]:
+        return None
+    return (
+        f"{what} reaches the highest fee on the menu, {menu[-1]:g} {currency}. Higher fees were not tried, and may "
+        "earn more: import with more --fees."
+    )
+
+
+def false_shortage(share_served: float) -> str | None:
+    """A warning if one trip a car serves too few of the logged trips. Fees would fit a shortage that never was."""
+    if share_served >= PLAUSIBLY_SERVED:
+        return None
+    return (
+        f"With one trip a car, these cars could serve only {share_served:.0%} of the logged trips. That favours high "
+        "fees: try --reuse-cars, a shorter --window or more --vehicles."
     )

@@ -9,9 +9,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from zonecli.problem.evaluator import replay
+from zonecli.evaluation.uplift import paired_uplift
+from zonecli.problem.evaluator import best_flat_fee, replay
 from zonecli.problem.instance import Customers, Instance
 from zonecli.problem.plan import Plan
+from zonecli.problem.solution import Uplift
 
 GOLDEN_STEP = (math.sqrt(5) - 1) / 2  # its multiples, modulo 1, spread evenly over any run of them
 
@@ -24,6 +26,9 @@ class Sampling:
     customers: int
 
 
+TESTING = Sampling(draws=48, customers=400_000)  # for the days that judge a plan
+
+
 @dataclass(frozen=True, eq=False)
 class Response:
     """Each logged rider accepted the fee of `today`, and each further unit of fee loses the share `sensitivity`."""
@@ -34,10 +39,14 @@ class Response:
 
 @dataclass(frozen=True, eq=False)
 class Demand:
-    """Some days' demand. Scenario `draw * days + day` of `instance` is that draw of that day."""
+    """Some days' demand. Scenario `draw * days + day` of `instance` is that draw of that day.
+
+    Its figures are for one day, however long a scenario lasts. Without `per_day` they are for one scenario.
+    """
 
     instance: Instance
     draws: int = 1
+    per_day: bool = True
 
     def daily_profit(self, plan: Plan) -> np.ndarray:
         """For each logged scenario, the plan's mean profit a day."""
@@ -49,18 +58,19 @@ class Demand:
 
     def best_flat_fee(self) -> float:
         """The fee on the menu that earns the most, the lowest among equals."""
-        return max(self.instance.fees, key=lambda fee: self.daily_profit(self.flat(fee)).mean())
+        fee, _ = best_flat_fee(self.instance)
+        return fee
+
+    def gain(self, plan: Plan, over: Plan) -> Uplift:
+        """What one plan earns above another on these days."""
+        return paired_uplift(self.daily_profit(plan), self.daily_profit(over))
 
     def flat(self, fee: float) -> Plan:
         """The plan that charges this fee for every trip."""
         return Plan.flat(len(self.instance.stations), fee)
 
-    def by_scenario(self, drawn: np.ndarray) -> np.ndarray:
-        """From a figure for each scenario of `instance` to its mean for each logged scenario."""
-        return drawn.reshape(self.draws, -1).mean(axis=0)
-
     def _daily(self, drawn: np.ndarray) -> np.ndarray:
-        return self.by_scenario(drawn) / self.instance.days_a_scenario
+        return drawn.reshape(self.draws, -1).mean(axis=0) / (self.instance.days_a_scenario if self.per_day else 1)
 
 
 class Draws:

@@ -1,13 +1,14 @@
-"""Measures the options on the test days, and decides among them."""
+"""Measures the options on the test days."""
 
 import numpy as np
 
-from zonecli.advice.demand import Demand
-from zonecli.advice.result import Candidate, Hindsight, Mean, Objection, Option
+from zonecli.advice.result import Candidate, Hindsight, Mean, Option
 from zonecli.advice.shapes import Shape
+from zonecli.evaluation.demand import Demand
+from zonecli.evaluation.uplift import mean_interval, paired_uplift
+from zonecli.evaluation.verdict import verdict_on
 from zonecli.problem.evaluator import rides
 from zonecli.problem.stored_plan import StoredPlan
-from zonecli.problem.uplift import Uplift, daily_uplift, mean_interval
 
 # An advice describes an option by these. What a solution says of its own demand would not hold on the test days.
 PLAN_FIELDS = {"zones", "fees", "periods", "zone_names"}
@@ -20,9 +21,9 @@ class TestDays:
         self.demand = demand
         self._todays_profit = self._profit(today)
         self._todays_riders = rides(demand.instance, today.plan_for(demand.instance)).served
+        self._today = today.plan_for(demand.instance)
         best_fee = demand.best_flat_fee()
-        best_gain = daily_uplift(demand.daily_profit(demand.flat(best_fee)), self._todays_profit).gain
-        self.flat_in_hindsight = Hindsight(fee=best_fee, gain=best_gain)
+        self.flat_in_hindsight = Hindsight(fee=best_fee, gain=demand.gain(demand.flat(best_fee), self._today).gain)
 
     def measure(self, plan: StoredPlan) -> Option:
         """What a plan does on these days."""
@@ -33,7 +34,7 @@ class TestDays:
             rides=_mean(self.demand.daily_count(taken.served)),
             riders_lost=float(self.demand.daily_count(self._todays_riders & ~taken.served).mean()),
             mean_fee=float(taken.fee[taken.served].mean()) if taken.served.any() else None,
-            over_today=daily_uplift(profit, self._todays_profit),
+            over_today=paired_uplift(profit, self._todays_profit),
         )
 
     def judge(self, plan: StoredPlan, shape: Shape, flat: StoredPlan, won_the_choice: bool) -> Candidate:
@@ -41,18 +42,14 @@ class TestDays:
 
         These days can only turn it down. They are never asked to pick among plans, which would flatter the winner.
         """
-        option = self.measure(plan)
-        over_flat_fee = daily_uplift(self._profit(plan), self._profit(flat))
-        objection = self._objection(option, over_flat_fee) if won_the_choice else "choosing_days"
-        return Candidate(**dict(option), shape=shape, over_flat_fee=over_flat_fee, objection=objection)
-
-    def _objection(self, option: Option, over_flat_fee: Uplift) -> Objection | None:
-        if not over_flat_fee.shown:
-            return "flat_fee"
-        # Where two flat fees are close and the choosing days took the worse, any mix of the two would beat it.
-        if self.flat_in_hindsight.gain >= option.over_today.gain:
-            return "other_flat_fee"
-        return None if option.over_today.shown else "today"
+        verdict = verdict_on(self.demand, plan.plan_for(self.demand.instance), flat.fees[0][0], self._today)
+        return Candidate(
+            **dict(self.measure(plan)),
+            shape=shape,
+            over_flat_fee=verdict.over_flat_fee,
+            objection=verdict.objection if won_the_choice else "choosing_days",
+            verdict=str(verdict),
+        )
 
     def _profit(self, plan: StoredPlan) -> np.ndarray:
         return self.demand.daily_profit(plan.plan_for(self.demand.instance))

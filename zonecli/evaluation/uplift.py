@@ -5,35 +5,15 @@ from statistics import NormalDist
 
 import numpy as np
 
-from zonecli.files.schema import Schema
-from zonecli.problem.evaluator import DECIMALS, Evaluation, relative_uplift
-
-CONFIDENCE = 0.95
+from zonecli.problem.evaluator import DECIMALS, relative_uplift
+from zonecli.problem.solution import CONFIDENCE, Uplift
 
 
-class Uplift(Schema):
-    """A plan's gain over a baseline, with its confidence interval."""
+def paired_uplift(profits: np.ndarray, baseline_profits: np.ndarray) -> Uplift:
+    """One plan's gain over another, from their profits on the same days, with a paired Student interval.
 
-    baseline_profit: float
-    gain: float  # money a scenario
-    gain_interval: tuple[float, float] | None  # None from a single scenario
-    uplift: float | None  # the gain as a fraction of the baseline's profit; None if that is zero
-    interval: tuple[float, float] | None
-    confidence: float = CONFIDENCE
-
-    @property
-    def shown(self) -> bool:
-        """Whether the data shows a gain: the whole interval lies above zero."""
-        return self.gain_interval is not None and self.gain_interval[0] > 0
-
-
-def paired_uplift(plan: Evaluation, baseline: Evaluation) -> Uplift:
-    """A paired Student interval on the gain in each scenario, which treats scenarios as independent."""
-    return daily_uplift(plan.profit_by_scenario, baseline.profit_by_scenario)
-
-
-def daily_uplift(profits: np.ndarray, baseline_profits: np.ndarray) -> Uplift:
-    """The same, from the two plans' profits on each day."""
+    The interval takes the days as independent.
+    """
     gains = np.round(profits - baseline_profits, DECIMALS)
     profit, baseline = (round(float(daily.mean()), DECIMALS) + 0.0 for daily in (profits, baseline_profits))
     ends = mean_interval(gains) if len(gains) > 1 else None

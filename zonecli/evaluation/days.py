@@ -5,6 +5,7 @@ from datetime import date, timedelta
 
 import numpy as np
 
+from zonecli.errors import InputError
 from zonecli.files.schema import Schema
 from zonecli.problem.instance import Instance
 
@@ -34,6 +35,15 @@ class Days(Schema):
     def count(self) -> int:
         """The number of days."""
         return self.scenarios * self.days_a_scenario
+
+
+def split(instance: Instance, share: float) -> tuple[Instance, Instance]:
+    """The scenarios to fit on, and the last `share` of them to hold out. Each side gets at least one."""
+    total = instance.scenarios
+    if total < 2:
+        raise InputError(f"{instance.label}: --holdout needs at least 2 scenarios, but it has only 1.")
+    fitted = total - min(max(1, int(share * total + 0.5)), total - 1)
+    return instance.with_scenarios(0, fitted), instance.with_scenarios(fitted, total)
 
 
 def only_scenarios(instance: Instance, scenarios: np.ndarray) -> Instance:

@@ -3,22 +3,13 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-from zonecli.advice.days import Days
-from zonecli.problem.evaluator import Evaluation, best_flat_fee, replay
+from zonecli.evaluation.days import Days
+from zonecli.evaluation.demand import Demand
+from zonecli.evaluation.verdict import Verdict, verdict_on
+from zonecli.problem.evaluator import Evaluation
 from zonecli.problem.instance import Instance
-from zonecli.problem.plan import Plan
-from zonecli.problem.provenance import assumed_sensitivity, current_fee
-from zonecli.problem.solution import Solution
+from zonecli.problem.solution import Solution, Uplift
 from zonecli.problem.stored_plan import StoredPlan, evaluate
-from zonecli.problem.uplift import Uplift, paired_uplift
-
-
-@dataclass(frozen=True)
-class OverFlatFee:
-    """A flat fee, and the plan's uplift over it."""
-
-    fee: float
-    uplift: Uplift
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,9 +21,7 @@ class Assessment:
         in_sample: Whether the plan was fitted to any of them, as far as its file tells.
         is_fitted_part: Whether these are the days that `--holdout` left for fitting.
         kept_back: Whether `--holdout` kept them back, so that it is sure that the plan has not seen them.
-        fitted_flat: The flat fee that was best on the plan's own demand. None for a plan that was not solved.
-        best_flat: The flat fee that is best on these days.
-        today: Today's fee, where the instance is a log.
+        verdict: The comparison with the flat fees and today's. It counts only where `is_a_test`.
         over_areas: The uplift over the stations' areas, where `--holdout` priced those.
     """
 
@@ -40,9 +29,7 @@ class Assessment:
     plan: StoredPlan
     in_sample: bool
     result: Evaluation
-    fitted_flat: OverFlatFee | None
-    best_flat: OverFlatFee
-    today: OverFlatFee | None
+    verdict: Verdict
     is_fitted_part: bool = False
     kept_back: bool = False
     over_areas: Uplift | None = None
@@ -55,29 +42,30 @@ class Assessment:
     @property
     def limits_are_invented(self) -> bool:
         """Whether the customers' limits are one random draw by the import, on which no verdict can rest."""
-        return assumed_sensitivity(self.instance) is not None
+        return self.instance.provenance.assumed_sensitivity is not None
+
+    @property
+    def is_a_test(self) -> bool:
+        """Whether these days can judge the plan: it has not seen them, and their demand is not one invented draw."""
+        return not self.in_sample and not self.limits_are_invented and self.plan.best_flat_fee is not None
 
     @property
     def pays(self) -> bool:
-        """Whether these days show that the plan beats every flat fee."""
-        if self.in_sample or self.limits_are_invented or self.fitted_flat is None:
-            return False
-        return all(flat.uplift.shown for flat in (self.fitted_flat, self.best_flat, self.today) if flat)
+        """Whether these days show that the plan pays."""
+        return self.is_a_test and self.verdict.pays
 
     def to_dict(self) -> dict[str, Any]:
         """What `evaluate --json` prints. `flat_fee` names the fee of `over_flat_fee`."""
-
-        def named(flat: OverFlatFee | None) -> dict[str, Any] | None:
-            return {"fee": flat.fee} | flat.uplift.model_dump() if flat else None
-
+        verdict, fitted, todays_fee = self.verdict, self.plan.best_flat_fee, self.instance.provenance.current_fee
         return {
             "instance": self.instance.name,
             **self.result.to_dict(),
             "in_sample": self.in_sample,
-            "flat_fee": self.fitted_flat.fee if self.fitted_flat else None,
-            "over_flat_fee": self.fitted_flat.uplift.model_dump() if self.fitted_flat else None,
-            "over_best_flat_fee_here": named(self.best_flat),
-            "over_today": named(self.today),
+            "flat_fee": verdict.flat_fee if fitted else None,
+            "over_flat_fee": verdict.over_flat_fee.model_dump() if fitted else None,
+            "over_best_flat_fee_here": {"fee": verdict.best_flat_fee} | verdict.over_best_flat_fee.model_dump(),
+            "over_today": {"fee": todays_fee} | verdict.over_today.model_dump() if verdict.over_today else None,
+            "pays": verdict.pays if self.is_a_test else None,
         }
 
 
@@ -100,19 +88,8 @@ def assess_by_split(plan: StoredPlan, instance: Instance) -> list[Assessment]:
 
 
 def _assessment(plan: StoredPlan, instance: Instance, in_sample: bool) -> Assessment:
-    result, (best_fee, best_result) = evaluate(plan, instance), best_flat_fee(instance)
-
-    def over(fee: float) -> OverFlatFee:
-        flat = best_result if fee == best_fee else replay(instance, Plan.flat(len(instance.stations), fee))
-        return OverFlatFee(fee, paired_uplift(result, flat))
-
-    todays_fee = current_fee(instance)
-    return Assessment(
-        instance=instance,
-        plan=plan,
-        in_sample=in_sample,
-        result=result,
-        fitted_flat=over(plan.best_flat_fee.fee) if plan.best_flat_fee else None,
-        best_flat=over(best_fee),
-        today=None if todays_fee is None else over(todays_fee),
-    )
+    demand, todays_fee = Demand(instance, per_day=False), instance.provenance.current_fee
+    flat_fee = plan.best_flat_fee.fee if plan.best_flat_fee else None
+    today = None if todays_fee is None else demand.flat(todays_fee)
+    verdict = verdict_on(demand, plan.plan_for(instance), flat_fee, today)
+    return Assessment(instance, plan, in_sample, evaluate(plan, instance), verdict)

@@ -1,4 +1,4 @@
-"""Plans that a user supplies: checking one, and reading today's prices in any of their forms."""
+"""Plans that are given: checking one, and reading today's prices in any of their forms."""
 
 import re
 from collections.abc import Sequence
@@ -8,22 +8,30 @@ from pathlib import Path
 import numpy as np
 
 from zonecli.errors import InputError
-from zonecli.files.schema import validate
+from zonecli.files.schema import Schema, validate
 from zonecli.files.text import PathLike
 from zonecli.formats.solution_reader import load_plan
 from zonecli.formats.tariff_tables import FEES_FILE, STATIONS_FILE, load_tariff_tables
+from zonecli.problem.doubts import menu_too_short
 from zonecli.problem.evaluator import check_fit
 from zonecli.problem.instance import Instance
 from zonecli.problem.plan import Partition, Plan
 from zonecli.problem.problem import Problem
+from zonecli.problem.rules import FeeConstraint, Rules, Ties
 from zonecli.problem.stored_plan import StoredPlan
-from zonecli.solving.settings import Settings
 
 MOST_FAULTS_NAMED = 5
 A_NUMBER = re.compile(r"-?\d+(\.\d+)?")
-RULING_SETTINGS = ("rules", "constraints", "ties")
 
 Today = Plan | StoredPlan | PathLike | Sequence[PathLike]
+
+
+class _Ruling(Schema):
+    """Those of a solution's settings that say which plans are valid."""
+
+    rules: Rules = Rules()
+    constraints: tuple[FeeConstraint, ...] = ()
+    ties: Ties = "free"
 
 
 def doubts_about(stored: StoredPlan, instance: Instance) -> list[str]:
@@ -50,6 +58,15 @@ def doubts_about(stored: StoredPlan, instance: Instance) -> list[str]:
         more = f" There are {len(faults):,} faults in all." if len(faults) > MOST_FAULTS_NAMED else ""
         doubts.append(f"The plan is taken as it is, but is not valid for {instance.name}: {named}{more}")
     return doubts
+
+
+def at_highest_fee(plan: StoredPlan, instance: Instance) -> str | None:
+    """A warning if a plan for a log, or the best flat fee beside it, reaches the highest fee on the menu."""
+    if not instance.provenance.is_log:
+        return None
+    menu, currency, flat = instance.fees, instance.currency, plan.best_flat_fee
+    of_flat_fee = menu_too_short([flat.fee], menu, currency, "The best flat fee") if flat else None
+    return menu_too_short(np.ravel(plan.fee_tables), menu, currency, "The plan") or of_flat_fee
 
 
 def files_of(today: Today | None) -> list[PathLike]:
@@ -81,8 +98,8 @@ def todays_plan(today: Today, instance: Instance) -> StoredPlan:
 
 def _problem_of(stored: StoredPlan, plan: Plan, instance: Instance, ruled: bool = True) -> Problem:
     """The problem that the plan answers. Zones without generators count as given, and a tie may go either way."""
-    ruling = {name: stored.settings[name] for name in RULING_SETTINGS if ruled and name in stored.settings}
-    settings = validate(Settings, {"ties": "free"} | ruling)
+    ruling = {name: stored.settings[name] for name in _Ruling.model_fields if ruled and name in stored.settings}
+    settings = validate(_Ruling, ruling)
     return Problem(
         instance,
         plan.zones,
