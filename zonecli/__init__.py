@@ -17,8 +17,8 @@ if TYPE_CHECKING:
     from zonecli.advice.advise import advise
     from zonecli.advice.result import Advice
     from zonecli.evaluation.verdict import Verdict, judge
-    from zonecli.experiments.compare import compare
     from zonecli.experiments.results.outputs import Comparison
+    from zonecli.experiments.runner import compare
     from zonecli.formats.frames import instance_from_frames
     from zonecli.formats.instance_reader import instance_from_dict, load_instance
     from zonecli.formats.instance_writer import save_instance
@@ -109,7 +109,7 @@ _HOMES = {
     "advise": "advice.advise",
     "build_model": "solving.solve",
     "cars_through_day": "problem.evaluator",
-    "compare": "experiments.compare",
+    "compare": "experiments.runner",
     "evaluate": "problem.stored_plan",
     "export": "reports.export",
     "generate": "sources.generated.generator",

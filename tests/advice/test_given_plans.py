@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 import zonecli
 from tests.advice.known_truth import Truth
 from tests.support import line_instance, write
-from zonecli.cli.solution_view import method_lines
+from zonecli.cli.views.solution import method_lines
 from zonecli.evaluation.assessment import assess
 from zonecli.evaluation.given_plans import todays_plan
 from zonecli.problem.solution import Statistics

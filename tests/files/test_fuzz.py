@@ -15,7 +15,7 @@ from tests.sources.operator.test_import import STATIONS, log
 from tests.support import ROOT, write
 from zonecli.experiments.grid.config import read_experiment
 from zonecli.formats.given_zones import given_partition
-from zonecli.sources.generated.generator import read_recipes
+from zonecli.sources.generated.recipe import read_recipes
 
 fuzz = settings(suppress_health_check=list(HealthCheck), max_examples=2 * settings().max_examples)
 SCRAPS = [

@@ -7,12 +7,13 @@
    interval lies above everything simpler.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable
 from typing import Any
 
 from zonecli.advice import choosing, sensitivity
+from zonecli.advice.options import ADVICE_OPTIONS, AdviceSettings
 from zonecli.advice.plan_file import for_the_log, unsolved
-from zonecli.advice.request import AdviceSettings, Question, question_of
+from zonecli.advice.request import Question, question_of
 from zonecli.advice.result import Advice, Candidate, FeeResponse, Option, Recommendation, ShapeScore, Shortage
 from zonecli.advice.shapes import FLAT, Fitter, Shape, shapes_to_try
 from zonecli.advice.shortage import shortage
@@ -22,11 +23,11 @@ from zonecli.evaluation.cars import cars_by_zone
 from zonecli.evaluation.days import Days, split
 from zonecli.evaluation.demand import TESTING, Demand, Draws, Sampling, expected_demand
 from zonecli.evaluation.given_plans import Today, at_highest_fee
+from zonecli.files.options import takes_options
 from zonecli.files.schema import validate
-from zonecli.files.text import PathLike
+from zonecli.formats.rules_file import with_rules_read
 from zonecli.problem.instance import Instance
 from zonecli.problem.models import model_of
-from zonecli.problem.rules import Rules, Tariff
 from zonecli.problem.solution import Solution
 from zonecli.solving.solve import solve
 from zonecli.version import __version__
@@ -42,19 +43,9 @@ HURRIED = (
 OnProgress = Callable[[float], None]
 
 
+@takes_options(ADVICE_OPTIONS)
 def advise(
-    instance: Instance,
-    *,
-    today: Today | None = None,
-    current_fee: float | None = None,
-    fee_sensitivity: float | None = None,
-    max_zones: int = 6,
-    rules: Rules | Mapping[str, Any] | PathLike | None = None,
-    tariff: Tariff | None = None,
-    periods: Sequence[str] | None = None,
-    time_limit: float = 600.0,
-    threads: int | None = None,
-    on_progress: OnProgress | None = None,
+    instance: Instance, *, today: Today | None = None, on_progress: OnProgress | None = None, **options: Any
 ) -> Advice:
     """Say whether to keep today's prices, change the flat fee or bring in zones, and what that would earn.
 
@@ -62,15 +53,6 @@ def advise(
         instance: At least eight days (scenarios) of demand. Where the import assumed the customers' limits, expected
             demand takes the place of its one draw.
         today: Today's prices: a plan, a plan's file, the pair of tables that `export` writes, or their folder.
-        current_fee: Today's prices, if they are one flat fee. The default is the import's, or else 0.
-        fee_sensitivity: The share of riders lost for each unit of fee, in place of the one that the import assumed.
-        max_zones: The most zones to try.
-        rules: As for `solve`. They bind plans with zones; a flat fee is always an option.
-        tariff: Try only "pair", "destination" or "origin". The default is all three, or the one in `rules`.
-        periods: For whole days, the times at which fees may change, if that earns its place. The default is 06:00,
-            10:00, 15:00 and 19:00. A single time allows no change.
-        time_limit: Seconds for all the searches. They end by themselves, as a rule long before.
-        threads: The default is every core.
         on_progress: Called now and then with the share that is done, from 0 to 1.
 
     Returns:
@@ -79,9 +61,7 @@ def advise(
     Raises:
         InputError: There are too few days, an option is wrong, or today's prices do not fit the instance.
     """
-    options: dict[str, Any] = {"current_fee": current_fee, "fee_sensitivity": fee_sensitivity, "max_zones": max_zones}
-    options |= {"tariff": tariff, "periods": periods, "time_limit": time_limit, "threads": threads}
-    question = question_of(instance, validate(AdviceSettings, options), today, rules)
+    question = question_of(instance, validate(AdviceSettings, with_rules_read(options)), today)
     for warning in question.warnings:
         notices.warning("%s", warning)
     advice = _Adviser(question, on_progress).advice()

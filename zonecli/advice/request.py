@@ -1,40 +1,20 @@
 """What is asked of an advice, checked and completed from what the instance says of itself."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from os import PathLike as OsPath
-from typing import Annotated, Any, get_args
+from typing import get_args
 
-from pydantic import Field
-
+from zonecli.advice.options import USUAL_PERIODS, AdviceSettings
 from zonecli.errors import InputError
 from zonecli.evaluation.demand import Response
 from zonecli.evaluation.given_plans import Today, doubts_about, todays_plan
-from zonecli.files.schema import Amount, Schema, validate
-from zonecli.files.text import PathLike
-from zonecli.formats.rules_file import load_rules
 from zonecli.problem.doubts import absurd_response
 from zonecli.problem.instance import Instance
 from zonecli.problem.models import model_of
 from zonecli.problem.plan import Plan
-from zonecli.problem.rules import Periods, Rules, Tariff
+from zonecli.problem.rules import Rules, Tariff
 from zonecli.problem.stored_plan import StoredPlan
-from zonecli.solving.settings import Seconds, Threads, ZoneCount
 
 LEAST_SCENARIOS = 8  # three to test on, the fewest that give a usable interval, and five for the four folds
-USUAL_PERIODS = ("06:00", "10:00", "15:00", "19:00")  # the two peaks, midday and the night
-
-
-class AdviceSettings(Schema):
-    """The plain options of `zonecli.advise`, which explains each."""
-
-    current_fee: Amount | None
-    fee_sensitivity: Annotated[float, Field(gt=0, lt=1)] | None
-    max_zones: ZoneCount
-    tariff: Tariff | None
-    periods: Periods | None
-    time_limit: Seconds
-    threads: Threads | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,20 +36,14 @@ class Question:
     warnings: list[str]
 
 
-def question_of(
-    instance: Instance,
-    settings: AdviceSettings,
-    today: Today | None,
-    rules: Rules | Mapping[str, Any] | PathLike | None,
-) -> Question:
+def question_of(instance: Instance, settings: AdviceSettings, today: Today | None) -> Question:
     """Settle every default. Raises InputError if the instance cannot be advised on as asked."""
     if not isinstance(instance, Instance):
         raise InputError(f"Expected an instance, but got {type(instance).__name__}. zonecli.load_instance reads one.")
     _check_enough_days(instance)
     # Stated, so that a quiet run of days is not taken for shorter scenarios.
     instance = replace(instance, source={**instance.source, "days_a_scenario": instance.days_a_scenario})
-    if not isinstance(rules, Rules):
-        rules = load_rules(rules) if isinstance(rules, str | OsPath) else validate(Rules, rules or {})
+    rules = settings.rules
     tariff = settings.tariff or (rules.tariff if "tariff" in rules.model_fields_set else None)
     todays_prices, warnings = _todays_prices(instance, settings, today)
     response = _response(instance, settings, todays_prices)

@@ -4,68 +4,51 @@ import gc
 import os
 import sys
 import traceback
-from types import ModuleType
+from collections.abc import Sequence
 from typing import Annotated
 
 import typer
 
-from zonecli.cli import (
-    advise,
-    compare,
-    compile,
-    evaluate,
-    export,
-    generate,
-    import_study,
-    import_trips,
-    init,
-    report,
-    solve,
-    solvers,
-    tables,
-)
+from zonecli.cli.commands import advise, experiments, generate, importing, installation, plans, solve
 from zonecli.errors import BAD_INPUT, FAILED, INTERRUPTED, InputError, NoPlanError, ZonecliError
 from zonecli.version import __version__
 
-app = typer.Typer(
-    help="Choose carsharing zones and drop-off fees together, for the most profit.",
-    epilog="\b\nExample:\n  zonecli generate -o city.json\n  zonecli solve city.json --zones 3",
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"]},
+# In the order of `--help`.
+COMMANDS = (
+    *(generate.generate, solve.solve, advise.advise, plans.evaluate, plans.report, plans.export),
+    *(experiments.compare, experiments.tables, installation.solvers, installation.compile, installation.init),
 )
-importers = typer.Typer(
-    help="Make an instance from a trip log or the study's files.",
-    epilog="\b\nExample:\n  zonecli import trips --stations stations.csv --trips trips.csv -o city.json",
-    no_args_is_help=True,
-)
-app.add_typer(importers, name="import")
-# Each module has a `command` and an `EXAMPLE` of its use. They are listed in the order of `--help`.
-COMMANDS = {
-    "generate": generate,
-    "solve": solve,
-    "advise": advise,
-    "evaluate": evaluate,
-    "report": report,
-    "export": export,
-    "compare": compare,
-    "tables": tables,
-    "solvers": solvers,
-    "compile": compile,
-    "init": init,
-}
-IMPORT_COMMANDS = {"study": import_study, "trips": import_trips}
+IMPORT_COMMANDS = (importing.study, importing.trips)
 
 
-def _register(group: typer.Typer, commands: dict[str, ModuleType]) -> None:
-    for name, module in commands.items():
-        example = f"\b\nExample:\n  {module.EXAMPLE}"  # \b keeps the lines from being wrapped
-        group.command(name, cls=getattr(module, "TakesLists", None), epilog=example)(module.command)
+def build_app(words: Sequence[str] | None = None) -> typer.Typer:
+    """The Typer app. Given a command line, only the commands that it names get their flags, which saves imports."""
+    app = typer.Typer(
+        help="Choose carsharing zones and drop-off fees together, for the most profit.",
+        epilog="\b\nExample:\n  zonecli generate -o city.json\n  zonecli solve city.json --zones 3",
+        callback=_before_any_command,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    importers = typer.Typer(
+        help="Make an instance from a trip log or the study's files.",
+        epilog="\b\nExample:\n  zonecli import trips --stations stations.csv --trips trips.csv -o city.json",
+        no_args_is_help=True,
+    )
+    app.add_typer(importers, name="import")
+    for group, commands in ((app, COMMANDS), (importers, IMPORT_COMMANDS)):
+        for command in commands:
+            command.add_to(group, with_flags=words is None or command.function.__name__ in words)
+    return app
 
 
-_register(app, COMMANDS)
-_register(importers, IMPORT_COMMANDS)
+def __getattr__(name: str) -> typer.Typer:
+    """`app` is the whole app, built when it is asked for."""
+    if name != "app":
+        raise AttributeError(name)
+    return build_app()
 
 
 def _print_version(asked: bool) -> None:
@@ -74,7 +57,6 @@ def _print_version(asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _before_any_command(
     version: Annotated[
         bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
@@ -89,6 +71,7 @@ def _before_any_command(
 def run(arguments: list[str]) -> int:
     """Run one command line and return its exit code."""
     try:
+        app = build_app(None if "_ZONECLI_COMPLETE" in os.environ else arguments)
         app([argument for argument in arguments if argument != "--debug"], prog_name="zonecli")
     except SystemExit as done:
         return int(done.code or 0)

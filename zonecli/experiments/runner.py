@@ -1,4 +1,4 @@
-"""Runs what a grid is missing, and stores each run as it ends."""
+"""`zonecli.compare`: runs what a grid is missing, and stores each run as it ends."""
 
 from collections import defaultdict
 from collections.abc import Mapping
@@ -9,17 +9,19 @@ from typing import Any
 from zonecli import limits
 from zonecli.errors import InputError
 from zonecli.experiments.execution.executors import run_locally, run_on_cluster
-from zonecli.experiments.grid.config import read_experiment
+from zonecli.experiments.grid.config import Experiment, read_experiment
 from zonecli.experiments.grid.listing import list_runs
 from zonecli.experiments.grid.run import Run
 from zonecli.experiments.results.outputs import Comparison, write_outputs
 from zonecli.experiments.results.record import InstanceFacts, RunRecord, RunResult
 from zonecli.experiments.results.rows import frame_of, row_of
 from zonecli.experiments.results.store import Entry, Grid, Store
+from zonecli.files.options import options_of, takes_options
 from zonecli.files.output import check_output
 from zonecli.files.tables.writer import save_csv
 from zonecli.files.text import PathLike
 from zonecli.problem.instance import Instance
+from zonecli.solving.settings import TARIFF_OPTION
 
 Config = PathLike | Mapping[str, Any]
 
@@ -128,3 +130,34 @@ def _grid_of(name: str, runs: list[Run], facts: dict[Instance, InstanceFacts]) -
         for run in runs
     ]
     return Grid(name=name, runs=entries, instances=tuple(facts.values()))
+
+
+@takes_options(options_of(Experiment) | TARIFF_OPTION)
+def compare(
+    config: Config, output: PathLike | None = None, *, jobs: int = 1, scheduler: str | None = None, **changes: Any
+) -> Comparison:
+    """Run every method on every instance, and write the tables and figures.
+
+    Each run is stored as it ends, so the same call again does only what is missing. An option that is given here
+    overrides the experiment's, for every method in it. Among the `methods` may be a function from a module that can be
+    imported, or a mapping such as `{"method": "bd", "label": "quick", "gap": 0.01}`.
+
+        results = zonecli.compare({"instances": {"generate": {"seeds": [0, 1]}}}, methods=["bd", "exact"])
+        results.runs, results.table("times")
+
+    Args:
+        config: The experiment: a YAML file's path, or a mapping with the same keys.
+        output: The results folder. The default is results/NAME.
+        jobs: Runs at a time. They share out the cores, unless `threads` is set.
+        scheduler: The address of a Dask scheduler to spread the runs over.
+
+    Returns:
+        The runs as a frame, and the tables.
+
+    Raises:
+        InputError: The experiment cannot be used. A run that cannot be made is only marked as skipped.
+        CrossCheckError: Two runs of one problem contradict each other. Everything has been written by then.
+    """
+    comparison = GridRunner(config, output, changes).run(jobs, scheduler, Watcher())
+    comparison.raise_if_contradicted()
+    return comparison

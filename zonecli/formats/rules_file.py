@@ -1,5 +1,9 @@
 """Reads a rules file."""
 
+import os
+from collections.abc import Mapping
+from typing import Any
+
 from zonecli.errors import InputError
 from zonecli.files.schema import validate
 from zonecli.files.text import PathLike
@@ -19,3 +23,14 @@ def load_rules(path: PathLike) -> Rules:
         if key in document.data:
             raise InputError(f'{path}, line {document.lines[key,]}: unknown key "{key}". {cure}')
     return validate(Rules, document.data, document.faults, document.lines)
+
+
+def with_rules_read(options: Mapping[str, Any]) -> dict[str, Any]:
+    """The options with `rules` as plain data, whether it was a path, `Rules` or a mapping. None counts as not given."""
+    options = dict(options)
+    rules = options.pop("rules", None)
+    if isinstance(rules, str | os.PathLike):
+        rules = load_rules(rules)
+    if rules is not None:
+        options["rules"] = rules.model_dump(exclude_unset=True) if isinstance(rules, Rules) else rules
+    return options

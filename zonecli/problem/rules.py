@@ -13,6 +13,7 @@ from pydantic import BeforeValidator, ConfigDict, Field, model_validator
 
 from zonecli import limits
 from zonecli.errors import quoted
+from zonecli.files.options import option
 from zonecli.files.schema import Amount, Schema
 
 Tariff = Literal["pair", "destination", "origin"]
@@ -81,7 +82,9 @@ class Rules(Schema):
 
     model_config = PUBLIC_WITH_IDS
 
-    tariff: Tariff = "pair"
+    tariff: Tariff = option(
+        "pair", "One fee for each pair of zones, each destination zone or each origin zone. It overrides the rules'."
+    )
     min_stations: StationCount = 1
     max_stations: StationCount | None = None
     together: tuple[StationGroup, ...] = ()

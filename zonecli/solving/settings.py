@@ -5,14 +5,25 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, model_validator
 
 from zonecli import limits
+from zonecli.files.options import option, options_of
 from zonecli.files.schema import Added, Amount, Extended, PathText, Price, Schema, Seed
-from zonecli.problem.rules import FeeConstraint, Periods, Rules, Ties
-from zonecli.solving.registry import FIXED_ZONES, FLAT_FEE, METHODS, Method, SolverName, checked_name, method_named
+from zonecli.problem.rules import DEFAULT_ZONES, FeeConstraint, Periods, Rules, Ties
+from zonecli.solving.registry import (
+    FIXED_ZONES,
+    FLAT_FEE,
+    METHODS,
+    ONE_TRIP,
+    Method,
+    SolverName,
+    checked_name,
+    method_named,
+)
 
 ZoneCount = Annotated[int, Field(ge=1, le=limits.ZONES)]
 Seconds = Annotated[float, Field(gt=0, le=limits.SECONDS)]
 Threads = Annotated[int, Field(ge=1, le=limits.THREADS)]
 FlatFeeChoice = Amount | Literal["best"]
+RULES_HELP = "The tariff, zone sizes, and stations together or apart: a YAML file, or in Python `Rules` or a mapping."
 MethodName = Annotated[str, AfterValidator(checked_name)]
 
 
@@ -80,20 +91,30 @@ class PaperSettings(Extended):
 class SharedSettings(Schema):
     """What an experiment sets once for all of its runs."""
 
-    time_limit: Seconds = 60.0
-    gap: float = Field(0.0, ge=0, le=1)
-    threads: Threads | None = None  # null: every core
-    ties: Ties = "auto"
-    seed: Seed = 0
-    ride_bonus: Price = 0.0
-    rules: Rules = Field(default_factory=Rules)
-    constraints: Annotated[tuple[FeeConstraint, ...], BeforeValidator(_one_or_more)] = ()
-    periods: Periods = ()
-    holdout: Annotated[float, Field(gt=0, lt=1)] | None = None
-    solver_options: dict[str, Annotated[str, BeforeValidator(_option_text)]] = Field(default_factory=dict)
-    search: SearchSettings = Field(default_factory=SearchSettings)
-    bd: BendersSettings = Field(default_factory=BendersSettings)
-    paper: PaperSettings = Field(default_factory=PaperSettings)
+    time_limit: Seconds = option(60.0, "Seconds for building and solving, without imports and compilation.", "SECONDS")
+    gap: float = option(0.0, "Stop once the bound is within this share: 0.005 is 0.5%.", "SHARE", ge=0, le=1)
+    threads: Threads | None = option(None, "Threads for one solve.", "N", unset="every core")
+    ties: Ties = option(
+        "auto",
+        "A station with two nearest generators joins the better (free) or the earlier in the list (first). "
+        "auto is free except between generators at one spot.",
+    )
+    seed: Seed = option(0, "For the local search and the solver.", "N")
+    ride_bonus: Price = option(0.0, "A reward for each served ride, to trade profit for service.", "AMOUNT")
+    rules: Rules = option(Rules, RULES_HELP, "FILE.yaml")
+    constraints: Annotated[tuple[FeeConstraint, ...], BeforeValidator(_one_or_more)] = option(
+        (), "`FeeConstraint`s, for bd and milp.", flag=False
+    )
+    periods: Periods = option((), "Times of day at which the fees may change. Needs trips with times.", "HH:MM,...")
+    holdout: Annotated[float, Field(gt=0, lt=1)] | None = option(
+        None, "Keep back this last share of the scenarios, and report on it.", "SHARE"
+    )
+    solver_options: dict[str, Annotated[str, BeforeValidator(_option_text)]] = option(
+        dict, "Passed to the solver under its own names.", "NAME=VALUE", flag="--solver-option"
+    )
+    search: SearchSettings = option(SearchSettings, 'Its switches, such as `{"patience": 500}`.', flag=False)
+    bd: BendersSettings = option(BendersSettings, 'The switches of `bd`, such as `{"zoning_cuts": True}`.', flag=False)
+    paper: PaperSettings = option(PaperSettings, "The switches of `bd-paper` and `bd-paper-novi`.", flag=False)
 
 
 class Settings(SharedSettings):
@@ -101,13 +122,20 @@ class Settings(SharedSettings):
 
     model_config = ConfigDict(defer_build=False)  # so that its signature shows its fields
 
-    zones: ZoneCount | None = None  # null: three, or as many as `fix_zones` has
-    method: MethodName = "auto"
-    solver: SolverName = "highs"
-    fix_zones: PathText | dict[str, str] | None = None  # "area", a table's path, or each station's zone
-    flat_fee: FlatFeeChoice | None = None  # no zones at all: one fee for every trip
-    write_model: PathText | None = None
-    scheduler: str | None = None
+    zones: ZoneCount | None = option(None, "How many zones.", "S", unset=f"{DEFAULT_ZONES}, or as many as are given")
+    method: MethodName = option(
+        "auto",
+        f"{', '.join(METHODS)}, {ONE_TRIP}, or your own module:function. auto chooses between exact and search.",
+        "NAME",
+        suggestions=list(METHODS),
+    )
+    solver: SolverName = option("highs", "For the bd and milp methods.")
+    fix_zones: PathText | dict[str, str] | None = option(
+        None, 'Choose fees only: for the stations\' areas ("area"), or for a table of station and zone.', "area|FILE"
+    )
+    flat_fee: FlatFeeChoice | None = option(None, 'No zones: this fee, or the "best", for all trips.', "FEE|best")
+    write_model: PathText | None = option(None, "Also write the Pyomo model to this file.", "FILE.lp|mps")
+    scheduler: str | None = option(None, "Use the Dask cluster with this scheduler.", "ADDRESS")
 
     @property
     def entry(self) -> str:
@@ -151,3 +179,7 @@ class Settings(SharedSettings):
         if self.write_model and not self.write_model.lower().endswith((".lp", ".mps")):
             raise ValueError(f"{self.write_model}: the model's file name should end in .lp or .mps.")
         return self
+
+
+TARIFF_OPTION = options_of(Rules, "tariff")  # a short way to set rules.tariff
+SOLVE_OPTIONS = options_of(Settings) | TARIFF_OPTION

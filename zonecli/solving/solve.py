@@ -1,33 +1,32 @@
 """`zonecli.solve` and `zonecli.build_model`."""
 
-from collections.abc import Mapping, Sequence
 from os import PathLike as OsPath
-from typing import Any, Literal
+from typing import Any
 
 from zonecli.errors import InputError, InvalidPlanError, notices
 from zonecli.evaluation.days import split
 from zonecli.evaluation.demand import Demand
 from zonecli.evaluation.verdict import holdout_of
-from zonecli.files.defaults import DEFAULT, without_defaults
+from zonecli.files.options import takes_options
 from zonecli.files.output import check_output
 from zonecli.files.schema import overlay, validate
 from zonecli.files.text import PathLike
 from zonecli.formats.json_columns import plain_data
-from zonecli.formats.rules_file import load_rules
+from zonecli.formats.rules_file import with_rules_read
 from zonecli.formats.solution_reader import load_plan
 from zonecli.problem.instance import Instance, has_usable_areas
 from zonecli.problem.models import model_of
 from zonecli.problem.plan import Plan
 from zonecli.problem.problem import Problem
-from zonecli.problem.rules import FeeConstraint, Rules, Tariff, Ties
+from zonecli.problem.rules import Rules
 from zonecli.problem.solution import Solution
 from zonecli.problem.stored_plan import StoredPlan
 from zonecli.solving.job import Job, Measure
 from zonecli.solving.own_methods import name_of
-from zonecli.solving.registry import SolverName, surest_method
+from zonecli.solving.registry import surest_method
 from zonecli.solving.request import mention_twins, problem_of, settle_method
-from zonecli.solving.running import OnProgress, OwnMethod, method_module, prepare, run_job
-from zonecli.solving.settings import SearchSettings, Settings
+from zonecli.solving.running import OnProgress, method_module, prepare, run_job
+from zonecli.solving.settings import SOLVE_OPTIONS, SearchSettings, Settings
 
 # Pricing the areas for a holdout gets what is left of the time limit, and at least this share of it.
 AREAS_SHARE = 0.1
@@ -35,6 +34,7 @@ AREAS_GAP = 0.002  # fees for the areas that may be further from the best than t
 AREAS_PATIENCE = 300  # on the whole day: with no zones to choose, a few attempts settle the fees
 
 
+@takes_options(SOLVE_OPTIONS)
 def solve(
     instance: Instance | Problem,
     zones: int | None = None,
@@ -42,61 +42,19 @@ def solve(
     settings: Settings | None = None,
     measure: Measure | None = None,
     on_progress: OnProgress | None = None,
-    method: str | OwnMethod = DEFAULT,
-    solver: SolverName = DEFAULT,
-    time_limit: float = DEFAULT,
-    gap: float = DEFAULT,
-    rules: Rules | Mapping[str, Any] | PathLike | None = None,
-    tariff: Tariff = DEFAULT,
-    constraints: Sequence[FeeConstraint] | FeeConstraint = DEFAULT,
-    periods: Sequence[str] = DEFAULT,
     start: Plan | StoredPlan | PathLike | None = None,
-    fix_zones: PathLike | Mapping[str, str] | None = DEFAULT,
-    flat_fee: float | Literal["best"] | None = DEFAULT,
-    holdout: float | None = DEFAULT,
-    ride_bonus: float = DEFAULT,
-    ties: Ties = DEFAULT,
-    threads: int | None = DEFAULT,
-    seed: int = DEFAULT,
-    solver_options: Mapping[str, Any] = DEFAULT,
-    search: Mapping[str, Any] = DEFAULT,
-    bd: Mapping[str, Any] = DEFAULT,
-    paper: Mapping[str, Any] = DEFAULT,
-    write_model: PathLike | None = DEFAULT,
-    scheduler: str | None = DEFAULT,
-    **other: Any,
+    **options: Any,
 ) -> Solution:
     """Choose zones and fees, for the most profit.
 
+    `method` may also be a function of your own that takes a `Job`, and `fix_zones` a mapping from station id to zone.
+
     Args:
         instance: The stations, cars and customers; or a `Problem`, which brings its zones, rules and ties.
-        zones: How many. The default is three, or as many as `fix_zones` has.
         settings: Many options at once. Those given by name override it.
         measure: A function of a plan to maximise in place of the profit, with `bd-paper`.
         on_progress: Called with a `Progress` about ten times a second.
-        method: "auto" (the default), "exact", "search", "bd", "milp", "bd-paper", "bd-paper-novi" or "milp-paper".
-            Or your own: a function that takes a `Job`, or its "module:function". An instance with times takes
-            "auto", "search", your own, or "one-trip": the paper's plan, which is blind to where cars end.
-        solver: "highs" (the default), "gurobi", "cbc" or "scip", for the bd and milp methods.
-        time_limit: Seconds for building and solving, 60 by default. Imports and compilation are not counted.
-        gap: Stop once the bound is within this share of the plan. The default is 0.
-        rules: The tariff, zone sizes, and stations together or apart: `Rules`, a mapping, or a YAML file's path.
-        tariff: "pair" (the default), "destination" or "origin". It overrides the one in `rules`.
-        constraints: `FeeConstraint`s, for bd and milp.
-        periods: Times of day at which the fees may change, such as ["06:00", "15:00"], for an instance with times.
         start: A valid plan, solution or solution file. The result is never worse.
-        fix_zones: Choose fees only: for "area", a station,zone table's path, or a mapping from station id to zone.
-        flat_fee: No zones: this fee, or the "best", for all trips.
-        holdout: Keep back this last share of the scenarios, and report on it.
-        ride_bonus: A reward for each served ride, to trade profit for service.
-        ties: A station with two nearest generators joins the better ("free") or the earlier in the list ("first").
-            The default, "auto", is "free" except between generators at one spot, where the earlier wins.
-        threads: The default is every core.
-        seed: For the local search and the solver.
-        solver_options: Passed on under the solver's own names.
-        search, bd, paper: The methods' switches, such as `bd={"zoning_cuts": True}`.
-        write_model: Also write the Pyomo model to this .lp or .mps file.
-        scheduler: The address of a Dask scheduler to spread `exact` over.
 
     Returns:
         The best plan found, with its bound. After Ctrl-C its status is "interrupted".
@@ -106,31 +64,9 @@ def solve(
         NoPlanError: No plan meets the rules, or the method was stopped before it had one.
         SolverError: A solver failed, or a method's plan or bound cannot be trusted.
     """
-    options = {
-        "method": name_of(method) if callable(method) else method,
-        "solver": solver,
-        "time_limit": time_limit,
-        "gap": gap,
-        "rules": rules,
-        "tariff": tariff,
-        "constraints": constraints,
-        "periods": periods,
-        "fix_zones": fix_zones,
-        "flat_fee": flat_fee,
-        "holdout": holdout,
-        "ride_bonus": ride_bonus,
-        "ties": ties,
-        "threads": threads,
-        "seed": seed,
-        "solver_options": solver_options,
-        "search": search,
-        "bd": bd,
-        "paper": paper,
-        "write_model": write_model,
-        "scheduler": scheduler,
-    }
-    given = without_defaults(options) | other
-    instance, settings = _request(instance, zones, settings, given, measure)
+    own_method = options["method"] if callable(options.get("method")) else None
+    named = {"method": name_of(own_method)} if own_method else {}
+    instance, settings = _request(instance, zones, settings, options | named, measure)
     if settings.write_model:
         check_output(settings.write_model, [instance.file])
     fitted, held_out = split(instance, settings.holdout) if settings.holdout else (instance, None)
@@ -139,7 +75,7 @@ def solve(
     if settings.periods and settings.flat_fee is not None:
         notices.warning("A flat fee is the same in every period. For a fee a period, use --zones 1 in its place.")
     first_plan = None if start is None else _valid_start(start, problem)
-    solution = run_job(Job(problem, settings, measure), first_plan, on_progress, method if callable(method) else None)
+    solution = run_job(Job(problem, settings, measure), first_plan, on_progress, own_method)
     if held_out is None:
         return solution
     return _with_holdout(solution, settings, fitted, held_out).model_copy(update={"instance_hash": instance.hash})
@@ -174,11 +110,10 @@ def _request(
         raise InputError(f"Expected an instance, but got {type(instance).__name__}. zonecli.load_instance reads one.")
     if isinstance(subject, Problem):
         chosen |= _settings_of(subject)
-    rules, tariff = options.pop("rules", None), options.pop("tariff", None)
-    if isinstance(rules, str | OsPath):
-        rules = load_rules(rules)
-    if rules is not None:
-        options["rules"] = rules.model_dump() if isinstance(rules, Rules) else rules
+    if isinstance(options.get("rules"), Rules | str | OsPath):  # a mapping only amends the rules
+        chosen.pop("rules", None)
+    options = with_rules_read(options)
+    tariff = options.pop("tariff", None)
     if zones is not None:
         options["zones"] = zones
     chosen = overlay(chosen, plain_data(options))

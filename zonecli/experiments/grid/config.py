@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping
-from os import PathLike as OsPath
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -11,16 +10,17 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from zonecli.errors import Faults
 from zonecli.experiments.grid.sweep import Axis, axes_of, setting_name
 from zonecli.experiments.nested import explicit
+from zonecli.files.options import option
 from zonecli.files.schema import OneOrMore, PathText, Place, Schema, overlay, validate
 from zonecli.files.text import PathLike
 from zonecli.files.yaml_file import read_yaml
-from zonecli.formats.rules_file import load_rules
+from zonecli.formats.rules_file import with_rules_read
 from zonecli.problem.rules import DEFAULT_ZONES
 from zonecli.solving.own_methods import name_of
 from zonecli.solving.registry import SolverName
 from zonecli.solving.settings import FlatFeeChoice, MethodName, SharedSettings, ZoneCount
 from zonecli.sources.generated.recipe import RecipeGrid
-from zonecli.sources.study.draw import StudyGrid
+from zonecli.sources.study.options import StudyGrid
 
 # These settings are crossed by every experiment, so sweeping one is the same as listing it under this key.
 ALWAYS_CROSSED = {"zones": "zones", "method": "methods", "solver": "solvers"}
@@ -86,17 +86,31 @@ def _names_a_folder(name: str) -> str:
 class Experiment(SharedSettings):
     """The keys of an experiment file. docs/experiments.md explains each."""
 
-    name: Annotated[str, AfterValidator(_names_a_folder)] = "compare"
-    instances: Instances
-    zones: OneOrMore[ZoneCount] = Field((DEFAULT_ZONES,), min_length=1)
-    methods: OneOrMore[Annotated[Variant, BeforeValidator(_as_variant)]] = Field(
-        ("milp", "bd", "exact"), validate_default=True
+    name: Annotated[str, AfterValidator(_names_a_folder)] = option("compare", "Of the results folder.", flag=False)
+    instances: Instances = option(..., "Any of `files`, `generate` and `study`.", flag=False)
+    zones: OneOrMore[ZoneCount] = option((DEFAULT_ZONES,), "The numbers of zones.", "S ...", min_length=1)
+    methods: OneOrMore[Annotated[Variant, BeforeValidator(_as_variant)]] = option(
+        ("milp", "bd", "exact"),
+        "Any that `solve` has, or your module:function, whose code this runs.",
+        "M ...",
+        flag="--method",
+        validate_default=True,
     )
-    solvers: OneOrMore[SolverName] = Field(("highs",), min_length=1)
-    sweep: dict[str, Annotated[OneOrMore[Any], Field(min_length=1)]] = Field(default_factory=dict)
-    baselines: Baselines = Field(default_factory=Baselines)
-    memory_limit_gb: Annotated[float, Field(gt=0)] | None = None  # for each run; null shares out the machine's
-    figures: OneOrMore[Literal["png", "pdf"]] = ("png",)
+    solvers: OneOrMore[SolverName] = option(
+        ("highs",), "Each bd and milp method is run with each of these.", "X ...", flag="--solver", min_length=1
+    )
+    sweep: dict[str, Annotated[OneOrMore[Any], Field(min_length=1)]] = option(
+        dict,
+        'Repeat it all for each value of these recipe keys or settings: `{"tariffs.per_minute": [0.2, 0.4]}`.',
+        flag=False,
+    )
+    baselines: Baselines = option(
+        Baselines, 'What to set the zones against, such as `{"fix_zones": ["area"], "flat_fee": ["best"]}`.', flag=False
+    )
+    memory_limit_gb: Annotated[float, Field(gt=0)] | None = option(
+        None, "For each run.", flag=False, unset="an equal share of most of the machine's"
+    )
+    figures: OneOrMore[Literal["png", "pdf"]] = option(("png",), "The formats to draw in; none if empty.", flag=False)
 
     def axes(self, faults: Faults, lines: Mapping[Place, int] | None = None) -> list[Axis]:
         """The sweep, with each value checked. Raises InputError with everything that is wrong with it."""
@@ -134,11 +148,8 @@ def _with_crossed_keys_moved(data: dict[str, Any], faults: Faults) -> dict[str, 
 
 
 def _changed(data: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    changes = with_rules_read(changes) if changes.get("rules", {}) is not None else changes | {"rules": {}}
     tariff = changes.pop("tariff", None)
-    if isinstance(changes.get("rules"), str | OsPath):
-        changes["rules"] = load_rules(changes["rules"])
-    if "rules" in changes:
-        changes["rules"] = explicit(changes["rules"]) or {}
     overridden = set(changes) if tariff is None else {*changes, "rules.tariff"}
     data["sweep"] = {
         key: values

@@ -13,10 +13,10 @@ from zonecli.experiments.grid.sweep import SweepPoint, changed_draws
 from zonecli.experiments.nested import Scalar
 from zonecli.formats.instance_reader import load_instance
 from zonecli.problem.instance import Instance
-from zonecli.sources.generated.generator import beside, changed, draw
-from zonecli.sources.generated.recipe import Recipe
-from zonecli.sources.study.draw import StudyDraw
+from zonecli.sources.generated.generator import draw
+from zonecli.sources.generated.recipe import Recipe, beside, changed
 from zonecli.sources.study.importer import draw_study, import_study
+from zonecli.sources.study.options import StudyDraw
 
 Cells = dict[str, Scalar]
 

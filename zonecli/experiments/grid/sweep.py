@@ -9,9 +9,8 @@ from zonecli.errors import Faults, InputError, quoted, suggestion
 from zonecli.experiments.nested import Scalar, as_scalar, explicit, flattened, nested
 from zonecli.files.schema import Place, overlay, validate
 from zonecli.solving.settings import SharedSettings
-from zonecli.sources.generated.generator import changed
-from zonecli.sources.generated.recipe import Recipe, RecipeGrid
-from zonecli.sources.study.draw import StudyDraw, StudyGrid
+from zonecli.sources.generated.recipe import Recipe, RecipeGrid, changed
+from zonecli.sources.study.options import StudyDraw, StudyGrid
 
 # runs.csv already uses these names for the gap that was reached and for a model's rows.
 RENAMED_COLUMNS = {"gap": "target_gap", "constraints": "fee_constraints"}

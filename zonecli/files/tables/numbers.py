@@ -6,8 +6,8 @@ import polars as pl
 
 from zonecli.errors import InputError, quoted
 from zonecli.files.tables.table import Table
+from zonecli.files.text import DecimalMark
 
-DecimalMark = Literal["point", "comma"]
 Kind = Literal["coordinate", "count", "amount"]
 DECORATION = r"[\s'\u{2019}\u{00b0}\p{Sc}]|^[A-Z]{3}|[A-Z]{3}$|^kr\.?|kr\.?$"
 HEMISPHERES = ((r"^[NE]([\d.]+)$|^([\d.]+)[NE]$", "$1$2"), (r"^[SW]([\d.]+)$|^([\d.]+)[SW]$", "-$1$2"))

@@ -1,12 +1,17 @@
 """What to generate. The defaults are those of the paper's section 6.3."""
 
 import math
-from typing import Annotated, Self
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
 from zonecli import limits
-from zonecli.files.schema import Added, Amount, Extended, PathText, Price, Schema, Seed
+from zonecli.files.options import option
+from zonecli.files.schema import Added, Amount, Extended, PathText, Price, Schema, Seed, overlay, validate
+from zonecli.files.text import PathLike
+from zonecli.files.yaml_file import read_yaml
 
 
 def _distinct_ascending(fees: tuple[float, ...]) -> tuple[float, ...]:
@@ -25,6 +30,8 @@ FeeMenu = Annotated[
     tuple[Amount, ...], Field(min_length=1, max_length=limits.FEES), AfterValidator(_distinct_ascending)
 ]
 PAPER_FEES = (-1.0, 0.0, 1.0, 2.0, 3.0)
+FEES_HELP = "The menu of drop-off fees."
+DEFAULT_STATIONS = 20
 CUSTOMERS_A_CAR = 4
 DAILY_CUSTOMERS_A_REUSED_CAR = 16  # over a third of them rent, which makes about five trips a car
 Rate = Annotated[Price, Field(le=100_000)]
@@ -62,24 +69,44 @@ class ValuesOfTime(Schema):
 
 
 class Recipe(Extended):
-    """One instance to generate. `zonecli.generate` explains each field."""
+    """One instance to generate."""
 
-    name: Annotated[str, Field(min_length=1, max_length=100)] | None = None
-    stations: Annotated[int, Field(ge=2, le=limits.STATIONS)] | None = None  # null: 20, or all of `city`
-    customers: CustomerCount = 400  # in each scenario
-    vehicles: VehicleCount | None = None  # null: see `fleet_size`
-    scenarios: int = Field(1, ge=1, le=limits.SCENARIOS)
-    days: Added[Annotated[int, Field(ge=1, le=limits.DAYS)] | None] = (
-        None  # that a scenario lasts; null: trips have no times
+    name: Annotated[str, Field(min_length=1, max_length=100)] | None = option(
+        None, "The instance's name.", "TEXT", unset="its sizes and seed"
     )
-    drift: Added[float] = Field(0.0, ge=0, le=1)
-    seed: Seed = 0
-    demand_seed: Seed | None = None  # null: the same as `seed`
-    city: PathText | None = None
-    fees: FeeMenu = PAPER_FEES
-    tariffs: Tariffs = Field(default_factory=Tariffs)
-    waiting: Waiting = Field(default_factory=Waiting)
-    values_of_time: ValuesOfTime = Field(default_factory=ValuesOfTime)
+    stations: Annotated[int, Field(ge=2, le=limits.STATIONS)] | None = option(
+        None, "How many stations.", "N", unset=f"{DEFAULT_STATIONS}, or all that the city has"
+    )
+    customers: CustomerCount = option(400, "In each scenario. About half of them accept the lowest fee.", "K")
+    vehicles: VehicleCount | None = option(
+        None,
+        "How many cars.",
+        "V",
+        unset=f"one for {CUSTOMERS_A_CAR} customers; with days, for {DAILY_CUSTOMERS_A_REUSED_CAR} a day",
+    )
+    scenarios: int = option(1, "Draws of demand, for the same stations and cars.", "M", ge=1, le=limits.SCENARIOS)
+    days: Added[Annotated[int, Field(ge=1, le=limits.DAYS)] | None] = option(
+        None, "Give trips times, with commuter tides, over so many days a scenario. Cars are then used again.", "D"
+    )
+    drift: Added[float] = option(0.0, "With days: at 0.2, 60% of the journeys go one way.", "SHARE", ge=0, le=1)
+    seed: Seed = option(0, "Fixes the whole instance.", "N")
+    demand_seed: Seed | None = option(None, "Draws other customers, and keeps the stations and cars.", "N")
+    city: PathText | None = option(None, "The authors' Input_data, for their stations and real travel times.", "DIR")
+    fees: FeeMenu = option(PAPER_FEES, FEES_HELP, "A,B,...")
+    tariffs: Tariffs = option(
+        Tariffs,
+        f"Any of {', '.join(Tariffs.model_fields)}. With a taxi_per_minute of 0, requests are as sparse as in the "
+        "authors' files: a sixth of the customers.",
+        flag=False,
+        unset="the paper's",
+    )
+    waiting: Waiting = option(Waiting, "The range of minutes for transit and a taxi.", flag=False, unset="the paper's")
+    values_of_time: ValuesOfTime = option(
+        ValuesOfTime,
+        "The mean logarithm of money an hour for carsharing, other_vehicle and walking_and_waiting, and the deviation.",
+        flag=False,
+        unset="the paper's",
+    )
 
     @model_validator(mode="after")
     def _within_limits(self) -> Self:
@@ -145,3 +172,24 @@ def size_label(recipe: Recipe) -> str:
     scenarios = f"M{recipe.scenarios}" if recipe.scenarios > 1 else ""
     demand = "" if recipe.demand_seed in (None, recipe.seed) else f"demand{recipe.demand_seed}"
     return f"K{recipe.customers}V{fleet_size(recipe)}{scenarios}{days}{drift}seed{recipe.seed}{demand}"
+
+
+def read_recipes(path: PathLike, changes: Mapping[str, Any]) -> RecipeGrid:
+    """The recipes of a YAML file, with `changes` laid over them."""
+    document = read_yaml(path)
+    grid = validate(RecipeGrid, document.data, document.faults, document.lines)
+    return changed(beside(grid, Path(path).parent), changes)
+
+
+def beside(grid: RecipeGrid, folder: Path) -> RecipeGrid:
+    """A path in a config is relative to that config."""
+    return grid.model_copy(update={"city": str(folder / Path(grid.city).expanduser())}) if grid.city else grid
+
+
+def changed(grid: RecipeGrid, changes: Mapping[str, Any]) -> RecipeGrid:
+    """The grid with `changes` laid over it. A seed or a size that is given replaces those of the grid."""
+    data = overlay(grid.model_dump(exclude_unset=True), changes)
+    if "seed" in changes:
+        data.pop("seeds", None)
+    size = {key: changes[key] for key in ("customers", "vehicles") if key in changes}
+    return validate(RecipeGrid, data | {"sizes": [old | size for old in data.get("sizes", [])]})

@@ -1,6 +1,6 @@
 """`zonecli.import_trips`: an instance from an operator's own files."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
@@ -8,18 +8,16 @@ from typing import Any
 import numpy as np
 
 from zonecli.errors import InputError, keeping_warnings
-from zonecli.files.defaults import DEFAULT, without_defaults
+from zonecli.files.options import options_of, takes_options
 from zonecli.files.schema import validate
-from zonecli.files.tables.numbers import DecimalMark
 from zonecli.files.text import PathLike
-from zonecli.files.times.dates import DateOrder
 from zonecli.files.times.parsing import DAY, MINUTE
 from zonecli.problem.instance import Customers, Instance
 from zonecli.sources.operator.coordinates import swap_advice
 from zonecli.sources.operator.fleet.back_test import back_test
 from zonecli.sources.operator.fleet.chains import Chains
 from zonecli.sources.operator.fleet.placing import Fleet, place_fleet, refuse_unknown_fleet, warn_of_false_shortage
-from zonecli.sources.operator.options import DistanceUnit, DurationUnit, ImportOptions
+from zonecli.sources.operator.options import ImportOptions
 from zonecli.sources.operator.response.willingness import willingness_to_pay
 from zonecli.sources.operator.stations.checks import warn_of_odd_positions
 from zonecli.sources.operator.stations.listed import StationList, read_stations
@@ -31,77 +29,13 @@ from zonecli.sources.operator.trips.log import TripLog, read_trips
 MINUTE_DECIMALS = 3
 
 
+@takes_options(options_of(ImportOptions))
 def import_trips(
-    stations: PathLike | None = None,
-    trips: PathLike | Sequence[PathLike] = (),
-    *,
-    status: PathLike | None = DEFAULT,
-    distances: PathLike | None = DEFAULT,
-    name: str | None = DEFAULT,
-    vehicles: int | None = DEFAULT,
-    vehicle_types: str | Sequence[str] = DEFAULT,
-    cell_metres: float = DEFAULT,
-    snap_metres: float | None = DEFAULT,
-    window: str = DEFAULT,
-    weekdays: str = DEFAULT,
-    timezone: str | None = DEFAULT,
-    log_timezone: str | None = DEFAULT,
-    longest_trip_hours: float = DEFAULT,
-    drop_repeats: bool = DEFAULT,
-    reuse_cars: bool = DEFAULT,
-    days_a_scenario: int = DEFAULT,
-    fees: Sequence[float] = DEFAULT,
-    currency: str = DEFAULT,
-    per_minute: float = DEFAULT,
-    per_km: float = DEFAULT,
-    per_trip: float = DEFAULT,
-    max_fare: float | None = DEFAULT,
-    cost_per_km: float = DEFAULT,
-    cost_per_minute: float = DEFAULT,
-    current_fee: float = DEFAULT,
-    fee_sensitivity: float = DEFAULT,
-    estimate_response: bool = DEFAULT,
-    fees_offered_equally: bool = DEFAULT,
-    seed: int = DEFAULT,
-    columns: Mapping[str, str] = DEFAULT,
-    encoding: str | None = DEFAULT,
-    decimal: DecimalMark | None = DEFAULT,
-    date_order: DateOrder | None = DEFAULT,
-    time_format: str | None = DEFAULT,
-    duration_unit: DurationUnit | None = DEFAULT,
-    distance_unit: DistanceUnit | None = DEFAULT,
-    match_on: str | None = DEFAULT,
-    repeated_ids: str | None = DEFAULT,
-    **other: Any,
+    stations: PathLike | None = None, trips: PathLike | Sequence[PathLike] = (), **options: Any
 ) -> Instance:
     """Make an instance from a list of stations and one or more trip logs. docs/importing.md has the details.
 
     Args:
-        stations: CSV, Excel or GBFS `station_information`. Without it, a log's coordinates are made into cells.
-        trips: One or more files: CSV, Excel or Parquet.
-        status, vehicle_types: GBFS `station_status` for the cars at each station, and the types that count.
-        distances: A file of road distances between the stations.
-        name: The default is that of the first trip file.
-        vehicles: Spreads a fleet of this size by demand, whatever the files say.
-        cell_metres: About how wide a cell is, 500 by default.
-        snap_metres: How far a trip's coordinates may be from a listed station.
-        window, weekdays: The part of each day and the days to use, such as "07:00-09:00" and "mon-fri".
-        timezone: Converts times to this zone, taking those with no offset for UTC.
-        log_timezone: The zone in which the times with no offset are local.
-        longest_trip_hours: Longer trips are left out. The default is 24.
-        drop_repeats: Leave out the rows that repeat an earlier row.
-        reuse_cars, days_a_scenario: Keep the trips' times, so that a car serves again, for so many days (1).
-        fees, currency: The menu, by default -1, 0, 1, 2 and 3 EUR.
-        per_minute, per_km, per_trip, max_fare: The fare, by default 0.30 a minute, and a cap on it.
-        cost_per_km, cost_per_minute: The running cost, by default 0.20 a kilometre.
-        current_fee, fee_sensitivity: The fee that all accepted (0), and the share that each unit more loses (0.15).
-        estimate_response: Estimate that share from the log's column of fees paid.
-        fees_offered_equally: For the estimate: riders were given a fee at random, each as often as the others.
-        seed: For the draw of each customer's limit.
-        columns: The column for a role, such as `{"fare": "Price"}`. An empty name ignores the role.
-        encoding, decimal, date_order, time_format, duration_unit, distance_unit: Settle what a file leaves open.
-        match_on: What the log calls stations by: "id", "short_name" or "name".
-        repeated_ids: Which of two stations with one id to keep: "first" or "last".
 
     Returns:
         The instance. Its `source` says what was taken for what, which rows were left out, what is assumed, and
@@ -110,9 +44,7 @@ def import_trips(
     Raises:
         InputError: If a file cannot be read or is ambiguous, with the flag that settles it.
     """
-    options = without_defaults(locals())
-    del options["other"]  # unknown names, which get a suggestion from `validate`
-    settings = validate(ImportOptions, options | other)
+    settings = validate(ImportOptions, {"stations": stations, "trips": trips} | options)
     if not settings.trips:
         raise InputError("An instance needs a log of trips.")
     with keeping_warnings() as warnings:

@@ -7,11 +7,11 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 from pydantic import Field, field_validator, model_validator
 
 from zonecli.errors import quoted, suggestion
+from zonecli.files.options import option
 from zonecli.files.schema import Amount, OneOrMore, PathText, Price, Schema, Seed
-from zonecli.files.tables.numbers import DecimalMark
+from zonecli.files.text import DecimalMark
 from zonecli.files.times.dates import DateOrder
-from zonecli.sources.generated.recipe import PAPER_FEES, FeeMenu, Rate, Tariffs, VehicleCount
-from zonecli.sources.operator.roles import ROLE_NAMES
+from zonecli.sources.generated.recipe import FEES_HELP, PAPER_FEES, FeeMenu, Rate, Tariffs, VehicleCount
 
 DurationUnit = Literal["milliseconds", "seconds", "minutes", "hours"]
 DistanceUnit = Literal["kilometres", "metres", "miles", "feet"]
@@ -55,51 +55,84 @@ def weekday_numbers(weekdays: str) -> set[int]:
 
 
 class ImportOptions(Schema):
-    """The flags of `import trips`, which docs/importing.md explains."""
+    """The options of `import trips`, which docs/importing.md explains."""
 
-    stations: PathText | None = None
-    trips: OneOrMore[PathText] = ()
-    status: PathText | None = None
-    distances: PathText | None = None
-    name: Annotated[str, Field(min_length=1)] | None = None
-    vehicles: VehicleCount | None = None
-    vehicle_types: OneOrMore[str] = ()
-    cell_metres: float = Field(500, ge=20, le=50_000)
-    snap_metres: float | None = Field(None, gt=0, le=1e6)
+    stations: PathText | None = option(
+        None, "CSV, Excel or GBFS station_information. Without it, stations are made from cells.", "FILE"
+    )
+    trips: OneOrMore[PathText] = option((), "The log: one or more files of CSV, Excel or Parquet.", "FILE ...")
+    status: PathText | None = option(None, "GBFS station_status, for the cars at each station.", "FILE")
+    distances: PathText | None = option(None, "Road distances: from,to,km rows or a square table.", "FILE")
+    name: Annotated[str, Field(min_length=1)] | None = option(
+        None, "The instance's name.", "TEXT", unset="that of the output file, or else of the first trip file"
+    )
+    vehicles: VehicleCount | None = option(None, "Spread this many cars by demand, whatever the files say.", "V")
+    vehicle_types: OneOrMore[str] = option((), "The feed's vehicle types that count as cars.", "A,B,...", unset="all")
+    cell_metres: float = option(500, "About how wide a cell is, with no list of stations.", "METRES", ge=20, le=50_000)
+    snap_metres: float | None = option(
+        None,
+        "How far a trip's coordinates may be from a station.",
+        "METRES",
+        unset="a short walk, or the stations' spacing",
+        gt=0,
+        le=1e6,
+    )
 
-    window: str = "00:00-24:00"
-    weekdays: str = "mon-sun"
-    timezone: str | None = None
-    log_timezone: str | None = None
-    longest_trip_hours: float = Field(24, gt=0, le=1000)
-    drop_repeats: bool = False
-    reuse_cars: bool = False
-    days_a_scenario: int = Field(1, ge=1, le=31)
+    # Which trips to use.
+    window: str = option("00:00-24:00", "The part of each day to use.", "07:00-09:00")
+    weekdays: str = option("mon-sun", "The days to use, such as mon-fri or sat,sun.", "DAYS")
+    timezone: str | None = option(
+        None, "Convert times to this zone, such as Europe/Oslo, taking those with no offset for UTC.", "ZONE"
+    )
+    log_timezone: str | None = option(
+        None, "Times with no offset are local to this zone, clock changes included.", "ZONE"
+    )
+    longest_trip_hours: float = option(24, "Longer trips are left out.", "HOURS", gt=0, le=1000)
+    drop_repeats: bool = option(False, "Leave out rows that repeat an earlier row.")
 
-    fees: FeeMenu = PAPER_FEES
-    currency: str = Field("EUR", pattern=r"^\S{1,10}$")
-    per_minute: Rate = Tariffs.model_fields["per_minute"].default
-    per_km: Rate = 0.0
-    per_trip: Rate = 0.0
-    max_fare: Price | None = None
-    cost_per_km: Rate = Tariffs.model_fields["cost_per_km"].default
-    cost_per_minute: Rate = 0.0
-    current_fee: Amount = 0.0
-    fee_sensitivity: float = Field(0.15, gt=0, lt=1)
-    estimate_response: bool = False
-    fees_offered_equally: bool = False
-    seed: Seed = 0
+    # How the cars are used.
+    reuse_cars: bool = option(False, "Keep the trips' times, so that a car serves again where it ends.")
+    days_a_scenario: int = option(1, "With reused cars, the days before they are put back.", "DAYS", ge=1, le=31)
+
+    # Money.
+    fees: FeeMenu = option(PAPER_FEES, FEES_HELP, "A,B,...")
+    currency: str = option("EUR", "Of all money.", "CODE", pattern=r"^\S{1,10}$")
+    per_minute: Rate = option(Tariffs.model_fields["per_minute"].default, "Fare a minute.", "AMOUNT")
+    per_km: Rate = option(0.0, "Fare a kilometre.", "AMOUNT")
+    per_trip: Rate = option(0.0, "Fixed fare a trip.", "AMOUNT")
+    max_fare: Price | None = option(None, "A cap on each trip's fare.", "AMOUNT")
+    cost_per_km: Rate = option(Tariffs.model_fields["cost_per_km"].default, "Running cost a kilometre.", "AMOUNT")
+    cost_per_minute: Rate = option(0.0, "Running cost a minute.", "AMOUNT")
+
+    # How riders respond to a fee.
+    current_fee: Amount = option(0.0, "The drop-off fee that everyone in the log accepted.", "AMOUNT")
+    fee_sensitivity: float = option(
+        0.15, "The share of those left that each further unit of fee loses.", "SHARE", gt=0, lt=1
+    )
+    estimate_response: bool = option(False, "Estimate that share from the log's column of fees paid.")
+    fees_offered_equally: bool = option(False, "For the estimate: riders got a fee at random, each as often.")
+    seed: Seed = option(0, "For the draw of each customer's highest fee.", "N")
 
     # These settle what a file leaves open.
-    columns: dict[str, str] = Field(default_factory=dict)
-    encoding: str | None = None
-    decimal: DecimalMark | None = None
-    date_order: DateOrder | None = None
-    time_format: Annotated[str, Field(pattern="%")] | None = None
-    duration_unit: DurationUnit | None = None
-    distance_unit: DistanceUnit | None = None
-    match_on: Literal["id", "short_name", "name"] | None = None
-    repeated_ids: Literal["first", "last"] | None = None
+    columns: dict[str, str] = option(
+        dict,
+        "The column for a role; an empty name ignores the role. "
+        "Stations: id, lat, lon, lat_lon, name, short_name, old_name, vehicles, area. "
+        "Trips: origin, destination, origin_lat, origin_lon, destination_lat, destination_lon, start, end, "
+        "duration, date, end_date, vehicle, fare, trip_distance, fee_paid, max_fee. Distances: from, to, distance.",
+        "ROLE=NAME",
+        flag="--column",
+    )
+    encoding: str | None = option(None, "Of text that is not UTF-8, such as cp1250.", "NAME")
+    decimal: DecimalMark | None = option(None, "Settles what 1,234 means.")
+    date_order: DateOrder | None = option(None, "Settles what 01/02/2026 means.")
+    time_format: Annotated[str, Field(pattern="%")] | None = option(
+        None, 'The format of the times, such as "%d/%m/%Y %H:%M".', "FORMAT"
+    )
+    duration_unit: DurationUnit | None = option(None, "Settles what a bare duration means.")
+    distance_unit: DistanceUnit | None = option(None, "Settles what a bare distance means.")
+    match_on: Literal["id", "short_name", "name"] | None = option(None, "What the log calls stations by.")
+    repeated_ids: Literal["first", "last"] | None = option(None, "Which of two stations with one id to keep.")
 
     @field_validator("window", "weekdays")
     @classmethod
@@ -117,6 +150,8 @@ class ImportOptions(Schema):
     @field_validator("columns")
     @classmethod
     def _known_roles(cls, columns: dict[str, str]) -> dict[str, str]:
+        from zonecli.sources.operator.roles import ROLE_NAMES  # which imports polars
+
         for role in columns:
             if role not in ROLE_NAMES:
                 raise ValueError(

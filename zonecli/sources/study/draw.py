@@ -6,40 +6,19 @@ figures below are those that reproduce their published files; some differ from t
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Self
 
 import numpy as np
-from pydantic import Field, model_validator
 
-from zonecli import limits
 from zonecli.errors import InputError
-from zonecli.files.schema import Schema
-from zonecli.sources.generated.recipe import Tariffs, VehicleCount
+from zonecli.sources.generated.recipe import Tariffs
 from zonecli.sources.study.data import JOURNEYS, TRAVELLERS, Parser, Roads, minutes, read_rows
-
-StudySeed = Annotated[int, Field(ge=0, lt=2**32)]  # all that RandomState takes
-StudyCustomers = Annotated[int, Field(ge=1, le=limits.CUSTOMERS)]
-StudyStations = Annotated[int, Field(ge=2, le=limits.STATIONS)]
+from zonecli.sources.study.options import StudyDraw
 
 MEDIAN_EURO_AN_HOUR = {"driving": 17.43, "riding": 18.94, "waiting": 70.45}
 LOG_DEVIATION = 0.4
 TRANSIT_WAIT_MINUTES, TAXI_WAIT_MINUTES = (4, 12), (4, 8)
 # A customer who refuses the lowest of these never rents, although the authors' menu goes one step lower.
 FEES_TRIED = (-1.0, 0.0, 1.0, 2.0)
-
-
-class StudyDraw(Schema):
-    """The size and seed of one of the authors' instances. Null `stations` takes them all."""
-
-    customers: StudyCustomers
-    vehicles: VehicleCount
-    stations: StudyStations | None = None
-    seed: StudySeed = 0
-
-    @property
-    def name(self) -> str:
-        """As the authors name their files."""
-        return f"K{self.customers}V{self.vehicles}seed{self.seed}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,44 +104,3 @@ def _place_cars(vehicles: int, requests: np.ndarray, random: np.random.RandomSta
             random.choice(left, cars[station], replace=False)  # the authors pick which cars; that moves the stream on
             left -= int(cars[station])
     return cars + np.bincount(random.choice(len(requests), left), minlength=len(requests))
-
-
-class StudySize(Schema):
-    """One entry of `sizes`."""
-
-    customers: StudyCustomers
-    vehicles: VehicleCount
-
-
-class StudyGrid(Schema):
-    """A draw for each of the sizes with each of the seeds. `customers`, `vehicles` and `seed` give just one."""
-
-    stations: StudyStations | None = None
-    customers: StudyCustomers | None = None
-    vehicles: VehicleCount | None = None
-    seed: StudySeed = 0
-    sizes: tuple[StudySize, ...] = ()
-    seeds: tuple[StudySeed, ...] = ()
-
-    @model_validator(mode="after")
-    def _has_whole_sizes(self) -> Self:
-        if (self.customers is None) != (self.vehicles is None):
-            raise ValueError("customers and vehicles go together: give both.")
-        if self.sizes and self.customers is not None:
-            raise ValueError("give either sizes, or customers and vehicles.")
-        if self.seeds and "seed" in self.model_fields_set:
-            raise ValueError("give either seed or seeds.")
-        if len(self.sizes) * len(self.seeds) > limits.RUNS:
-            raise ValueError(limits.beyond(len(self.sizes) * len(self.seeds), limits.RUNS, "instances"))
-        return self
-
-    def draws(self) -> list[StudyDraw]:
-        """By size, and then by seed. Empty if no size is given."""
-        sizes = [(size.customers, size.vehicles) for size in dict.fromkeys(self.sizes)]
-        if self.customers is not None and self.vehicles is not None:
-            sizes = [(self.customers, self.vehicles)]
-        return [
-            StudyDraw(customers=customers, vehicles=vehicles, stations=self.stations, seed=seed)
-            for customers, vehicles in sizes
-            for seed in dict.fromkeys(self.seeds or [self.seed])
-        ]

@@ -8,26 +8,21 @@ from typing import Any
 import numpy as np
 
 from zonecli.errors import InputError, notices
+from zonecli.files.options import options_of, takes_options
 from zonecli.files.schema import validate
 from zonecli.files.text import PathLike
 from zonecli.problem.instance import Customers, Instance
 from zonecli.sources.generated.recipe import Tariffs
 from zonecli.sources.study.data import STUDY_FEES, Roads, input_folder
-from zonecli.sources.study.draw import StudyDemand, StudyDraw, Travellers, draw_demand
+from zonecli.sources.study.draw import StudyDemand, Travellers, draw_demand
+from zonecli.sources.study.options import StudyDraw
 from zonecli.sources.study.published import read_demand
 
 AUTHORS = "Jiali Deng and Giovanni Pantuso"
 
 
-def import_study(
-    file: PathLike | None = None,
-    data: PathLike | None = None,
-    *,
-    customers: int | None = None,
-    vehicles: int | None = None,
-    stations: int | None = None,
-    seed: int | None = None,
-) -> Instance:
+@takes_options(options_of(StudyDraw))
+def import_study(file: PathLike | None = None, data: PathLike | None = None, **options: Any) -> Instance:
     """One of the authors' instances: read from a file that they published, or drawn by their procedure.
 
         zonecli.import_study(data="Input_data", customers=400, vehicles=200, seed=0)
@@ -35,23 +30,19 @@ def import_study(
     Args:
         file: One of their instance files. Its stations are those that some customer names.
         data: Their `Input_data` folder, or the folder that holds it. It is always needed.
-        customers, vehicles: The size to draw, in place of a file.
-        stations: How many of their 20 to draw. The default is all.
-        seed: The default, 0, gives the instances of the paper's table 4. Their published files have seed 3.
 
     Raises:
         InputError: A file cannot be used, or the data has too few travellers for the size.
     """
     if data is None:
         raise InputError("The authors' Input_data folder is needed: name it with data=.")
-    asked = {"customers": customers, "vehicles": vehicles, "stations": stations, "seed": seed}
-    asked = {name: value for name, value in asked.items() if value is not None}
+    asked = {name: value for name, value in options.items() if value is not None}
     if file is not None:
         if asked:
             raise InputError(f"{file}: a file is read as it is. Leave out either the file or --{', --'.join(asked)}.")
         roads = Roads(input_folder(data))
         return _instance(Path(file).stem, roads, read_demand(file, roads), {"file": Path(file).name})
-    if customers is None or vehicles is None:
+    if not {"customers", "vehicles"} <= asked.keys():
         raise InputError(
             "Name one of the authors' instance files, or give both --customers and --vehicles to draw one."
         )

@@ -4,8 +4,9 @@ import re
 
 import polars as pl
 
-from zonecli.files.tables.numbers import DecimalMark, parse_numbers
+from zonecli.files.tables.numbers import parse_numbers
 from zonecli.files.tables.table import Table
+from zonecli.files.text import DecimalMark
 
 SECONDS_IN = {"milliseconds": 0.001, "seconds": 1.0, "minutes": 60.0, "hours": 3600.0, "days": 86_400.0}
 UNIT_WORDS = {

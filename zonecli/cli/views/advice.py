@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from zonecli.advice.result import Advice
 from zonecli.cli.console import err, notify, print_table, say
 from zonecli.cli.progress import PLAIN_LINE_SECONDS, live_bar
-from zonecli.cli.solution_view import print_plan
+from zonecli.cli.views.solution import print_plan
 from zonecli.reports import advice_words as words
 from zonecli.reports.text_table import TextTable
 

@@ -1,11 +1,13 @@
-"""Writes a new instance, and says what it holds."""
+"""Writes a new instance, and says what it holds and how its files were read."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from zonecli.cli.console import say
 from zonecli.formats.instance_writer import save_instance
 from zonecli.problem.instance import Instance
 from zonecli.problem.models import model_of
+from zonecli.problem.provenance import FileAccount
 from zonecli.wording import counted
 
 
@@ -21,3 +23,14 @@ def write_instance(instance: Instance, path: Path) -> None:
     if model_of(instance).has_clock:
         sizes[-1] += f" of {counted(instance.days_a_scenario, 'day')}"
     say(f"Wrote {path}: {', '.join(sizes)}.")
+
+
+def print_accounts(files: Sequence[FileAccount]) -> None:
+    """For each file, what was taken for what, and which rows were left out."""
+    for file in files:
+        sheet = "" if file.sheet is None else f', sheet "{file.sheet}"'
+        say(f"{file.file}{sheet}: {file.used:,} of {file.rows:,} rows used", style="bold")
+        roles = ", ".join(f'{role} = "{name}"' for role, name in file.columns.items())
+        say("  " + "; ".join([roles, *file.notes]))
+        for left in file.left_out:
+            say(f"  left out {left.rows:,}: {left.reason} (first at {left.first})")

@@ -5,53 +5,40 @@ from typing import Annotated, Any, Literal
 
 import typer
 
-from zonecli.cli.options import Fees, given, listed, nested_settings, option
+from zonecli.cli.declaring import Options, command
+from zonecli.cli.flags import flag, nested_settings
 from zonecli.errors import InputError
 
-EXAMPLE = "zonecli generate --stations 20 --customers 400 --vehicles 100 -o city.json"
+
+def _options() -> Options:
+    from zonecli.files.options import options_of
+    from zonecli.sources.generated.recipe import Recipe
+
+    return options_of(Recipe)
 
 
-def command(
+@command("zonecli generate --stations 20 --customers 400 --vehicles 100 -o city.json", options=_options)
+def generate(
     output: Annotated[
-        Path, option("The instance file; a folder if the config makes several.", "--output", "-o", metavar="OUT")
+        Path, flag("The instance file; a folder if the config makes several.", "--output", "-o", metavar="OUT")
     ],
     config: Annotated[
         Path | None, typer.Argument(metavar="[CONFIG.yaml]", help="A recipe or an experiment. Flags override it.")
     ] = None,
-    stations: Annotated[int | None, option("Default: 20.", metavar="N")] = None,
-    customers: Annotated[int | None, option("In each scenario. Default: 400.", metavar="K")] = None,
-    vehicles: Annotated[
-        int | None, option("Default: one for 4 customers; with --days, for 16 a day.", metavar="V")
-    ] = None,
-    scenarios: Annotated[int | None, option("Draws of demand. Default: 1.", metavar="M")] = None,
-    days: Annotated[
-        int | None, option("Give trips times, over so many days a scenario, so that cars are used again.", metavar="D")
-    ] = None,
-    drift: Annotated[
-        float | None, option("With --days: at 0.2, 60% of the journeys go one way. Default: 0.", metavar="SHARE")
-    ] = None,
-    seed: Annotated[int | None, option("Fixes the whole file. Default: 0.", metavar="N")] = None,
-    demand_seed: Annotated[int | None, option("Redraws the customers; keeps stations and fleet.", metavar="N")] = None,
-    city: Annotated[Path | None, option("The authors' Input_data, for their real travel times.", metavar="DIR")] = None,
-    fees: Fees = None,
-    name: Annotated[str | None, option("The instance's name.", metavar="TEXT")] = None,
     switches: Annotated[
         list[str] | None,
-        option("Any other key, such as tariffs.per_minute=0.4. Repeatable.", "--set", metavar="NAME=VALUE"),
+        flag("Any other key, such as tariffs.per_minute=0.4. Repeatable.", "--set", metavar="NAME=VALUE"),
     ] = None,
-    figures: Annotated[Path | None, option("Also draw the demand and the values of time here.", metavar="DIR")] = None,
-    figure_format: Annotated[Literal["png", "pdf"], option("Default: png.")] = "png",
+    figures: Annotated[Path | None, flag("Also draw the demand and the values of time here.", metavar="DIR")] = None,
+    figure_format: Annotated[Literal["png", "pdf"], flag("Default: png.")] = "png",
+    **options: Any,
 ) -> None:
     """Generate Copenhagen-style instances."""
-    from zonecli.cli.instance_view import write_instance
+    from zonecli.cli.views.instance import write_instance
     from zonecli.files.output import check_folder, check_output, mention_json
     from zonecli.sources.generated.generator import draw
 
-    flags = given(
-        stations=stations, customers=customers, vehicles=vehicles, scenarios=scenarios, seed=seed,
-        demand_seed=demand_seed, city=city, fees=listed(fees), name=name, days=days, drift=drift,
-    )  # fmt: skip
-    recipes = _recipes(config, nested_settings(switches) | flags)
+    recipes = _recipes(config, nested_settings(switches) | options)
     into_folder = len(recipes) > 1 or output.is_dir()
     if into_folder and output.suffix.lower() == ".json":
         raise InputError(f"{output}: {config} makes {len(recipes)} instances, so -o should name a folder.")
@@ -86,8 +73,7 @@ def command(
 
 def _recipes(config: Path | None, changes: dict[str, Any]) -> list[Any]:
     from zonecli.files.yaml_file import read_yaml
-    from zonecli.sources.generated.generator import beside, changed, read_recipes
-    from zonecli.sources.generated.recipe import RecipeGrid
+    from zonecli.sources.generated.recipe import RecipeGrid, beside, changed, read_recipes
 
     if config is None:
         return changed(RecipeGrid(), changes).recipes()
