@@ -44,12 +44,12 @@ format: $(TOOLS)
 wheel: $(INSTALLED)
 	$(BIN)/python -m tests.check_install $(or $(ARGS),wheel)
 
-# The figures of docs/performance.md: from generated instances, and from the reference cases.
+# Lists the benchmarks, or runs those in ARGS.
 bench: $(INSTALLED)
-	$(BIN)/python -m tests.benchmarks generated $(ARGS)
+	$(BIN)/python -m benchmarks $(ARGS)
 
 bench-reference: $(INSTALLED)
-	$(BIN)/python -m tests.benchmarks reference $(ARGS)
+	$(BIN)/python -m benchmarks $(or $(ARGS),reference)
 
 $(INSTALLED): pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "zonecli needs Python 3.11 or later. Name one with make PYTHON=python3.11")'

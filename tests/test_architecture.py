@@ -1,9 +1,12 @@
 import ast
+from collections import Counter
 from graphlib import TopologicalSorter
 
 import pytest
 
 from tests.support import ROOT
+from zonecli.methods.mip.solvers import SOLVERS
+from zonecli.solving.registry import BASELINES, METHODS, YARDSTICKS
 
 BASE = {"errors", "limits", "version", "compiling", "wording"}
 MAY_IMPORT = {
@@ -44,4 +47,23 @@ def test_no_modules_import_each_other():
         name: {found if found in files else found.rpartition(".")[0] for found in imported_by(path)} & files.keys()
         for name, path in files.items()
     }
+    entries = (METHODS | BASELINES | YARDSTICKS).values()  # these, and the solvers' adapters, are imported by name
+    needs["zonecli.solving.running"] |= {f"zonecli.methods.{name}" for one in entries for name in one.modules.values()}
+    needs["zonecli.methods.mip.solvers"] |= {f"zonecli.methods.mip.solvers.{name}" for name in SOLVERS}
     assert len(list(TopologicalSorter(needs).static_order())) == len(files)  # a circle raises, and is named
+
+
+def nodes():
+    for path in ROOT.glob("zonecli/**/*.py"):
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            yield path.relative_to(ROOT / "zonecli").as_posix(), node
+
+
+def test_a_class_name_has_one_meaning():
+    names = Counter(node.name for _, node in nodes() if isinstance(node, ast.ClassDef) and node.name[0] != "_")
+    assert [name for name, count in names.items() if count > 1] == []
+
+
+def test_only_the_models_and_the_file_formats_ask_whether_there_are_times():
+    asking = {file for file, node in nodes() if isinstance(node, ast.Attribute) and node.attr == "has_times"}
+    assert {file for file in asking if not file.startswith(("problem/models/", "formats/"))} == {"problem/instance.py"}

@@ -3,6 +3,7 @@
 The stored files of format version 2 are opened in tests/problem/models/test_whole_day_files.py.
 """
 
+import functools
 import inspect
 import json
 import shutil
@@ -13,6 +14,7 @@ import pytest
 import typer
 
 import zonecli
+from tests import python_reference
 from tests.support import ROOT, write
 from zonecli.cli.app import app
 
@@ -97,7 +99,19 @@ NEW_KEYWORDS = {
     "Rules": "tariff min_stations max_stations together apart",
     "FeeConstraint": "terms at_least at_most",
 }
-ALL_COMMANDS = {words: f"{COMMANDS.get(words, '')} {NEW_FLAGS.get(words, '')}" for words in COMMANDS | NEW_FLAGS}
+# Every member that the Python reference of release 1.1 lists, and every keyword of its functions.
+MEMBERS = json.loads((FORMATS / "release-2/python-names.json").read_text())
+
+# Added in release 1.2, a line for each command or name.
+THIRD_FLAGS = {}
+THIRD_CALLS = {
+    "judge": "plan instance flat_fee today",
+    "Verdict": "days flat_fee over_flat_fee best_flat_fee over_best_flat_fee over_today freedom",
+}
+ALL_COMMANDS = {
+    words: " ".join(flags.get(words, "") for flags in (COMMANDS, NEW_FLAGS, THIRD_FLAGS))
+    for words in COMMANDS | NEW_FLAGS | THIRD_FLAGS
+}
 
 
 def command(words):
@@ -124,9 +138,9 @@ def test_every_flag_is_in_the_manual(words):
 
 
 def test_python_names_keep_their_arguments():
-    assert set(zonecli.__all__) == {*CALLS, *NEW_CALLS, *OTHER_NAMES.split(), *NEW_OTHER_NAMES.split()}
+    assert set(zonecli.__all__) == {*CALLS, *NEW_CALLS, *THIRD_CALLS, *OTHER_NAMES.split(), *NEW_OTHER_NAMES.split()}
     assert all(hasattr(zonecli, name) for name in zonecli.__all__)
-    for name, arguments in (CALLS | NEW_CALLS).items():
+    for name, arguments in (CALLS | NEW_CALLS | THIRD_CALLS).items():
         assert list(inspect.signature(getattr(zonecli, name)).parameters)[: len(arguments.split())] == arguments.split()
     for name, keywords in NEW_KEYWORDS.items():
         assert set(inspect.signature(getattr(zonecli, name)).parameters) >= set(keywords.split())
@@ -189,3 +203,64 @@ def test_a_stored_import_opens_whole_and_its_log_still_gives_it():
     assert json.loads(Path("again.json").read_text()) == json.loads((FORMATS / "imported-1.json").read_text())
     log = FORMATS / "log-1"
     assert zonecli.import_trips(log / "stations.csv", log / "trips.csv", window="07:00-09:00").hash == stored.hash
+
+
+@pytest.mark.parametrize("name", MEMBERS)
+def test_what_the_second_releases_reference_lists_is_still_there(name):
+    thing = functools.reduce(getattr, name.split("."), zonecli)
+    if MEMBERS[name]:
+        assert set(python_reference.arguments(thing)) >= set(MEMBERS[name].split())
+
+
+def header(path):
+    return Path(path).read_text("utf-8-sig").splitlines()[0].split(",")
+
+
+def test_the_second_releases_folder_resumes_with_the_same_columns_and_figures(cli):
+    stored = FORMATS / "release-2/results"
+    shutil.copytree(stored, "results")
+    ran = cli("compare", FORMATS / "release-2/experiment.yaml", "-o", "results")
+    assert "8 already stored, 0 to do" in ran.err
+    before = pl.read_csv(stored / "runs.csv")
+    assert pl.read_csv("results/runs.csv").select(before.columns).equals(before)
+    assert header("results/runs.csv")[: before.width - 1] == before.columns[:-1]  # the last is a swept key
+    tables = sorted(stored.glob("tables/*.csv"))
+    assert len(tables) == 9
+    for table in tables:
+        assert Path("results/tables", table.name).read_text("utf-8-sig") == table.read_text("utf-8-sig"), table.name
+
+
+def test_the_tables_beside_the_authors_keep_their_columns(cli, reference):
+    Path("study").mkdir()
+    shutil.copy(FORMATS / "release-2/study-runs.csv", "study/runs.csv")
+    assert cli("tables", "study", "--authors", reference / "data/copenhagen-20").code == 0
+    assert header("study/tables/authors.csv")[:6] == [
+        "Cases",
+        "Method",
+        "Solved",
+        "Mean gap",
+        "Mean seconds",
+        "Slowest",
+    ]
+    assert header("study/tables/authors-each-case.csv")[:4] == ["Instance", "Zones", "Their profit", "Our best profit"]
+
+
+def test_the_second_releases_import_rules_and_advice_open_and_give_the_same(cli):
+    folder = FORMATS / "release-2"
+    log = zonecli.load_instance(folder / "imported.json")
+    zonecli.save_instance(log, "again.json")
+    assert json.loads(Path("again.json").read_text()) == json.loads((folder / "imported.json").read_text())
+    assert zonecli.import_trips(folder / "stations.csv", folder / "trips.csv", reuse_cars=True).hash == log.hash
+
+    stored = json.loads((folder / "advice/advice.json").read_text())
+    advice = zonecli.advise(log, rules=folder / "rules.yaml", today=folder / "advice").to_dict()
+    assert advice.keys() >= stored.keys()
+    for option in ("flat", "candidate"):
+        assert advice[option]["plan"]["zones"] == stored[option]["plan"]["zones"]
+        assert advice[option]["over_today"]["gain"] == pytest.approx(stored[option]["over_today"]["gain"])
+    plan = zonecli.load_solution(folder / "advice/plan.json")
+    assert zonecli.Advice(**stored, plan=plan).recommendation == advice["recommendation"] == "keep"
+    zonecli.export(plan, log, "out")
+    assert [header(f"out/{name}.csv") for name in ("stations", "fees")] == [
+        header(folder / f"advice/{name}.csv") for name in ("stations", "fees")
+    ]

@@ -82,12 +82,18 @@ def test_the_test_days_choose_nothing():
     assert other.recommendation != "zones"
 
 
+def as_first_released(log):
+    """Saved without what the first release did not store, and read again."""
+    source = {key: value for key, value in log.source.items() if key not in ("warnings", "fee_response")}
+    zonecli.save_instance(replace(log, source=source), "released.json")
+    return zonecli.load_instance("released.json")
+
+
 def test_the_imports_seed_and_release_have_no_say():
     one = small_log()
     other = zonecli.import_trips("stations.csv", "trips.csv", per_minute=0.3, cost_per_km=0, seed=9)
     assert not np.array_equal(one.customers.max_fee, other.customers.max_fee)
-    as_released = {key: value for key, value in other.source.items() if key not in ("warnings", "fee_response")}
-    first, second = (zonecli.advise(log, **QUICK) for log in (one, replace(other, source=as_released)))
+    first, second = (zonecli.advise(log, **QUICK) for log in (one, as_first_released(other)))
     assert first.to_dict() == second.to_dict()
 
 
@@ -95,7 +101,7 @@ def test_the_imports_seed_and_release_have_no_say():
 def test_a_logs_own_limits_are_taken_as_they_are(released):
     log = small_log(own_limits=True)
     if released:
-        log = replace(log, source={key: value for key, value in log.source.items() if key != "fee_response"})
+        log = as_first_released(log)
     advice = zonecli.advise(log, **QUICK)
     assert advice.fee_response is None
     assert advice.candidate.profit.mean == pytest.approx(
@@ -107,10 +113,7 @@ def test_a_logs_own_limits_are_taken_as_they_are(released):
 
 def test_a_response_that_is_absurd_for_the_currency_is_warned_of_even_in_a_released_instance():
     log = small_log(fees=[0, 100, 200], currency="cents")
-    released = replace(
-        log, source={key: value for key, value in log.source.items() if key not in ("warnings", "fee_response")}
-    )
-    for instance in (log, released):
+    for instance in (log, as_first_released(log)):
         advice = zonecli.advise(instance, max_zones=1)
         assert advice.recommendation == "keep"
         assert "looks wrong for this currency" in advice.warnings[0]

@@ -64,5 +64,6 @@ def test_solve_prints_a_table_for_each_period_and_the_held_out_days(cli):
     zonecli.save_instance(city(evening_limit=2, days_a_scenario=7), "city.json")
     out = cli("solve", "city.json", "--zones", 1, "--periods", "06:00,15:00", "--holdout", 0.3).out
     assert all(
-        words in out for words in ("06:00-15:00", "15:00-06:00", "21 held-out days", "in 7 days", "The plan pays")
+        words in out
+        for words in ("06:00-15:00", "15:00-06:00", "21 held-out days", "in 7 days", "Fees by time of day pay")
     )

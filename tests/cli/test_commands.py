@@ -123,7 +123,9 @@ def test_a_terminal_shows_live_progress_and_ctrl_c_writes_the_plan():
 
 
 def test_help_imports_nothing_heavy():
-    code = "import sys; from zonecli.cli.app import run; run(['--help']); run(['solve', '-h']); print(*sys.modules)"
+    code = "import sys; from zonecli.cli.app import run; run(['--help']); "
+    code += "[run([*words.split(), '-h']) for words in ('solve', 'advise', 'generate', 'compare', 'import trips')]; "
+    code += "print(*sys.modules)"
     modules = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
     assert "typer" in modules
     assert {"numpy", "numba", "polars", "pyomo"} & set(modules) == set()
@@ -149,7 +151,7 @@ def test_days_that_a_plan_was_fitted_to_never_count_as_held_out(cli):
     cli(*files, "-o", "log.json")
     cli(*files, "--per-minute", 0.31, "-o", "again.json")
     cli(*files, "--currency", "DKK", "-o", "crowns.json")
-    assert "highest on the menu" in cli("solve", "log.json", "--holdout", 0.3, "-o", "plan.json").err
+    assert "highest fee on the menu" in cli("solve", "log.json", "--holdout", 0.3, "-o", "plan.json").err
     assert "Held-out" not in cli("evaluate", "plan.json", "again.json").out
     cli("report", "plan.json", "again.json", "-o", "report.html")
     assert "The uplift is in-sample" in Path("report.html").read_text("utf-8")

@@ -2,11 +2,14 @@
 
 import pytest
 
+from tests.experiments import made_up_runs
 from tests.experiments.made_up_runs import PLANS, RACE, RACE_RECORDS, SWEEP, A, B, city, record
 from zonecli.experiments.results.conditions import shown_runs
 from zonecli.experiments.results.cross_check import contradictions
+from zonecli.experiments.results.record import RunRecord
 from zonecli.experiments.results.rows import frame_of, row_of
 from zonecli.experiments.results.tables import all_tables
+from zonecli.formats.upgrades import upgraded_run
 
 
 def lines(runs, name):
@@ -54,14 +57,17 @@ def test_the_seed_is_shown_apart():
 
 
 def test_a_run_of_the_first_release_is_credited_with_what_beats_its_seed():
-    unrecorded = {"own_objective": None, "own_bound": None}
-    runs = [record(A, "milp", "time_limit", *own, statistics=unrecorded) for own in ((8, 12), (None, 12), (8, None))]
+    def record(*arguments, **more):
+        stored = made_up_runs.record(*arguments, **more).model_dump(mode="json")
+        del stored["settings"]["rules"]
+        stored["solution"]["statistics"] = {}
+        return RunRecord(**upgraded_run(stored))
+
+    runs = [record(A, "milp", "time_limit", *own) for own in ((8, 12), (None, 12), (8, None))]
     assert [tuple(run.own) for run in shown_runs(runs)] == [(8, 12, 0.5), (None, 12, None), (8, None, None)]
-    assert [tuple(run.own) for run in shown_runs([record(A, "milp", "optimal", 500, statistics=unrecorded)])] == [
-        (500, 500, 0)
-    ]
+    assert [tuple(run.own) for run in shown_runs([record(A, "milp", "optimal", 500)])] == [(500, 500, 0)]
     unseeded = {"trace": [{"seconds": 0, "incumbent": None, "bound": 500}]}
-    (run,) = shown_runs([record(A, "milp-paper", "time_limit", 8, 12, statistics=unrecorded, result=unseeded)])
+    (run,) = shown_runs([record(A, "milp-paper", "time_limit", 8, 12, result=unseeded)])
     assert tuple(run.own) == (8, 12, 0.5)
 
 

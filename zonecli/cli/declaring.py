@@ -14,9 +14,9 @@ from typer.core import TyperCommand
 from zonecli.cli.flags import flag, pairs
 
 if TYPE_CHECKING:
-    from zonecli.files.options import Option
+    from zonecli.files.options import DeclaredOption
 
-Options = Mapping[str, "Option"]
+Options = Mapping[str, "DeclaredOption"]
 Lists = Mapping[str, Callable[[str], bool]]
 
 
@@ -63,7 +63,7 @@ def command(
     return lambda function: Command(function, example, options, lists or {})
 
 
-def _parameter(named: tuple[str, "Option"]) -> inspect.Parameter:
+def _parameter(named: tuple[str, "DeclaredOption"]) -> inspect.Parameter:
     name, option = named
 
     def complete(incomplete: str) -> list[str]:
@@ -76,7 +76,7 @@ def _parameter(named: tuple[str, "Option"]) -> inspect.Parameter:
     return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
 
 
-def _type_of_flag(option: "Option") -> Any:
+def _type_of_flag(option: "DeclaredOption") -> Any:
     """What Typer reads the flag as. The option's schema checks the value after that."""
     if "=" in (option.metavar or "") or (option.metavar or "").endswith(" ..."):
         return list[str]
@@ -85,7 +85,7 @@ def _type_of_flag(option: "Option") -> Any:
     return kind if not others and (kind in (bool, int, float) or typing.get_origin(kind) is Literal) else str
 
 
-def _value(option: "Option", typed: Any) -> Any:
+def _value(option: "DeclaredOption", typed: Any) -> Any:
     if "=" in (option.metavar or ""):
         return pairs(str(option.flag), typed)
     return typed.split(",") if (option.metavar or "").endswith(",...") else typed

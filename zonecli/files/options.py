@@ -19,7 +19,7 @@ DOCSTRING_WIDTH = 116
 
 
 @dataclass(frozen=True)
-class Option:
+class DeclaredOption:
     """One declared option. `help` ends with its default, and `option` explains the rest."""
 
     annotation: Any
@@ -57,7 +57,7 @@ def option(
     return Field(**value, description=help_text, json_schema_extra=how, **limits)
 
 
-def options_of(model: type[BaseModel], *names: str) -> dict[str, Option]:
+def options_of(model: type[BaseModel], *names: str) -> dict[str, DeclaredOption]:
     """The options that a schema declares: those named, or else all."""
     options, plain_types = {}, typing.get_type_hints(model)  # without what only validation needs
     for name in names or model.model_fields:
@@ -67,11 +67,11 @@ def options_of(model: type[BaseModel], *names: str) -> dict[str, Option]:
         shown = how["unset"] or _as_typed(default, " " if str(how["metavar"]).endswith(" ...") else ",")
         flag = f"--{name.replace('_', '-')}" if how["flag"] is True else how["flag"] or None
         help_text = f"{field.description} Default: {shown}." if shown else str(field.description)
-        options[name] = Option(plain_types[name], default, help_text, how["metavar"], flag, how["suggestions"])
+        options[name] = DeclaredOption(plain_types[name], default, help_text, how["metavar"], flag, how["suggestions"])
     return options
 
 
-def takes_options(options: Mapping[str, Option]) -> Callable[[Function], Function]:
+def takes_options(options: Mapping[str, DeclaredOption]) -> Callable[[Function], Function]:
     """Show these options in the signature and under "Args:" of a function that takes them as `**options`."""
 
     def decorate(function: Function) -> Function:

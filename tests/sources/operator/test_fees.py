@@ -4,7 +4,7 @@ import polars as pl
 import pytest
 
 import zonecli
-from tests.benchmarks.fee_estimate import SENSITIVITY, STATIONS, TARIFFS, known_log
+from benchmarks.fee_estimate import SENSITIVITY, STATIONS, TARIFFS, known_log
 from tests.support import write
 from zonecli.sources.operator.response.estimate import estimate_response
 

@@ -318,5 +318,5 @@ def test_the_seed_changes_only_the_drawn_limits():
 
 
 def test_the_signature_lists_every_option():
-    assert list(inspect.signature(zonecli.import_trips).parameters) == [*ImportOptions.model_fields, "other"]
+    assert list(inspect.signature(zonecli.import_trips).parameters) == [*ImportOptions.model_fields, "options"]
     assert 'Did you mean "window"' in refusal(windw="7-9")

@@ -1,13 +1,13 @@
-"""How often the interval of `--estimate-response` covers the truth: `python -m tests.benchmarks.fee_estimate [SEEDS]`.
+"""How often the interval of `--estimate-response` covers the truth.
 
 Each log is made customer by customer: requests arrive, each is shown a fee, and those who accept it are logged.
 """
 
-import sys
-
 import numpy as np
 import polars as pl
 
+from benchmarks.measuring import sized
+from zonecli.reports.text_table import TextTable
 from zonecli.sources.operator.response.estimate import estimate_response
 
 SENSITIVITY = 0.2
@@ -37,15 +37,17 @@ def known_log(tariff, seed):
     return pl.DataFrame(requests).filter(random.random(len(day)) < (1 - SENSITIVITY) ** fee)
 
 
-def main(seeds=200):
-    print(f"The truth is {SENSITIVITY:.1%}; {seeds} logs of {DAYS} days each.\n")
-    print("| The fee | Mean estimate | Mean width of the interval | It covers the truth |\n|---|--:|--:|--:|")
+def coverage():
+    """The estimate and its interval, under each way of varying the fee."""
+    seeds, rows = sized(200, 1), []
     for tariff in TARIFFS:
         found = [estimate_response(known_log(tariff, seed), tariff.startswith("at random")) for seed in range(seeds)]
         estimate, low, high = np.array([(one.sensitivity, one.low, one.high) for one in found]).T
         covered = np.mean((low <= SENSITIVITY) & (high >= SENSITIVITY))
-        print(f"| {tariff} | {estimate.mean():.1%} | {100 * (high - low).mean():.1f} points | {covered:.1%} |")
+        rows.append([tariff, f"{estimate.mean():.1%}", f"{100 * (high - low).mean():.1f} points", f"{covered:.1%}"])
+    title = f"The truth is {SENSITIVITY:.1%}; {seeds} logs of {DAYS} days each"
+    headers = ["The fee", "Mean estimate", "Mean width of the interval", "It covers the truth"]
+    return TextTable("fee-estimate", title, headers, rows)
 
 
-if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+BENCHMARKS = (coverage,)

@@ -1,13 +1,15 @@
-"""Times and peak memory of calls and of whole processes."""
+"""What the benchmarks share: their size, and the times and peak memory of calls and of whole processes."""
 
 import itertools
 import json
+import os
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
 from pathlib import Path
+from types import SimpleNamespace
 from typing import NamedTuple
 
 import psutil
@@ -17,7 +19,25 @@ import zonecli
 ZONECLI = [sys.executable, "-m", "zonecli"]
 SCRATCH = tempfile.TemporaryDirectory(prefix="zonecli-bench-")
 FOLDER = Path(SCRATCH.name)
+RUN = SimpleNamespace(tiny=False, release=None)  # what the command line asked for
+TINY_RECIPE = {"stations": 8, "customers": 40, "vehicles": 12, "scenarios": 2}
 _numbers = itertools.count()
+
+
+def sized(full, tiny):
+    """One or the other, by whether this run only shows that the benchmarks work."""
+    return tiny if RUN.tiny else full
+
+
+def city(**recipe):
+    """A generated instance, cut down in a tiny run."""
+    small = {key: min(most, recipe.get(key, most)) for key, most in TINY_RECIPE.items()}
+    return zonecli.generate(**recipe | sized({}, small))
+
+
+def reference_data():
+    """The folder of data that is not part of the project."""
+    return Path(os.environ.get("ZONECLI_REFERENCE_DATA") or sys.exit("ZONECLI_REFERENCE_DATA is not set."))
 
 
 class Process(NamedTuple):

@@ -1,23 +1,14 @@
-"""How good and how fast `advise` is. docs/advice.md has the figures.
-
-python -m tests.benchmarks.advice truth [FIRST_SEED STOP]    # logs made from a known truth
-python -m tests.benchmarks.advice large                      # 100 stations and 100,000 trips
-python -m tests.benchmarks.advice real                       # needs ZONECLI_REFERENCE_DATA
-"""
+"""How good and how fast `advise` is. docs/advice.md has the figures."""
 
 import json
-import logging
-import os
 import sys
-import tempfile
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
 import zonecli
+from benchmarks.measuring import FOLDER, ZONECLI, process, reference_data, sized
 from tests.advice.known_truth import Truth
-from tests.benchmarks.measuring import ZONECLI, process
 from zonecli.problem.instance import spread_vehicles
 from zonecli.reports.advice_words import shape_text
 from zonecli.reports.text_table import TextTable
@@ -26,14 +17,18 @@ from zonecli.wording import percent
 REAL_FLEETS = {"pittsburgh": 450, "edinburgh": 400, "bay-area": 600}
 
 
+def advise(log):
+    return zonecli.advise(log, threads=1, **sized({}, {"max_zones": 2, "tariff": "origin"}))
+
+
 def covers(uplift, truth):
     low, high = uplift.gain_interval
     return low - 1e-9 <= truth <= high + 1e-9
 
 
-def trial(seed, place_matters, own_limits, folder):
-    city = Truth(seed, place_matters)
-    advice = zonecli.advise(city.log(folder, own_limits=own_limits), threads=1)
+def one_log(seed, place_matters, own_limits):
+    city = Truth(seed, place_matters, stations=sized(20, 5))
+    advice = advise(city.log(FOLDER, days=sized(45, 9), own_limits=own_limits))
     advised, today, flat = (city.profit(option.plan) for option in (advice.advised, advice.today, advice.flat))
     over_flat = city.best_profit - city.best_flat_profit
     return {
@@ -46,11 +41,12 @@ def trial(seed, place_matters, own_limits, folder):
     }
 
 
-def truth(folder, first=0, stop=100):
+def truth():
+    """Advice on logs that are made from a known truth."""
     rows = []
     for own_limits in (False, True):
         for place_matters in (False, True):
-            trials = [trial(seed, place_matters, own_limits, folder) for seed in range(int(first), int(stop))]
+            trials = [one_log(seed, place_matters, own_limits) for seed in range(sized(100, 1))]
             columns = [np.array([one[name] for one in trials], float) for name in trials[0]]
             means = [None if np.isnan(column).all() else np.nanmean(column) for column in columns]
             case = ["the log's own" if own_limits else "assumed", "yes" if place_matters else "no", str(len(trials))]
@@ -59,9 +55,11 @@ def truth(folder, first=0, stop=100):
     return TextTable("truth", "Known truth", ["Limits", "Place matters", "Logs", *trials[0]], rows, 2)
 
 
-def large(folder):
-    log = Truth(2, True, stations=100, trips_a_day=1700).log(folder, days=60)
-    starts = np.bincount(log.customers.origin, minlength=100)
+def large():
+    """The time for 100 stations and 100,000 trips."""
+    folder = FOLDER
+    log = Truth(2, True, *sized((100, 1700), (3, 20))).log(folder, days=sized(60, 8))
+    starts = np.bincount(log.customers.origin, minlength=len(log.stations))
     few = [
         replace(station, vehicles=int(cars))
         for station, cars in zip(log.stations, spread_vehicles(1500, starts), strict=True)
@@ -70,7 +68,7 @@ def large(folder):
     whole_days = zonecli.import_trips(*files, reuse_cars=True, vehicles=500, cost_per_km=0)
     cases = {"ample": log, "1,500, one trip each": replace(log, stations=tuple(few)), "500, used again": whole_days}
     rows = []
-    for name, instance in cases.items():
+    for name, instance in sized(list(cases.items()), [("ample", log)]):
         zonecli.advise(instance.with_scenarios(0, 8), max_zones=2, tariff="origin")  # compiles what is not cached
         zonecli.save_instance(instance, folder / "large.json")
         run = process(*ZONECLI, "advise", folder / "large.json", "--threads", 1, "--json", "-o", folder / "large")
@@ -80,7 +78,7 @@ def large(folder):
 
 
 def real_log(name, **options):
-    files = Path(os.environ["ZONECLI_REFERENCE_DATA"], "data", "operators", name)
+    files = reference_data() / "data/operators" / name
     return zonecli.import_trips(next(files.glob("station*")), files / "trips.csv", **options)
 
 
@@ -96,19 +94,16 @@ def real_row(name, part, advices):
     return [name, part, recommendations, *candidate, with_interval(first.gain), spread]
 
 
-def real(_):
+def real():
+    """Advice on real operators' logs."""
     rows = []
-    for name, cars in REAL_FLEETS.items():
-        logs = [real_log(name, vehicles=cars, window="07:00-10:00", seed=seed) for seed in range(5)]
-        rows.append(real_row(name, "mornings", [zonecli.advise(log, threads=1) for log in logs]))
-    for name in ("pittsburgh", "bay-area"):
-        rows.append(real_row(name, "whole days", [zonecli.advise(real_log(name, reuse_cars=True), threads=1)]))
+    for name, cars in sized(REAL_FLEETS, {"pittsburgh": 450}).items():
+        logs = [real_log(name, vehicles=cars, window="07:00-10:00", seed=seed) for seed in range(sized(5, 1))]
+        rows.append(real_row(name, "mornings", [advise(log) for log in logs]))
+    for name in sized(("pittsburgh", "bay-area"), ()):
+        rows.append(real_row(name, "whole days", [advise(real_log(name, reuse_cars=True))]))
     headers = ["Log", "Part", "Advice", "Candidate", "Over the flat fee", "Advice over today", "Points between 5 seeds"]
     return TextTable("real", "Real logs", headers, rows, 4)
 
 
-if __name__ == "__main__":
-    logging.getLogger("zonecli").setLevel(logging.ERROR)
-    study, *arguments = sys.argv[1:] or ["truth"]
-    with tempfile.TemporaryDirectory() as scratch:
-        print({"truth": truth, "large": large, "real": real}[study](Path(scratch), *arguments).markdown())
+BENCHMARKS = (truth, large, real)

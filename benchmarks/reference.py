@@ -2,30 +2,32 @@
 
 import csv
 import json
-import os
 import statistics
 import sys
 from functools import partial
 from pathlib import Path
 
 import zonecli
-from tests.benchmarks.against_release import fastest_in_turns, proofs, solver
-from tests.benchmarks.measuring import FOLDER, median_solve, process, solve_in_process
-from tests.release import released_python
+from benchmarks.against_release import fastest_in_turns, proofs, solver
+from benchmarks.measuring import FOLDER, median_solve, process, reference_data, sized, solve_in_process
+from benchmarks.release import released_python
 from zonecli.reports.text_table import TextTable
 
 
 def cases(prefix=""):
-    folder = os.environ.get("ZONECLI_REFERENCE_DATA") or sys.exit("Set ZONECLI_REFERENCE_DATA to the reference data.")
+    """Each case's file, zones, optimum and row. A tiny run gets one small case, whatever it asks for."""
+    folder, prefix = reference_data(), sized(prefix, "study/")
     with Path(folder, "cases/optima.csv").open() as file:
         rows = [row for row in csv.DictReader(file) if row["case"].startswith(prefix)]
+    rows = sized(rows, [row for row in rows if row["zones"] == "3"][:1])
     return [(Path(folder, "cases", row["case"]), int(row["zones"]), float(row["optimum"]), row) for row in rows]
 
 
 def baseline():
+    """exact against the C baseline."""
     rows, ratios = [], []
     for file, zones, optimum, row in cases("scale/"):
-        if float(row["baseline_seconds"]) <= 1:
+        if float(row["baseline_seconds"]) <= sized(1, -1):
             continue
         theirs = json.loads(process(sys.executable, file.parents[2] / "baseline/baseline.py", file, zones).output)
         instance = zonecli.load_instance(file)
@@ -53,15 +55,23 @@ def scale_cases():
 
 
 def scale():
-    """The scale cases, and a real log's whole days with scarce cars. The release imports it, so both can read it."""
-    log, days = Path(os.environ["ZONECLI_REFERENCE_DATA"], "data/operators/pittsburgh"), FOLDER / "pittsburgh.json"
+    """exact against a release.
+
+    The scale cases, and a real log's whole days with scarce cars. The release imports it, so both can read it.
+    """
+    log, days = reference_data() / "data/operators/pittsburgh", FOLDER / "pittsburgh.json"
     files = ["--stations", log / "stations.csv", "--trips", log / "trips.csv", "-o", days]
     process(*released_python(), "-m", "zonecli", "import", "trips", *files, "--vehicles", 150)
-    return proofs("scale", "exact on the reference cases", [*scale_cases(), ("pittsburgh, 150 cars", days, 4)])
+    return proofs(
+        "scale", "exact on the reference cases", [*scale_cases(), ("pittsburgh, 150 cars", days, sized(4, 2))]
+    )
 
 
 def rules():
-    """The rules are chosen blind, from the first stations of the list, and the sizes leave little room."""
+    """What a rule costs exact.
+
+    The rules are chosen blind, from the first stations of the list, and the sizes leave little room.
+    """
     rows = []
     with solver([sys.executable]) as solve:
         for label, file, zones in scale_cases():
@@ -85,9 +95,12 @@ def rules():
 
 
 def six_zones():
-    """On every core."""
+    """100 stations and 6 zones.
+
+    On every core.
+    """
     (file, *_), *_ = cases("scale/ample-100")
-    solution = zonecli.solve(zonecli.load_instance(file), 6, method="exact", time_limit=600)
+    solution = zonecli.solve(zonecli.load_instance(file), sized(6, 2), method="exact", time_limit=600)
     row = [
         f"{solution.statistics.generator_sets:,}",
         str(solution.settings["threads"]),
@@ -100,6 +113,7 @@ def six_zones():
 
 
 def search():
+    """How many optima search reaches."""
     solutions = [
         (zonecli.solve(zonecli.load_instance(file), zones, method="search", time_limit=10), optimum)
         for file, zones, optimum, _ in cases()
@@ -111,4 +125,4 @@ def search():
     return TextTable("search-optima", "search on every reference case, with 10 s", headers, [row], 0)
 
 
-BENCHMARKS = {function.__name__: function for function in (scale, rules, six_zones, baseline, search)}
+BENCHMARKS = (scale, rules, six_zones, baseline, search)

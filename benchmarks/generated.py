@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 import zonecli
-from tests.benchmarks.measuring import FOLDER, ZONECLI, median_seconds, median_solve, process, solve_in_process
+from benchmarks.measuring import FOLDER, ZONECLI, city, median_seconds, median_solve, process, sized, solve_in_process
 from zonecli.reports.text_table import TextTable
 from zonecli.wording import percent, seconds_text
 
@@ -17,25 +17,28 @@ MILP_SECONDS = 10
 
 
 def growth():
-    """One size at a time is changed, from 20 stations, 4 zones, 400 customers and one scenario."""
+    """How the time of a proof grows.
+
+    One size at a time is changed, from 20 stations, 4 zones, 400 customers and one scenario.
+    """
     base = {"stations": 20, "zones": 4, "customers": 400, "scenarios": 1, "threads": 2}
     sweeps = {"stations": (10, 20, 50, 100), "zones": (2, 6, 8), "customers": (4_000, 40_000), "scenarios": (10, 100)}
     changes = [{name: value} for name, values in sweeps.items() for value in values] + [{"stations": 100, "threads": 1}]
     rows = []
-    for change in changes:
+    for change in sized(changes, changes[:1]):
         size = base | change
         recipe = {key: size[key] for key in ("stations", "customers", "scenarios")}
-        instance = zonecli.generate(**recipe, vehicles=size["customers"] // 2)
+        instance = city(**recipe, vehicles=size["customers"] // 2)
         exact = median_solve(instance, size["zones"], method="exact", threads=size["threads"])
         assert exact.status == "optimal"
         zonecli.save_instance(instance, FOLDER / "growth.json")
         milp = "not run"
         if size["stations"] <= 20:
             found, _ = solve_in_process(
-                FOLDER / "growth.json", size["zones"], "--method", "milp", "--time-limit", MILP_SECONDS
+                FOLDER / "growth.json", size["zones"], "--method", "milp", "--time-limit", sized(MILP_SECONDS, 0.1)
             )
             milp = f"{found['seconds']:.1f} s" if found["status"] == "optimal" else f"gap {percent(found['gap'], 0)}"
-        sets = f"{exact.statistics.generator_sets:,}"
+        sets = f"{exact.statistics.generator_sets or 0:,}"
         rows.append(
             [
                 *(f"{value:,}" for value in size.values()),
@@ -63,9 +66,12 @@ def k_medoids(distance, zones, restarts=10):
 
 
 def large():
-    """Twenty minutes: the long search is kept from stopping by itself."""
+    """search on large instances, against k-medoids.
+
+    Twenty minutes: the long search is kept from stopping by itself.
+    """
     rows = []
-    for stations, zones, customers in ((500, 10, 20_000), (2_000, 12, 200_000)):
+    for stations, zones, customers in sized([(500, 10, 20_000), (2_000, 12, 200_000)], [(6, 2, 40)]):
         instance = zonecli.generate(stations=stations, customers=customers, vehicles=customers // 2)
         zonecli.save_instance(instance, FOLDER / "large.json")
         short, megabytes = solve_in_process(FOLDER / "large.json", zones, "--method", "search", "--time-limit", 30)
@@ -114,9 +120,13 @@ def _costs(recipe, plan):
 
 
 def linear():
-    plan = zonecli.solve(zonecli.generate(stations=100), 3, method="search")
+    """Time and memory for ten times the demand."""
+    plan = zonecli.solve(zonecli.generate(stations=100), sized(3, 1), method="search")
     rows = []
-    for what, small in (("customers", {"customers": 50_000}), ("scenarios", {"customers": 1_000, "scenarios": 50})):
+    for what, small in (
+        ("customers", {"customers": sized(50_000, 50)}),
+        ("scenarios", {"customers": sized(1_000, 1), "scenarios": 50}),
+    ):
         ratios = _costs(small | {what: 10 * small[what]}, plan) / _costs(small, plan)
         steps = zip(("generate", "load", "evaluate"), ratios, strict=True)
         rows += [[what, step, f"{time:.1f}", f"{memory:.1f}"] for step, (time, memory) in steps]
@@ -125,6 +135,7 @@ def linear():
 
 
 def overheads():
+    """Start-up, and the cost of a grid beside its solving."""
     file = FOLDER / "small.json"
     zonecli.save_instance(zonecli.generate(customers=800, vehicles=300), file)
     commands = {
@@ -133,13 +144,13 @@ def overheads():
         "zonecli --help": [*ZONECLI, "--help"],
     }
     # Taking turns keeps a busy moment of the machine from landing on one command.
-    turns = [[process(*command).seconds for command in commands.values()] for _ in range(9)]
+    turns = [[process(*command).seconds for command in commands.values()] for _ in range(sized(9, 1))]
     seconds = [statistics.median(times) for times in zip(*turns, strict=True)]
     rows = [[name, f"{time:.2f}", f"{time / seconds[0]:.2f}"] for name, time in zip(commands, seconds, strict=True)]
 
     config = FOLDER / "hundred.yaml"
-    grid = f"{{customers: 800, vehicles: 300, seeds: {list(range(25))}}}"
-    config.write_text(f"instances: {{generate: {grid}}}\nzones: [4, 5, 6, 7]\nmethods: [exact]\n")
+    grid = f"{{customers: 800, vehicles: 300, seeds: {list(range(sized(25, 1)))}}}"
+    config.write_text(f"instances: {{generate: {grid}}}\nzones: {sized([4, 5, 6, 7], [2])}\nmethods: [exact]\n")
     whole = process(*ZONECLI, "compare", config, "-o", FOLDER / "with-figures").seconds
     bare = process(*ZONECLI, "compare", config, "-o", FOLDER / "hundred", "--no-figures").seconds
     solving = pl.read_csv(FOLDER / "hundred/runs.csv")["seconds"].sum()
@@ -149,4 +160,4 @@ def overheads():
     return TextTable("overheads", "Whole processes, with a warm cache", ["What", "Seconds", "Ratio"], rows)
 
 
-BENCHMARKS = {function.__name__: function for function in (growth, overheads, linear, large)}
+BENCHMARKS = (growth, overheads, linear, large)

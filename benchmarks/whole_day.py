@@ -1,8 +1,7 @@
-"""The figures of docs/whole-day.md: `python -m tests.benchmarks.whole_day [replay|gain|scale|growth ...]`."""
+"""The figures of docs/whole-day.md."""
 
 import ctypes
 import subprocess
-import sys
 import tempfile
 from dataclasses import replace
 from pathlib import Path
@@ -10,10 +9,12 @@ from pathlib import Path
 import numpy as np
 
 import zonecli
-from tests.benchmarks.measuring import median_seconds, solve_in_process
+from benchmarks.measuring import median_seconds, sized, solve_in_process
 from tests.whole_day_cities import invented_city
 from zonecli.evaluation.uplift import paired_uplift
 from zonecli.problem.periods import period_of
+from zonecli.reports.text_table import TextTable
+from zonecli.wording import percent
 
 PERIODS, ZONES, WEEKS = ("06:00", "10:00", "15:00", "19:00"), 4, 20
 DRIFT, STRONG_DRIFT, SEEDS = 0.3, 0.5, (0, 1, 2)
@@ -49,40 +50,47 @@ def some_plan(instance):
     return zonecli.Problem(instance, ZONES, periods=PERIODS).plan(range(ZONES), fees)
 
 
+def town(seed, drift, weeks, **size):
+    return invented_city(seed, drift, weeks, **size | sized({}, {"stations": 6, "cars": 9, "trips_a_day": 3}))
+
+
 def large_city():
-    return invented_city(0, DRIFT, WEEKS, stations=500, cars=1150, trips_a_day=9150)
+    return town(0, DRIFT, WEEKS, stations=500, cars=1150, trips_a_day=9150)
 
 
 def replay():
     """A whole `zonecli.replay`, checks and totals included, against the C loop."""
-    for instance in (invented_city(0, DRIFT, WEEKS), large_city()):
+    rows = []
+    for instance in (town(0, DRIFT, WEEKS), large_city()):
         plan = some_plan(instance)
         in_c, profit = c_loop(instance, plan), zonecli.replay(instance, plan).profit
         assert np.isclose(in_c(), profit, rtol=1e-9, atol=0)
         ours, theirs = median_seconds(lambda: zonecli.replay(instance, plan), 21), median_seconds(in_c, 21)  # noqa: B023
-        print(f"{len(instance.customers):,}: {1e3 * ours:.2f} ms, C {1e3 * theirs:.2f} ms, ratio {ours / theirs:.2f}")
+        rows.append(
+            [f"{len(instance.customers):,}", f"{1e3 * ours:.2f}", f"{1e3 * theirs:.2f}", f"{ours / theirs:.2f}"]
+        )
+    return TextTable("replay", "One replay", ["Customers", "Ours (ms)", "C (ms)", "Ratio"], rows, 0)
 
 
-def gain(drifts=(0, DRIFT, STRONG_DRIFT)):
+def gain():
     """The uplift over the best flat fee on fresh weeks, after at most 40 s."""
     questions = {
         "one-trip": {"zones": ZONES, "method": "one-trip"},
         "periods alone": {"zones": 1, "periods": PERIODS},
         "zones and periods": {"zones": ZONES, "periods": PERIODS},
     }
-    for drift in drifts:
-        for seed in SEEDS:
-            city, fresh = (invented_city(seed, drift, WEEKS, demand_seed=number) for number in range(2))
+    rows = []
+    for drift in sized((0, DRIFT, STRONG_DRIFT), [DRIFT]):
+        for seed in sized(SEEDS, [0]):
+            city, fresh = (town(seed, drift, WEEKS, demand_seed=number) for number in range(2))
             for name, asked in questions.items():
-                solution = zonecli.solve(city, time_limit=40, threads=1, **asked)
+                solution = zonecli.solve(city, time_limit=sized(40, 0.5), threads=1, **asked)
                 flat = zonecli.replay(fresh, zonecli.Plan.flat(len(city.stations), solution.best_flat_fee.fee))
                 uplift = paired_uplift(zonecli.evaluate(solution, fresh).profit_by_scenario, flat.profit_by_scenario)
-                print(
-                    f"drift {drift}, city {seed}, {name}: {uplift.uplift:+.1%} "
-                    f"({uplift.interval[0]:+.1%} to {uplift.interval[1]:+.1%}), in sample "
-                    f"{solution.in_sample_uplift:+.1%}, gap {solution.gap:.0%}, {solution.seconds:.1f} s",
-                    flush=True,
-                )
+                shares = (uplift.uplift, *uplift.interval, solution.in_sample_uplift, solution.gap)
+                rows.append([name, str(drift), str(seed), *map(percent, shares), f"{solution.seconds:.1f}"])
+    headers = ["Plan", "Drift", "City", "Uplift", "From", "To", "In sample", "Gap", "Seconds"]
+    return TextTable("whole-day-gain", "Uplift over the best flat fee, on fresh weeks", headers, rows)
 
 
 def scale():
@@ -90,29 +98,29 @@ def scale():
     with tempfile.TemporaryDirectory() as folder:
         zonecli.save_instance(large_city(), file := Path(folder, "large.json"))
         solution, megabytes = solve_in_process(file, ZONES, "--periods", ",".join(PERIODS))
-    print(f"{solution['status']}, {solution['seconds']:.1f} s, {megabytes:.0f} MB, {solution['in_sample_uplift']:+.1%}")
+    row = [solution["status"], f"{solution['seconds']:.1f}", f"{megabytes:.0f}", percent(solution["in_sample_uplift"])]
     gains = [
         (point["seconds"], point["incumbent"] / solution["best_flat_fee"]["profit"]) for point in solution["trace"]
     ]
-    for seconds in (5, 10, 20, 40):
-        print(f"  after {seconds} s: {max((gain for then, gain in gains if then <= seconds), default=1) - 1:+.1%}")
+    moments = (5, 10, 20, 40)
+    row += [percent(max((gain for then, gain in gains if then <= seconds), default=1) - 1) for seconds in moments]
+    headers = ["Status", "Seconds", "Peak MB", "Uplift", *(f"After {seconds} s" for seconds in moments)]
+    return TextTable("whole-day-scale", "500 stations and 2 million customers", headers, [row])
 
 
 def growth():
     """Ten times the customers, as more weeks of the same city."""
+    rows = []
     for weeks in (WEEKS // 2, 5 * WEEKS):
-        city = invented_city(0, DRIFT, weeks)
+        city = town(0, DRIFT, weeks)
         plan = some_plan(city)
         first = median_seconds(lambda: zonecli.replay(replace(city), plan))  # noqa: B023
         again = median_seconds(lambda: zonecli.replay(city, plan), 21)  # noqa: B023
         solution = zonecli.solve(city, ZONES, periods=PERIODS, search={"patience": 50})
-        print(
-            f"{len(city.customers):,}: first replay {1e3 * first:.1f} ms, each later one {1e3 * again:.2f} ms, "
-            f"one attempt {solution.seconds:.2f} s with {solution.statistics.priced} replays"
-        )
+        times = [f"{1e3 * first:.1f}", f"{1e3 * again:.2f}", f"{solution.seconds:.2f}"]
+        rows.append([f"{len(city.customers):,}", *times, str(solution.statistics.priced)])
+    headers = ["Customers", "First replay (ms)", "Each later one (ms)", "One attempt (s)", "Its replays"]
+    return TextTable("whole-day-growth", "Ten times the customers", headers, rows, 0)
 
 
-if __name__ == "__main__":
-    benchmarks = {benchmark.__name__: benchmark for benchmark in (replay, gain, scale, growth)}
-    for name in sys.argv[1:] or benchmarks:
-        benchmarks[name]()
+BENCHMARKS = (replay, gain, scale, growth)

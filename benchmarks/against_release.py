@@ -1,4 +1,4 @@
-"""The checkout beside the first release, in the same run. Every solve has one thread."""
+"""The checkout beside a release, in the same run. Every solve has one thread."""
 
 import json
 import math
@@ -13,9 +13,8 @@ from types import SimpleNamespace
 
 import numpy as np
 
-import zonecli
-from tests.benchmarks.measuring import process, saved
-from tests.release import released_python
+from benchmarks.measuring import city, process, saved, sized
+from benchmarks.release import ROOT, released_python
 from zonecli.reports.text_table import TextTable
 from zonecli.wording import percent
 
@@ -32,14 +31,18 @@ def pythons():
 @contextmanager
 def solver(python, environment=None):
     """A function that solves in a process of that Python."""
-    command, pipe = [*python, "-m", "tests.benchmarks.solver_process"], subprocess.PIPE
-    environment = os.environ | (environment or {})
+    command, pipe = [*python, "-m", "benchmarks.solver_process"], subprocess.PIPE
+    environment = os.environ | {"PYTHONPATH": str(ROOT)} | (environment or {})
     with subprocess.Popen(
         command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, text=True, env=environment
     ) as child:
 
         def solve(file, zones, **options):
-            print(json.dumps([str(file), zones, {"threads": 1} | options]), file=child.stdin, flush=True)
+            print(
+                json.dumps([str(file), zones, {"threads": 1} | options | sized({}, {"search": {"patience": 5}})]),
+                file=child.stdin,
+                flush=True,
+            )
             return SimpleNamespace(**json.loads(child.stdout.readline()))
 
         yield solve
@@ -48,7 +51,7 @@ def solver(python, environment=None):
 def fastest_in_turns(*calls):
     """Each call's fastest result. Taking turns keeps a busy moment of the machine from landing on one of them."""
     turns = []
-    while len(turns) < TURNS and sum(result.seconds for turn in turns for result in turn) < SECONDS_A_CASE:
+    while len(turns) < sized(TURNS, 1) and sum(result.seconds for turn in turns for result in turn) < SECONDS_A_CASE:
         turns.append([call() for call in calls])
     return [min(results, key=lambda result: result.seconds) for results in zip(*turns, strict=True)]
 
@@ -70,7 +73,7 @@ def proofs(name, title, cases, environment=None):
 
 
 def generated(**recipe):
-    return saved(zonecli.generate(**recipe))
+    return saved(city(**recipe))
 
 
 def ample_cases():
@@ -82,17 +85,22 @@ def ample_cases():
 
 
 def inner_loop():
+    """exact with ample cars."""
     return proofs("inner-loop", "exact with ample cars", ample_cases())
 
 
 def inner_loop_avx2():
+    """The same, compiled for AVX2 only."""
     if platform.machine() not in ("x86_64", "AMD64"):
         return TextTable("inner-loop-avx2", "AVX2 needs an x86 machine", ["Case"], [])
-    return proofs("inner-loop-avx2", "exact with ample cars, compiled for AVX2 only", ample_cases(), AVX2_ONLY)
+    return proofs(
+        "inner-loop-avx2", "exact with ample cars, compiled for AVX2 only", ample_cases(), sized(AVX2_ONLY, {})
+    )
 
 
 def log_shapes():
-    rounded = zonecli.generate(stations=40, customers=600, vehicles=200)
+    """exact on the shapes that real logs have."""
+    rounded = city(stations=40, customers=600, vehicles=200)
     cases = [
         ("60 days", generated(stations=40, customers=300, vehicles=60, scenarios=60), 4),
         ("Scarce cars", generated(stations=50, customers=1500, vehicles=250), 4),
@@ -104,32 +112,46 @@ def log_shapes():
 
 
 def first_answer():
-    """Whole processes. The wider menu finds the cache as `exact` left it."""
+    """The first solve after an install.
+
+    Whole processes. The wider menu finds the cache as `exact` left it.
+    """
     narrow, wide = generated(), generated(fees=list(range(-2, 10)))
     runs = {"exact": (narrow, "exact"), "Then with 12 fees": (wide, "exact"), "bd": (narrow, "bd")}
     seconds = {label: [] for label in runs}
     for python in pythons():
         with tempfile.TemporaryDirectory() as caches:
             for label, (file, method) in runs.items():
-                command = ["env", f"NUMBA_CACHE_DIR={caches}/{method}", *python, "-m", "zonecli", "solve", file]
+                command = [
+                    "env",
+                    *sized([f"NUMBA_CACHE_DIR={caches}/{method}"], []),
+                    *python,
+                    "-m",
+                    "zonecli",
+                    "solve",
+                    file,
+                ]
                 seconds[label].append(process(*command, "--zones", 2, "--method", method, "--threads", 1).seconds)
     rows = [[label, f"{old:.1f}", f"{new:.1f}", f"{old / new:.1f}"] for label, (old, new) in seconds.items()]
     return TextTable("first-answer", "With nothing compiled", ["Solve", "Release (s)", "Now (s)", "Times faster"], rows)
 
 
 def one_long_queue():
-    instance = zonecli.generate(stations=20, customers=6000)
+    instance = city(stations=20, customers=6000)
     customers = replace(instance.customers, origin=np.zeros_like(instance.customers.origin))
     stations = [replace(station, vehicles=0) for station in instance.stations]
     return replace(instance, customers=customers, stations=(replace(stations[0], vehicles=2200), *stations[1:]))
 
 
 def auto():
-    """Cases whose size says little about their proof."""
-    city = zonecli.generate(stations=30, customers=600, vehicles=200)
+    """auto against exact and search.
+
+    Cases whose size says little about their proof.
+    """
+    town = city(stations=30, customers=600, vehicles=200)
     cases = [
         ("One long queue", saved(one_long_queue()), 6),
-        ("All distances tied", saved(replace(city, distance=1 - np.eye(30))), 4),
+        ("All distances tied", saved(replace(town, distance=1 - np.eye(len(town.stations)))), 4),
         ("A proof just too long", generated(stations=100, customers=600, vehicles=200), 5),
     ]
     rows, (old_python, new_python) = [], pythons()
@@ -146,12 +168,15 @@ def auto():
 
 
 def search_pace():
-    """Both versions get the same time. They draw different starts, so a small difference either way is luck."""
-    city = zonecli.generate(stations=500, customers=20_000, vehicles=10_000)
+    """search on large instances.
+
+    Both versions get the same time. They draw different starts, so a small difference either way is luck.
+    """
+    town = city(stations=500, customers=20_000, vehicles=10_000)
     cases = [
         ("150 stations", generated(stations=150, customers=1500, vehicles=500), 8),
-        ("500 stations", saved(city), 10),
-        ("500, distances to 500 m", saved(replace(city, distance=np.round(city.distances * 2) / 2)), 10),
+        ("500 stations", saved(town), sized(10, 3)),
+        ("500, distances to 500 m", saved(replace(town, distance=np.round(town.distances * 2) / 2)), sized(10, 3)),
     ]
     rows, (old_python, new_python) = [], pythons()
     with solver(old_python) as release, solver(new_python) as checkout:
@@ -163,7 +188,4 @@ def search_pace():
     return TextTable("search-pace", f"Profit of search after at most {AUTO_SECONDS} s", headers, rows)
 
 
-BENCHMARKS = {
-    function.__name__: function
-    for function in (first_answer, inner_loop, inner_loop_avx2, log_shapes, auto, search_pace)
-}
+BENCHMARKS = (first_answer, inner_loop, inner_loop_avx2, log_shapes, auto, search_pace)

@@ -1,0 +1,26 @@
+"""Solves what each line of its input asks for. It runs under the checkout and under a release alike."""
+
+import functools
+import json
+import sys
+import time
+
+import zonecli
+
+
+def main():
+    load = functools.cache(zonecli.load_instance)
+    zonecli.solve(zonecli.generate(stations=5), 2, method="exact")  # loads or compiles the kernels
+    for line in sys.stdin:
+        file, zones, options = json.loads(line)
+        instance, began = load(file), time.perf_counter()
+        solution = zonecli.solve(instance, zones, **options)
+        facts = {name: getattr(solution, name) for name in ("objective", "status", "method")}
+        print(
+            json.dumps(facts | {"seconds": time.perf_counter() - began, "priced": solution.statistics.priced}),
+            flush=True,
+        )
+
+
+if __name__ == "__main__":
+    main()

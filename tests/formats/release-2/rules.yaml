@@ -1,0 +1,3 @@
+tariff: origin
+max_stations: 2
+apart: [[A, B]]
