@@ -13,9 +13,8 @@ from tests.support import write
 from tests.whole_day_cities import invented_city
 from zonecli.methods.whole_day import search
 from zonecli.methods.whole_day.bound import CarPrices
-from zonecli.methods.whole_day.links import Links
 from zonecli.methods.whole_day.local_search import SteeredSearch
-from zonecli.methods.whole_day.scorer import Scorer
+from zonecli.methods.whole_day.scorer import Links, Scorer
 from zonecli.solving.registry import METHODS
 
 TWO_PERIODS, FOUR_PERIODS = ("06:00", "15:00"), ("06:00", "10:00", "15:00", "19:00")

@@ -15,8 +15,8 @@ from zonecli.advice.options import ADVICE_OPTIONS, AdviceSettings
 from zonecli.advice.plan_file import for_the_log, unsolved
 from zonecli.advice.request import Question, question_of
 from zonecli.advice.result import Advice, Candidate, FeeResponse, Option, Recommendation, ShapeScore, Shortage
+from zonecli.advice.sensitivity import shortage
 from zonecli.advice.shapes import FLAT, Fitter, Shape, shapes_to_try
-from zonecli.advice.shortage import shortage
 from zonecli.advice.test_days import TestDays
 from zonecli.errors import NoPlanError, notices
 from zonecli.evaluation.cars import cars_by_zone

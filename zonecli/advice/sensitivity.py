@@ -1,10 +1,13 @@
-"""How the gain changes if riders respond to a fee more, or less, than was assumed."""
+"""How a gain hangs on what was assumed: the fee response, and a shortage of cars that the log does not show."""
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
-from zonecli.advice.result import GainsAtResponse
-from zonecli.evaluation.demand import Draws
+from zonecli import limits
+from zonecli.advice.result import GainsAtResponse, Shortage
+from zonecli.evaluation.demand import Demand, Draws
+from zonecli.problem.evaluator import record_of
 from zonecli.problem.plan import Plan
 
 # Responses are scaled by their rate, -log(1 - sensitivity): at twice the rate, half the rise loses as many riders.
@@ -57,3 +60,19 @@ def _last_true(holds: Callable[[float], bool], low: float, high: float) -> float
         middle = (low + high) / 2
         low, high = (middle, high) if holds(middle) else (low, middle)
     return (low + high) / 2
+
+
+def shortage(demand: Demand, today: Plan, advised: Plan) -> Shortage | None:
+    """The gain without the model's shortage of cars. None where the replay of today's prices serves every logged trip.
+
+    Every logged trip took place. Where the replay cannot serve some, the operator did something that the model lacks.
+    Fees that win those trips back then gain in the model, and not in the street.
+    """
+    instance = demand.instance
+    unserved = demand.daily_count(record_of(instance, today).lost_for_want_of_a_car).mean()
+    if not unserved:
+        return None
+    restocked = tuple(replace(station, vehicles=limits.VEHICLES) for station in instance.stations)
+    ample = replace(demand, instance=replace(instance, stations=restocked))
+    gain = ample.gain(advised, today)
+    return Shortage(unserved_trips=float(unserved), gain_without=gain)

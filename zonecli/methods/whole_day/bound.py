@@ -15,8 +15,7 @@ import numpy as np
 
 from zonecli.compiling import compiled
 from zonecli.methods.whole_day.enumeration import fixed_zoning
-from zonecli.methods.whole_day.links import Links
-from zonecli.methods.whole_day.scorer import Scorer
+from zonecli.methods.whole_day.scorer import Links, Scorer
 
 # Each worth moves against its slope, by a step of its own that grows while the slope keeps its sign (Rprop).
 FIRST_STEP_SHARE = 0.1  # of a typical ride

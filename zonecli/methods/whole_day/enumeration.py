@@ -6,8 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from zonecli.methods.whole_day.links import Links
-from zonecli.methods.whole_day.scorer import Scorer, Zoning
+from zonecli.methods.whole_day.scorer import Links, Scorer, Zoning
 from zonecli.problem.problem import Problem
 
 MOST_ZONINGS = 3_000  # listing so many takes about a tenth of a second

@@ -7,8 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from zonecli.methods.whole_day.enumeration import fixed_zoning
-from zonecli.methods.whole_day.links import Links
-from zonecli.methods.whole_day.scorer import Scored, Scorer, Zoning
+from zonecli.methods.whole_day.scorer import Links, Scored, Scorer, Zoning
 from zonecli.methods.whole_day.weights import LinkWeights
 from zonecli.methods.whole_day.zone_moves import ZoneMoves
 from zonecli.methods.whole_day.zone_sums import ZoneSums

@@ -9,9 +9,8 @@ import numpy as np
 
 from zonecli.methods.whole_day.bound import CarPrices
 from zonecli.methods.whole_day.enumeration import all_zonings, try_every_plan
-from zonecli.methods.whole_day.links import Links
 from zonecli.methods.whole_day.local_search import Effort, SteeredSearch
-from zonecli.methods.whole_day.scorer import Scored, Scorer
+from zonecli.methods.whole_day.scorer import Links, Scored, Scorer
 from zonecli.problem.models import timeline
 from zonecli.problem.problem import Problem
 from zonecli.solving.job import Job

@@ -7,8 +7,7 @@ The worths are equations (6) and (7) of docs/whole-day.md, and the weight is (8)
 import numpy as np
 
 from zonecli.compiling import compiled
-from zonecli.methods.whole_day.links import Links
-from zonecli.methods.whole_day.scorer import Scored, Scorer, Zoning
+from zonecli.methods.whole_day.scorer import Links, Scored, Scorer, Zoning
 
 # LinkWeights hold only near the plan that they come from, and the plan that is best for them overshoots: it starves the
 # stations that were full. Three things damp that. The constants did best on fresh weeks of invented cities.

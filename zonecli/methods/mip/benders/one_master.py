@@ -9,8 +9,7 @@ from zonecli.methods.mip.allocation import weighted_fees
 from zonecli.methods.mip.benders.queue_cuts import QueueCuts
 from zonecli.methods.mip.compact import compact_zoning
 from zonecli.methods.mip.model_file import write_model
-from zonecli.methods.mip.tree.cut_pool import CutPool
-from zonecli.methods.mip.tree.decomposition import Cut
+from zonecli.methods.mip.tree.decomposition import Cut, CutPool
 from zonecli.methods.mip.zoning_program import ZoningProgram
 from zonecli.solving.job import Job
 

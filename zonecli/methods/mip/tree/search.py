@@ -10,8 +10,7 @@ from zonecli.methods.mip.model_file import write_model
 from zonecli.methods.mip.program import bound_in_money, cutoff
 from zonecli.methods.mip.solvers.contract import Outcome
 from zonecli.methods.mip.tree.bounds import WeightBounds, mixed_weights
-from zonecli.methods.mip.tree.cut_pool import CutPool
-from zonecli.methods.mip.tree.decomposition import Decomposition
+from zonecli.methods.mip.tree.decomposition import CutPool, Decomposition
 from zonecli.methods.mip.tree.fee_master import FeeMaster
 from zonecli.methods.mip.tree.tessellations import GeneratorSets, OpenTessellations, Tessellation
 from zonecli.solving.job import Job
