@@ -103,7 +103,7 @@ NEW_KEYWORDS = {
 MEMBERS = json.loads((FORMATS / "release-2/python-names.json").read_text())
 
 # Added in release 1.2, a line for each command or name.
-THIRD_FLAGS = {}
+THIRD_FLAGS = {"import study": "--cars --ride-records"}
 THIRD_CALLS = {
     "judge": "plan instance flat_fee today",
     "Verdict": "days flat_fee over_flat_fee best_flat_fee over_best_flat_fee over_today freedom",

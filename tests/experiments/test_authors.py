@@ -39,9 +39,9 @@ def folders():
 def test_only_the_cases_that_both_ran_are_compared(cli, folders):
     assert cli("tables", "ours", "--authors", "theirs").code == 0
     assert table("authors-each-case") == [
-        "K4V1seed3,3,10.50,11.00,20.00%*,100.0,2.0",
-        "K4V1seed9,3,-,21.00,900.0,300.0,4.0",
-        "K4V1seed3,4,12.00,13.00,40.00%*,6.00%*,3.00%*",
+        "K4V1seed3,3,10.50,11.00,20.00%*,100.0,2.0,no",
+        "K4V1seed9,3,-,21.00,900.0,300.0,4.0,no",
+        "K4V1seed3,4,12.00,13.00,40.00%*,6.00%*,3.00%*,no",
     ]
     assert table("authors")[6:] == [
         "all,their extensive form,1/3,20.00%,900.0,900.0",
@@ -83,4 +83,23 @@ def test_their_real_results_have_the_known_totals(cli, reference):
 def test_a_case_that_one_of_our_methods_lacks_counts_for_none(cli, folders):
     write("ours/runs.csv", Path("ours/runs.csv").read_text() + "\nK4V1seed3,20,3,study,,exact,exact,optimal,11.2,1,0")
     assert cli("tables", "ours", "--authors", "theirs").code == 0
-    assert table("authors-each-case") == ["K4V1seed3,3,10.50,11.20,20.00%*,100.0,2.0,1.0"]
+    assert table("authors-each-case") == ["K4V1seed3,3,10.50,11.20,20.00%*,100.0,2.0,1.0,no"]
+
+
+def test_variants_are_not_pooled_and_equal_profits_stand_apart(cli, folders):
+    runs = [
+        "K4V1seed3-recorded,20,3,study,,bd,bd,optimal,10.50004,2,0",
+        "K4V1seed3-recorded,20,4,study,,bd,bd,optimal,12.0002,4,0",
+        "K4V1seed3-recorded-uniform,20,3,study,,bd,bd,time_limit,9,60,0.1",
+    ]
+    write("ours/runs.csv", "\n".join([COLUMNS, *runs]))
+    assert cli("tables", "ours", "--authors", "theirs").code == 0
+    assert [row.rpartition(",")[2] for row in table("authors-each-case")] == ["yes", "no", "no"]
+    assert [row for row in table("authors") if "all," in row or "same" in row if "extensive" not in row] == [
+        "recorded: all,their Benders,1/2,3.00%,100.0,100.0",
+        "recorded: all,bd,2/2,0.00%,3.0,4.0",
+        "recorded: same profit,their Benders,1/1,0.00%,100.0,100.0",
+        "recorded: same profit,bd,1/1,0.00%,2.0,2.0",
+        "recorded-uniform: all,their Benders,1/1,0.00%,100.0,100.0",
+        "recorded-uniform: all,bd,0/1,10.00%,-,-",
+    ]

@@ -57,6 +57,64 @@ def test_a_draw_that_cannot_be_made(cli, travellers, flags, words):
     assert (ran.code, words in ran.err) == (2, True), ran.err
 
 
+@pytest.fixture
+def records(travellers):
+    Path("rides").mkdir()
+    return write("rides/financial_record_a.csv", "request_id,origin_sta,operation_cost\nt1,9,0.4142\nt1,9,0.4142\n")
+
+
+def test_ride_records_give_the_kilometres_of_costs_and_zones(cli, records):
+    draw = "import study --data data --ride-records rides -o k.json"
+    assert cli(*draw.split(), "--customers", 3, "--vehicles", 7).code == 0
+    instance = zonecli.load_instance("k.json")
+    assert instance.distance.tolist() == [[0, 2.071, 4.05], [1.05, 0, 5.05], [2.05, 4.05, 0]]
+    assert (instance.name, sorted(instance.customers.cost)) == ("K3V7seed0-recorded", [0.21, 0.4142, 0.81])
+    assert cli(*draw.split(), "K2.csv").code == 0
+    assert zonecli.load_instance("k.json").customers.cost.tolist() == [0.41, 0.81]
+
+
+@pytest.mark.parametrize(
+    ("name", "row", "words"),
+    [
+        ("financial_record_a.csv", "t1,0.9", "from CS0 to CS1 has 4.5 km, but css_distance_matrix.csv has 2"),
+        ("financial_record_a.csv", "t1,0.41\nt1,0.42", "has 2.1 km, but an earlier one has 2.05"),
+        ("financial_record_a.csv", "t7,0.4", 'line 2: "t7" in "request_id" is not known'),
+        ("other.csv", "t1,0.4", "it has no financial_record_"),
+    ],
+)
+def test_ride_records_that_do_not_fit(records, name, row, words):
+    records.unlink()
+    write(f"rides/{name}", f"request_id,operation_cost\n{row}\n")
+    with pytest.raises(zonecli.InputError, match=words):
+        zonecli.import_study(data="data", customers=3, vehicles=1, ride_records="rides")
+
+
+def test_uniform_cars_ignore_the_requests_and_leave_the_customers(travellers):
+    by_requests, uniform = (
+        zonecli.import_study(data="data", customers=3, vehicles=3000, cars=cars) for cars in ("study", "uniform")
+    )
+    assert (uniform.vehicles.sum(), uniform.vehicles.tolist()) == (3000, pytest.approx([1000] * 3, abs=100))
+    assert str(uniform.customers.max_fee) == str(by_requests.customers.max_fee)
+
+
+def test_a_config_takes_both_and_does_not_pool_the_placements(records):
+    Path("configs").mkdir()
+    study = {"data": "../data", "ride_records": "../rides", "customers": 3, "vehicles": 1}
+    config = {"instances": {"study": [study, study | {"cars": "uniform", "seed": 1}]}, "zones": 2, "methods": "exact"}
+    results = zonecli.compare(write("configs/e.yaml", config), figures=[])
+    assert results.runs["instance"].to_list() == ["K3V1seed0-recorded", "K3V1seed1-recorded-uniform"]
+    assert [row[0] for row in results.table("profit").rows] == ["study", "uniform"]
+
+
+@pytest.mark.parametrize(("customers", "zones", "seed"), [(400, 3, 0), (600, 4, 1)])
+def test_the_recorded_kilometres_give_the_authors_later_profits(reference, customers, zones, seed):
+    data, case = reference / "data/copenhagen-20", f"{customers},{customers // 2},{zones},{seed},"
+    theirs = re.search(rf"^{case}([\d.]+)", (data / f"Results/Net_profits_{zones}zones.csv").read_text("utf-8"), re.M)
+    size = {"customers": customers, "vehicles": customers // 2, "seed": seed}
+    instance = zonecli.import_study(data=data, ride_records=data / "Results/ride_records", **size)
+    assert zonecli.solve(instance, zones, threads=1).profit == pytest.approx(float(theirs[1]), abs=5e-5)
+
+
 def test_draws_are_the_authors_published_files_and_the_papers_cases(reference):
     data = reference / "data/copenhagen-20"
     known = [zonecli.import_study(file, data) for file in data.glob("Instances/*/*seed3.csv")]

@@ -26,7 +26,10 @@ def solvers() -> None:
         ]
         for solver, state in found.items()
     ]
-    note = "With lazy cuts, bd-paper runs in a single tree, as in the paper. exact and search need no solver."
+    note = (
+        "Lazy cuts let bd-paper run in a single tree, as in the paper, if you ask with --set paper.single_tree=true. "
+        "auto, exact and search need no solver."
+    )
     print_table(TextTable("solvers", "", ["Solver", "Installed", "Licence", "Lazy cuts"], rows, 4, note))
     for solver, state in found.items():
         if state.version is None:

@@ -37,8 +37,10 @@ class Study(StudyGrid):
         if not self.sizes and self.customers is None:
             if not self.files:
                 raise ValueError("it needs files, sizes, or customers and vehicles.")
-            if self.model_fields_set & {"stations", "seed", "seeds"}:
-                raise ValueError("stations and seeds are for drawing, so they need sizes, or customers and vehicles.")
+            if self.model_fields_set & {"stations", "seed", "seeds", "cars"}:
+                raise ValueError(
+                    "cars, stations and seeds are for drawing, so they need sizes, or customers and vehicles."
+                )
         return self
 
 

@@ -31,7 +31,11 @@ class InstanceSource:
         self.sources, self.folder, self.config_name = sources, folder, config_name
         self.studies = [(folder / Path(study.data).expanduser(), study) for study in sources.study or ()]
         self.files = self._matching(sources.files)
-        self.study_files = [(file, data) for data, study in self.studies for file in self._matching(study.files)]
+        self.study_files = [
+            (file, data, study.ride_records and folder / Path(study.ride_records).expanduser())
+            for data, study in self.studies
+            for file in self._matching(study.files)
+        ]
         self._loaded: list[Instance] | None = None
         self._generated: dict[Recipe, Instance] = {}
         self._drawn: dict[tuple[Path, tuple[StudyDraw, ...]], list[Instance]] = {}
@@ -62,14 +66,14 @@ class InstanceSource:
     def _made(self, point: SweepPoint) -> Iterator[tuple[Instance, Cells]]:
         if self._loaded is None:
             self._loaded = [load_instance(file) for file in self.files]
-            self._loaded += [import_study(file, data) for file, data in self.study_files]
+            self._loaded += [import_study(file, data, ride_records=rides) for file, data, rides in self.study_files]
         for instance in self._loaded:
             yield instance, point.cells_for([])
         for data, study in self.studies:
             if study.draws():
                 draws = tuple(changed_draws(study, point.recipe).draws())
                 if (data, draws) not in self._drawn:
-                    self._drawn[data, draws] = draw_study(data, draws)
+                    self._drawn[data, draws] = draw_study(data, draws, self.folder)
                 for instance in self._drawn[data, draws]:
                     yield instance, point.cells_for(list(StudyDraw.model_fields))
         for recipe in self._recipes(point):

@@ -82,7 +82,7 @@ def shared_part(settings: SharedSettings) -> dict[str, Any]:
 
 
 def changed_draws(grid: Draws, changes: Mapping[str, Any]) -> Draws:
-    """The authors' draws with those of the changes that apply to them: the stations, the size and the seed."""
+    """The authors' draws with those of the changes that apply to them, such as the size and the seed."""
     changes = {key: value for key, value in changes.items() if key in StudyDraw.model_fields}
     data = explicit(grid)
     if "seed" in changes:

@@ -22,10 +22,17 @@ GAP_FILES, PROFIT_FILES = "optgap_time_*.csv", "Net_profits_*.csv"
 THEIR_CASE = re.compile(r"K(?P<customers>\d+)V(?P<vehicles>\d+)S(?P<zones>\d+)seed(?P<seed>\d+)")
 THEIR_METHODS = ("their extensive form", "their Benders")
 THEIR_STATIONS = "20"
-PUBLISHED_SEED = "seed3"  # of the instance files in their repository
+OUR_INSTANCE = re.compile(r"K(\d+)V(\d+)seed(\d+)((?:-[a-z]+)*)")
+PUBLISHED_SEED = 3  # of the instance files in their repository
+THEIR_ROUNDING = 0.00005
+AMPLE_CARS = 0.5  # for each customer
 NEEDED_COLUMNS = (
     *("instance", "stations", "zones", "source", "problem_settings"),
     *("method", "label", "status", "profit", "seconds", "own_gap"),
+)
+CAVEAT = (
+    "Only a case with the same profit, to four decimals, is like for like: they ran on the recorded kilometres, and "
+    "where their cars started is unknown."
 )
 CREDIT = (
     "Their figures are by Jiali Deng and Giovanni Pantuso (github.com/AlexDeng1/Instances_PricingZonification), with "
@@ -34,10 +41,23 @@ CREDIT = (
 
 
 class Case(NamedTuple):
-    """An instance, under the name that `import study` gives it, and a number of zones."""
+    """One of their cases. `variant` is what ends the name of our instance of it, such as "-recorded-uniform"."""
 
-    instance: str
+    customers: int
+    vehicles: int
+    seed: int
     zones: int
+    variant: str = ""
+
+    @property
+    def theirs(self) -> "Case":
+        """The case whose published figures stand beside this one."""
+        return self._replace(variant="")
+
+    @property
+    def instance(self) -> str:
+        """As `import study` names it."""
+        return f"K{self.customers}V{self.vehicles}seed{self.seed}{self.variant}"
 
 
 class CaseResult(NamedTuple):
@@ -49,28 +69,63 @@ class CaseResult(NamedTuple):
     profit: float | None = None
 
 
+class Profits(NamedTuple):
+    """Their published profit on a case, and the best of our runs."""
+
+    theirs: float | None
+    ours: float | None
+
+    @property
+    def are_equal(self) -> bool:
+        """To their four decimals, which is the evidence that our instance is the one that they ran."""
+        return self.theirs is not None and self.ours is not None and abs(self.theirs - self.ours) <= THEIR_ROUNDING
+
+
+Outcomes = dict[Case, dict[str, CaseResult]]  # and then by method
+
+
 def beside_the_authors(runs_csv: PathLike, results: PathLike) -> list[TextTable]:
     """A summary, and a row for each case. Only the cases that they and each of our methods ran are counted."""
     folder = _results_folder(results)
     theirs, their_profits = _their_outcomes(folder), _their_profits(folder)
     ours = _our_outcomes(runs_csv, set(theirs))
     labels = list(dict.fromkeys(label for by_label in ours.values() for label in by_label))
-    outcomes = {case: theirs[case] | ours[case] for case in theirs if len(ours.get(case, ())) == len(labels) > 0}
+    place = {case: number for number, case in enumerate(theirs)}
+    cases = sorted(ours, key=lambda case: (case.variant, place[case.theirs]))
+    outcomes = {case: theirs[case.theirs] | ours[case] for case in cases if len(ours[case]) == len(labels)}
     if not outcomes:
         raise InputError(
             f"{runs_csv}: none of its runs is one of the authors' large cases, with no rules or other changes. "
             "configs/study.yaml runs those."
         )
-    return [_summary(outcomes, labels), _each_case(outcomes, labels, their_profits)]
+    profits = {case: Profits(their_profits.get(case.theirs), _best_profit(outcomes[case])) for case in outcomes}
+    return [_summary(outcomes, labels, profits), _each_case(outcomes, labels, profits)]
 
 
-def _summary(outcomes: dict[Case, dict[str, CaseResult]], labels: list[str]) -> TextTable:
-    subsets = {f"{zones} zones": cases for zones, cases in sorted(grouped(outcomes, lambda case: case.zones).items())}
-    subsets["all"] = list(outcomes)
-    subsets["seed 3"] = [case for case in outcomes if case.instance.endswith(PUBLISHED_SEED)]
+def _best_profit(by_method: dict[str, CaseResult]) -> float | None:
+    return max((outcome.profit for outcome in by_method.values() if outcome.profit is not None), default=None)
+
+
+def _subsets(cases: list[Case], profits: dict[Case, Profits]) -> dict[str, list[Case]]:
+    """The rows of the summary for one variant of the instances."""
+    subsets = {f"{zones} zones": some for zones, some in sorted(grouped(cases, lambda case: case.zones).items())}
+    subsets["all"] = cases
+    subsets[f"seed {PUBLISHED_SEED}"] = [case for case in cases if case.seed == PUBLISHED_SEED]
+    by_fleet = grouped(cases, lambda case: "ample" if case.vehicles >= AMPLE_CARS * case.customers else "scarce")
+    subsets |= by_fleet if len(by_fleet) > 1 else {}
+    subsets["same profit"] = [case for case in cases if profits[case].are_equal]
+    return {name: some for name, some in subsets.items() if some}
+
+
+def _summary(outcomes: Outcomes, labels: list[str], profits: dict[Case, Profits]) -> TextTable:
+    subsets = {
+        f"{variant.removeprefix('-')}: {name}" if variant else name: some
+        for variant, cases in grouped(outcomes, lambda case: case.variant).items()
+        for name, some in _subsets(cases, profits).items()
+    }
     rows = []
     for name, cases in subsets.items():
-        for method in (*THEIR_METHODS, *labels) if cases else ():
+        for method in (*THEIR_METHODS, *labels):
             own = [outcomes[case][method] for case in cases]
             seconds = [outcome.seconds or 0 for outcome in own if outcome.solved]
             gaps = [0.0 if outcome.solved else outcome.gap for outcome in own]
@@ -80,22 +135,22 @@ def _summary(outcomes: dict[Case, dict[str, CaseResult]], labels: list[str]) -> 
     headers = ["Cases", "Method", "Solved", "Mean gap", "Mean seconds", "Slowest"]
     note = (
         "Means are over every size and seed of the row. A solved run counts with a gap of zero, as in their files, "
-        f"and times are of the solved runs. {CREDIT}"
+        f"and times are of the solved runs. {CAVEAT} {CREDIT}"
     )
     return TextTable("authors", "The authors' large cases: their results and ours", headers, rows, 2, note)
 
 
-def _each_case(outcomes: dict[Case, dict[str, CaseResult]], labels: list[str], profits: dict[Case, float]) -> TextTable:
+def _each_case(outcomes: Outcomes, labels: list[str], profits: dict[Case, Profits]) -> TextTable:
     def cell(outcome: CaseResult) -> str:
         return seconds_text(outcome.seconds) if outcome.solved else starred(percent(outcome.gap, 2), solved=False)
 
     rows = []
     for case, by_method in outcomes.items():
-        best = max((outcome.profit for outcome in by_method.values() if outcome.profit is not None), default=None)
         cells = [cell(by_method[method]) for method in (*THEIR_METHODS, *labels)]
-        rows.append([case.instance, str(case.zones), money(profits.get(case)), money(best), *cells])
-    headers = ["Instance", "Zones", "Their profit", "Our best profit", *THEIR_METHODS, *labels]
-    note = f"{UNSOLVED} Not solved: the gap at the time limit. Profits are in euro. {CREDIT}"
+        same = "yes" if profits[case].are_equal else "no"
+        rows.append([case.instance, str(case.zones), *map(money, profits[case]), *cells, same])
+    headers = ["Instance", "Zones", "Their profit", "Our best profit", *THEIR_METHODS, *labels, "Same profit"]
+    note = f"{UNSOLVED} Not solved: the gap at the time limit. Profits are in euro. {CAVEAT} {CREDIT}"
     return TextTable("authors-each-case", "Profit, and seconds to solve, on each case", headers, rows, 1, note, 2)
 
 
@@ -116,14 +171,14 @@ def _rows(file: PathLike) -> Iterator[tuple[int, list[str]]]:
         raise InputError(f"{file}, line {reader.line_num}: this is not CSV ({error}).") from error
 
 
-def _their_outcomes(folder: Path) -> dict[Case, dict[str, CaseResult]]:
+def _their_outcomes(folder: Path) -> Outcomes:
     """A case's row has its name, two gaps and two times. A run that was not solved has "-" for its time."""
     outcomes = {}
     for file in sorted(folder.glob(GAP_FILES)):
         faults = Faults(file)
         for line, (name, *cells) in _rows(file):
             if named := THEIR_CASE.fullmatch(name):  # the other rows are headers and averages
-                case = Case("K{customers}V{vehicles}seed{seed}".format(**named.groupdict()), int(named["zones"]))
+                case = Case(int(named["customers"]), int(named["vehicles"]), int(named["seed"]), int(named["zones"]))
                 try:
                     solver_gap, benders_gap, solver_time, benders_time = cells[:4]
                     both = _their_outcome(solver_gap, solver_time), _their_outcome(benders_gap, benders_time)
@@ -147,31 +202,32 @@ def _their_profits(folder: Path) -> dict[Case, float]:
             if customers.isdecimal():
                 try:
                     vehicles, zones, seed, profit = cells[:4]
-                    profits[Case(f"K{customers}V{vehicles}seed{seed}", int(zones))] = float(profit)
+                    profits[Case(int(customers), int(vehicles), int(seed), int(zones))] = float(profit)
                 except ValueError:
                     faults.add(f"line {line}", "expected customers, vehicles, zones, seed and profit.")
         faults.raise_any()
     return profits
 
 
-def _our_outcomes(runs_csv: PathLike, cases: set[Case]) -> dict[Case, dict[str, CaseResult]]:
+def _our_outcomes(runs_csv: PathLike, cases: set[Case]) -> Outcomes:
     (_, header), *rows = list(_rows(runs_csv)) or [(0, [])]
     if lacking := [name for name in NEEDED_COLUMNS if name not in header]:
         raise InputError(f'{runs_csv}: it has no column "{lacking[0]}". The same `zonecli compare` again adds it.')
-    outcomes: dict[Case, dict[str, CaseResult]] = {}
+    outcomes: Outcomes = {}
     for line, cells in rows:
         run = dict.fromkeys(header, "") | dict(zip(header, cells, strict=False))
         is_their_problem = (run["source"], run["stations"], run["problem_settings"]) == ("study", THEIR_STATIONS, "")
-        if not is_their_problem or run["method"] in BASELINES or run["status"] == "skipped":
+        named = OUR_INSTANCE.fullmatch(run["instance"])
+        if not is_their_problem or not named or run["method"] in BASELINES or run["status"] == "skipped":
             continue
         try:
-            case = Case(run["instance"], int(run["zones"]))
+            case = Case(int(named[1]), int(named[2]), int(named[3]), int(run["zones"]), named[4])
             gap, seconds, profit = (
                 float(run[name]) if run[name] else None for name in ("own_gap", "seconds", "profit")
             )
         except ValueError as error:
             raise InputError(f"{runs_csv}, line {line}: a number cannot be read ({error}).") from error
-        if case not in cases:
+        if case.theirs not in cases:
             continue
         if run["label"] in outcomes.setdefault(case, {}):
             raise InputError(

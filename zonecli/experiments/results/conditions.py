@@ -11,6 +11,7 @@ from zonecli.experiments.nested import as_text
 from zonecli.experiments.results.record import RunRecord, head_start_of, own_result
 from zonecli.experiments.results.views import ShownRun, grouped
 from zonecli.problem.solution import Statistics
+from zonecli.sources.study.options import StudyVariant
 
 LONGEST_VALUE = 30  # a longer one, such as a list of constraints, is numbered in the tables; runs.csv spells it out
 NOT_APPLICABLE = "-"
@@ -73,7 +74,8 @@ def _conditions(records: list[RunRecord]) -> dict[str, list[str]]:
 
 def _traits(record: RunRecord) -> dict[str, str]:
     facts = record.instance
-    traits = {"source": facts.source, "currency": facts.currency, "scenarios": facts.scenarios, **(facts.recipe or {})}
+    traits = {"source": facts.source, "currency": facts.currency, "scenarios": facts.scenarios}
+    traits |= (StudyVariant().model_dump() if facts.source == "study" else {}) | (facts.recipe or {})
     traits |= {name: value for name, value in record.problem_settings.items() if name != "zones"}
     return {name: _cell(value) for name, value in traits.items()}
 

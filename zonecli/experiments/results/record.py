@@ -20,6 +20,7 @@ from zonecli.problem.solution import Solution, Statistics, Status
 from zonecli.solving.identity import effective_ties
 from zonecli.solving.job import available_cores
 from zonecli.solving.settings import Settings
+from zonecli.sources.study.options import StudyVariant
 from zonecli.version import __version__
 
 RUN_FORMAT = "zonecli-run/1"
@@ -110,7 +111,9 @@ def _how_drawn(instance: Instance) -> dict[str, Any]:
         return {"source": "generated", "recipe": rest | {"city": source.city}, "seeds": seeds}
     if source.kind == "study" and (drawn := source.drawn_size):
         # Cars parked outside a small instance are not in it, so its fleet changes with the seed. This does not.
-        return {"source": "study", "seeds": str(drawn.seed), "vehicles_drawn": drawn.vehicles}
+        fleet = drawn.vehicles
+        departures = StudyVariant.of(instance.source).departures or None
+        return {"source": "study", "recipe": departures, "seeds": str(drawn.seed), "vehicles_drawn": fleet}
     return {}
 
 

@@ -91,6 +91,7 @@ class Roads:
     """The stations, and the kilometres and minutes by road between them."""
 
     def __init__(self, folder: Path) -> None:
+        self.folder = folder
         rows = read_rows(folder / STATIONS, {"css": str, "lat": latitude, "lng": longitude})
         self.stations = [Station(name, lat, lon, 0) for name, lat, lon in rows]
         self.place = {station.id: place for place, station in enumerate(self.stations)}

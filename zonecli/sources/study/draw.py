@@ -74,7 +74,10 @@ def draw_demand(travellers: Travellers, draw: StudyDraw) -> StudyDemand:
     max_fee = _highest_fees(travellers, chosen, draw.seed, waits_then_cars)
     origin = travellers.origin[chosen]
     requests = np.bincount(origin[~np.isnan(max_fee)], minlength=total)
-    cars = _place_cars(draw.vehicles, requests, waits_then_cars)
+    if draw.cars == "uniform":
+        cars = np.bincount(waits_then_cars.choice(stations, draw.vehicles), minlength=total)
+    else:
+        cars = _place_cars(draw.vehicles, requests, waits_then_cars)
     return StudyDemand(stations, origin, travellers.destination[chosen], max_fee, cars)
 
 

@@ -1,5 +1,6 @@
 """`zonecli.import_study`: the instances of the paper's authors, from their files or drawn as they draw them."""
 
+import functools
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
@@ -15,8 +16,9 @@ from zonecli.problem.instance import Customers, Instance
 from zonecli.sources.generated.recipe import Tariffs
 from zonecli.sources.study.data import STUDY_FEES, Roads, input_folder
 from zonecli.sources.study.draw import StudyDemand, Travellers, draw_demand
-from zonecli.sources.study.options import StudyDraw
+from zonecli.sources.study.options import StudyDraw, StudyVariant
 from zonecli.sources.study.published import read_demand
+from zonecli.sources.study.ride_records import recorded_kilometres
 
 AUTHORS = "Jiali Deng and Giovanni Pantuso"
 
@@ -38,10 +40,13 @@ def import_study(file: PathLike | None = None, data: PathLike | None = None, **o
         raise InputError("The authors' Input_data folder is needed: name it with data=.")
     asked = {name: value for name, value in options.items() if value is not None}
     if file is not None:
+        records = asked.pop("ride_records", None)
         if asked:
             raise InputError(f"{file}: a file is read as it is. Leave out either the file or --{', --'.join(asked)}.")
         roads = Roads(input_folder(data))
-        return _instance(Path(file).stem, roads, read_demand(file, roads), {"file": Path(file).name})
+        km = recorded_kilometres(records, roads) if records else roads.km
+        variant = StudyVariant(kilometres="recorded" if records else "published")
+        return _instance(Path(file).stem, roads, km, read_demand(file, roads), variant, {"file": Path(file).name})
     if not {"customers", "vehicles"} <= asked.keys():
         raise InputError(
             "Name one of the authors' instance files, or give both --customers and --vehicles to draw one."
@@ -50,20 +55,25 @@ def import_study(file: PathLike | None = None, data: PathLike | None = None, **o
     return instance
 
 
-def draw_study(data: PathLike, draws: Iterable[StudyDraw]) -> list[Instance]:
-    """An instance for each draw, from one reading of the authors' folder."""
+def draw_study(data: PathLike, draws: Iterable[StudyDraw], base: Path = Path()) -> list[Instance]:
+    """An instance for each draw, from one reading of the authors' folder. The ride records are relative to `base`."""
     folder = input_folder(data)
     roads = Roads(folder)
     travellers = Travellers(folder, roads)
+    recorded = functools.cache(lambda records: recorded_kilometres(base / Path(records).expanduser(), roads))
     instances = []
     for draw in draws:
         demand = draw_demand(travellers, draw)
-        settled = draw.model_dump() | {"stations": len(demand.stations)}
-        instances.append(_instance(draw.name, roads, demand, {"draw": settled}))
+        km = recorded(draw.ride_records) if draw.ride_records else roads.km
+        variant = StudyVariant(kilometres="recorded" if draw.ride_records else "published", cars=draw.cars)
+        settled = draw.model_dump(exclude={"cars", "ride_records"}) | {"stations": len(demand.stations)}
+        instances.append(_instance(draw.name, roads, km, demand, variant, {"draw": settled}))
     return instances
 
 
-def _instance(name: str, roads: Roads, demand: StudyDemand, origin_of_demand: dict[str, Any]) -> Instance:
+def _instance(
+    name: str, roads: Roads, km: np.ndarray, demand: StudyDemand, variant: StudyVariant, made_from: dict[str, Any]
+) -> Instance:
     kept, tariffs = demand.stations, Tariffs()
     if idle := demand.cars.sum() - demand.cars[kept].sum():
         notices.info(
@@ -72,17 +82,17 @@ def _instance(name: str, roads: Roads, demand: StudyDemand, origin_of_demand: di
         )
     trips = demand.origin, demand.destination
     return Instance(
-        name=name,
+        name=name + variant.suffix,
         fees=STUDY_FEES,
         stations=tuple(replace(roads.stations[place], vehicles=int(demand.cars[place])) for place in kept.tolist()),
         customers=Customers(
             origin=np.searchsorted(kept, demand.origin).astype(np.int32),
             destination=np.searchsorted(kept, demand.destination).astype(np.int32),
             fare=np.round(tariffs.per_minute * roads.minutes[trips], 6),
-            cost=np.round(tariffs.cost_per_km * roads.km[trips], 6),
+            cost=np.round(tariffs.cost_per_km * km[trips], 6),
             max_fee=demand.max_fee,
             scenario=np.zeros(len(demand.origin), np.int32),
         ),
-        distance=roads.km[np.ix_(kept, kept)],
-        source={"kind": "study", **origin_of_demand, "authors": AUTHORS},
+        distance=km[np.ix_(kept, kept)],
+        source={"kind": "study", **made_from, **variant.departures, "authors": AUTHORS},
     )

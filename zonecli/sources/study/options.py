@@ -1,17 +1,44 @@
 """Which of the authors' instances to draw."""
 
-from typing import Annotated, Self
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationError, model_validator
 
 from zonecli import limits
 from zonecli.files.options import option
-from zonecli.files.schema import Schema
+from zonecli.files.schema import PathText, Schema
 from zonecli.sources.generated.recipe import VehicleCount
 
 StudySeed = Annotated[int, Field(ge=0, lt=2**32)]  # all that RandomState takes
 StudyCustomers = Annotated[int, Field(ge=1, le=limits.CUSTOMERS)]
 StudyStations = Annotated[int, Field(ge=2, le=limits.STATIONS)]
+CarPlacement = Literal["study", "uniform"]
+
+
+class StudyVariant(Schema):
+    """How an instance departs from the authors' published files. It is kept in the instance's `source`."""
+
+    kilometres: Literal["published", "recorded"] = "published"
+    cars: CarPlacement = "study"
+
+    @classmethod
+    def of(cls, source: Mapping[str, Any]) -> Self:
+        """From an instance's `source`, which is free-form: what is not as zonecli writes it counts as not given."""
+        try:
+            return cls.model_validate({name: source[name] for name in cls.model_fields if name in source})
+        except ValidationError:
+            return cls()
+
+    @property
+    def departures(self) -> dict[str, str]:
+        """The fields that are not as published."""
+        return self.model_dump(exclude_defaults=True)
+
+    @property
+    def suffix(self) -> str:
+        """What ends the instance's name, such as "-recorded-uniform"."""
+        return "".join(f"-{value}" for value in self.departures.values())
 
 
 class StudyDraw(Schema):
@@ -21,6 +48,15 @@ class StudyDraw(Schema):
     vehicles: VehicleCount = option(..., "How many cars to place.", "V")
     stations: StudyStations | None = option(None, "How many stations to draw.", "N", unset="all 20")
     seed: StudySeed = option(0, "0 gives the instances of the paper's table 4. Their files have 3.", "N")
+    cars: CarPlacement = option(
+        "study", "Where the cars start: by the requests, as in their files, or each at any station with equal chance."
+    )
+    ride_records: PathText | None = option(
+        None,
+        "The folder of their financial_record files, which give the road kilometres of their 135 later results.",
+        "DIR",
+        unset="the published kilometres",
+    )
 
     @property
     def name(self) -> str:
@@ -42,6 +78,8 @@ class StudyGrid(Schema):
     customers: StudyCustomers | None = None
     vehicles: VehicleCount | None = None
     seed: StudySeed = 0
+    cars: CarPlacement = "study"
+    ride_records: PathText | None = None
     sizes: tuple[StudySize, ...] = ()
     seeds: tuple[StudySeed, ...] = ()
 
@@ -62,8 +100,9 @@ class StudyGrid(Schema):
         sizes = [(size.customers, size.vehicles) for size in dict.fromkeys(self.sizes)]
         if self.customers is not None and self.vehicles is not None:
             sizes = [(self.customers, self.vehicles)]
+        shared = self.model_dump(include={"stations", "cars", "ride_records"})
         return [
-            StudyDraw(customers=customers, vehicles=vehicles, stations=self.stations, seed=seed)
+            StudyDraw(customers=customers, vehicles=vehicles, seed=seed, **shared)
             for customers, vehicles in sizes
             for seed in dict.fromkeys(self.seeds or [self.seed])
         ]
