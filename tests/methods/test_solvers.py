@@ -1,6 +1,7 @@
 """The ways in which each solver can give a wrong answer in silence, and the messages when it cannot run."""
 
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pyomo.environ as pyo
@@ -169,6 +170,16 @@ def test_a_users_cutoff_proves_no_more_than_it_can(name, option):
     need_solver(name)
     solution = solve(solver=name, solver_options={option: -1000})
     assert solution.objective <= solve().objective <= solution.bound
+
+
+@pytest.mark.parametrize("method", ["exact", "bd", "bd-paper", "milp"])
+@pytest.mark.parametrize("factor", [1e-3 / 7, 1e-5 / 7])
+def test_an_optimum_in_tiny_money_is_optimal(method, factor):
+    usual = zonecli.generate(stations=4, customers=30, vehicles=15, seed=1)
+    amounts = {name: getattr(usual.customers, name) * factor for name in ("fare", "cost", "max_fee")}
+    tiny = replace(usual, fees=tuple(fee * factor for fee in usual.fees), customers=replace(usual.customers, **amounts))
+    solution, optimum = zonecli.solve(tiny, 2, method=method), zonecli.solve(usual, 2).objective * factor
+    assert (solution.status, solution.objective) == ("optimal", pytest.approx(optimum, abs=1e-9))
 
 
 def test_highs_reaching_a_target_keeps_its_plan():

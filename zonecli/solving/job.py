@@ -165,8 +165,8 @@ class Job:
     @property
     def tolerance(self) -> float:
         """How close a bound must come for `optimal`."""
-        rounding = None if self.settings.uses_solver else self.problem.model.rounding
-        return tolerances.optimality_tolerance(self.objective if self.plan else 0, self.money_scale, rounding)
+        objective, rounding = self.objective if self.plan else 0, self.problem.model.rounding
+        return tolerances.optimality_tolerance(objective, self.money_scale, rounding, self.settings.uses_solver)
 
     @property
     def good_enough(self) -> float:

@@ -34,10 +34,11 @@ def solver_noise(objective: float, scale: float) -> float:
     return SOLVER * max(SMALLEST_OBJECTIVE / scale, abs(objective))
 
 
-def optimality_tolerance(objective: float, scale: float, rounding: float | None) -> float:
-    """`rounding` is the most that whole units can have changed a profit by; None where a solver gives the bound."""
-    if rounding is None:
-        return max(solver_noise(objective, scale), SAME_PROFIT)
+def optimality_tolerance(objective: float, scale: float, rounding: float, uses_solver: bool) -> float:
+    """`rounding` is the most that whole units can have changed a profit by."""
     size = abs(objective)
-    # Rounding enters twice, in the plan's value and in the bound. Past a solver's accuracy it proves nothing.
-    return max(MONEY * min(1, 1 / scale), SAME_PROFIT) + SUMMATION * size + min(SOLVER * size, 2 * rounding)
+    # Rounding enters twice, in the plan's value and in the bound. Past both MONEY and SOLVER it proves nothing.
+    rounded = min(max(MONEY, SOLVER * size), 2 * rounding)
+    if uses_solver:
+        return max(solver_noise(objective, scale), SAME_PROFIT) + rounded
+    return max(MONEY * min(1, 1 / scale), SAME_PROFIT) + SUMMATION * size + rounded
