@@ -4,10 +4,13 @@ The cache is made safe against damage: a file that cannot be trusted is compiled
 """
 
 import contextlib
+import hashlib
+import inspect
 import os
 import pickle
 import zlib
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -35,9 +38,8 @@ def compiled_and_cached(function: Callable[..., Any], **options: Any) -> Any:
             "NUMBA_DISABLE_JIT is set, but zonecli's kernels only run compiled. Unset it for this command."
         )
     dispatcher = numba.njit(**options)(function)
-    with contextlib.suppress(RuntimeError):  # how numba says that it found no such folder
+    with contextlib.suppress(RuntimeError):  # how numba says that the function has no file
         dispatcher._cache = _CheckedCache(function)
-        _folders.add(dispatcher._cache.cache_path)
     return dispatcher
 
 
@@ -49,33 +51,77 @@ def cache_folder() -> str:
 
 
 class _CheckedFiles(caching.IndexDataCacheFile):
-    """One kernel's index and data files. A changed byte of machine code could do anything, so each has a checksum."""
+    """One kernel's index and data files in one folder. Wrong machine code could do anything, so each is checked.
+
+    A data file holds a checksum, and the key that it was made for: two processes that share a folder can give two
+    keys one file name, since numba picks the names without a lock.
+    """
+
+    def save(self, key: Any, data: Any) -> None:
+        """Store the code for this signature and processor."""
+        content = self._dump((self._source_stamp, key, data))
+        super().save(key, (zlib.crc32(content), content))
+
+    def load(self, key: Any) -> Any:
+        """The code that was stored for this very key, or None."""
+        try:
+            checksum, content = super().load(key)
+            if zlib.crc32(content) != checksum:
+                return None
+            stamp, stored_key, data = pickle.loads(content)
+            return data if (stamp, stored_key) == (self._source_stamp, key) else None
+        except Exception:  # nothing is stored, or a file is damaged: unpickling one can raise anything
+            return None
 
     def _load_index(self) -> Any:
         try:
             return super()._load_index()
-        except Exception:  # unpickling a damaged file can raise anything
+        except Exception:
             return {}
 
-    def _save_data(self, name: str, data: Any) -> None:
-        content = self._dump(data)
-        super()._save_data(name, (zlib.crc32(content), content))
 
-    def _load_data(self, name: str) -> Any:
-        try:
-            checksum, content = super()._load_data(name)
-            return pickle.loads(content) if zlib.crc32(content) == checksum else None
-        except Exception:
-            return None
+class _Folders:
+    """One kernel's files in several folders. All are read, and the first is written to."""
+
+    def __init__(self, files: list[_CheckedFiles]) -> None:
+        self.files, self.save, self.flush = files, files[0].save, files[0].flush
+
+    def load(self, key: Any) -> Any:
+        """From the first folder that has it."""
+        return next(filter(None, (files.load(key) for files in self.files)), None)
+
+
+# numba's folders, in its order: the one in NUMBA_CACHE_DIR, __pycache__, and the user's own.
+_NAMED, _IN_TREE, _USERS = caching.CacheImpl._locator_classes[:3]
+
+
+class _LastResort(_IN_TREE):  # type: ignore[misc, valid-type]
+    """__pycache__, though it cannot be written to."""
+
+    def ensure_cache_path(self) -> None:
+        """numba's test of whether it can."""
+
+
+class _Finder(caching.CompileResultCacheImpl):
+    _locator_classes = (_NAMED, _IN_TREE, _USERS, _LastResort)
 
 
 class _CheckedCache(caching.FunctionCache):
-    """The cache of one kernel."""
+    """The cache of one kernel. numba passes over a read-only folder, such as an image's; this still reads it."""
+
+    _impl_class = _Finder
 
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
-        stamp = self._impl.locator.get_source_stamp()
-        self._cache_file = _CheckedFiles(self.cache_path, self._impl.filename_base, stamp)
+        source = inspect.getfile(function)
+        locators = [_NAMED, _IN_TREE, _USERS] if numba.config.CACHE_DIR else [_IN_TREE, _USERS]
+        folders = (locator(function, source).get_cache_path() for locator in locators)
+        read_only = [folder for folder in folders if not os.access(folder, os.W_OK)]
+        # By content, since building an image can change a file's time.
+        stamp, name = hashlib.sha256(Path(source).read_bytes()).hexdigest(), self._impl.filename_base
+        self._cache_file = _Folders([_CheckedFiles(folder, name, stamp) for folder in (self.cache_path, *read_only)])
+        if not isinstance(self._impl.locator, _LastResort):
+            _folders.add(self.cache_path)
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
         """Store a compiled kernel. A full disk costs the next run some seconds, and this run nothing."""

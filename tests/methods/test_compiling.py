@@ -1,9 +1,12 @@
 """The kernels' cache, and `zonecli compile`."""
 
+import io
 import os
 import runpy
+import tempfile
 from pathlib import Path
 
+import numba
 import numpy as np
 import pytest
 
@@ -20,10 +23,9 @@ DAMAGE = {
 }
 
 
-@pytest.mark.parametrize(
-    ("suffix", "damage"), [*((".nbc", name) for name in DAMAGE), (".nbi", "cut short"), (".nbi", "emptied")]
-)
-def test_a_damaged_cache_is_compiled_again_and_mended(suffix, damage):
+@pytest.fixture
+def doubling():
+    """Gives a new kernel of one source at each call, as a new process would."""
     source = write(Path("doubling.py").resolve(), "def double(x):\n    return 2 * x\n")
 
     def run():
@@ -31,9 +33,49 @@ def test_a_damaged_cache_is_compiled_again_and_mended(suffix, damage):
         assert kernel(21) == 42
         return kernel
 
-    (file,) = Path(run().stats.cache_path).glob(f"*{suffix}")
+    return run
+
+
+@pytest.mark.parametrize(
+    ("suffix", "damage"), [*((".nbc", name) for name in DAMAGE), (".nbi", "cut short"), (".nbi", "emptied")]
+)
+def test_a_damaged_cache_is_compiled_again_and_mended(doubling, suffix, damage):
+    (file,) = Path(doubling().stats.cache_path).glob(f"*{suffix}")
     file.write_bytes(DAMAGE[damage](file.read_bytes()))
-    assert [len(run().stats.cache_hits) for _ in range(2)] == [0, 1]
+    assert [len(doubling().stats.cache_hits) for _ in range(2)] == [0, 1]
+
+
+def test_code_that_was_made_for_another_key_is_compiled_again(doubling):
+    kernel = doubling()
+    assert kernel(0.25) == 0.5
+    for_integers, for_floats = sorted(Path(kernel.stats.cache_path).glob("*.nbc"))
+    for_integers.write_bytes(for_floats.read_bytes())
+    assert [len(doubling().stats.cache_hits) for _ in range(2)] == [0, 1]
+
+
+@pytest.mark.parametrize(("when_built", "when_run"), [("", ""), ("a", "a"), ("", "b")])
+@pytest.mark.parametrize("others_are_writable", [False, True])
+def test_a_read_only_image_loads_what_was_compiled_into_it(
+    doubling, monkeypatch, when_built, when_run, others_are_writable
+):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(Path("home").resolve()))
+    monkeypatch.setattr(numba.config, "CACHE_DIR", when_built)
+    image = doubling().stats.cache_path
+    os.utime("doubling.py", (0, 0))
+
+    # Permissions do not bind root, so the system's answers are stood in for.
+    def can_write(folder, mode=None):
+        return folder != image and others_are_writable
+
+    def probe(dir):
+        if not can_write(dir):
+            raise PermissionError
+        return io.BytesIO()
+
+    monkeypatch.setattr(numba.config, "CACHE_DIR", when_run)
+    monkeypatch.setattr(os, "access", can_write)
+    monkeypatch.setattr(tempfile, "TemporaryFile", probe)
+    assert len(doubling().stats.cache_hits) == 1
 
 
 def test_switching_the_compiler_off_gets_a_clear_error(city):
