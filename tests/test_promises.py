@@ -103,8 +103,9 @@ NEW_KEYWORDS = {
 MEMBERS = json.loads((FORMATS / "release-2/python-names.json").read_text())
 
 # Added in release 1.2, a line for each command or name.
-THIRD_FLAGS = {"import study": "--cars --ride-records"}
+THIRD_FLAGS = {"report": "--streets", "import study": "--cars --ride-records"}
 THIRD_CALLS = {
+    "save_report": "solution instance path streets",
     "judge": "plan instance flat_fee today",
     "Verdict": "days flat_fee over_flat_fee best_flat_fee over_best_flat_fee over_today freedom",
 }

@@ -7,6 +7,10 @@ from zonecli.cli.declaring import command
 from zonecli.cli.flags import AsJson, InstanceFile, SolutionFile, flag
 from zonecli.errors import InputError
 
+StreetsFile = Annotated[
+    Path | None, flag("A GeoJSON file of roads or water, to draw beneath the map.", "--streets", metavar="FILE.geojson")
+]
+
 
 @command("zonecli evaluate plan.json next-month.json")
 def evaluate(solution_file: SolutionFile, instance_file: InstanceFile, as_json: AsJson = False) -> None:
@@ -37,6 +41,7 @@ def report(
     solution_file: SolutionFile,
     instance_file: InstanceFile,
     output: Annotated[Path, flag("The page to write.", "--output", "-o", metavar="REPORT.html")],
+    streets: StreetsFile = None,
 ) -> None:
     """Write a plan's report as one HTML page."""
     from zonecli.cli.console import say
@@ -52,7 +57,7 @@ def report(
         plan = load_solution(solution_file)
     except InputError:  # a plan that was written by hand has only its zones and fees
         plan = load_plan(solution_file)
-    save_report(plan, load_instance(instance_file), output)
+    save_report(plan, load_instance(instance_file), output, streets)
     say(f"Wrote {output}.")
 
 

@@ -8,17 +8,27 @@ import jinja2
 from zonecli import wording
 from zonecli.files.output import write_text
 from zonecli.files.text import PathLike
+from zonecli.formats.streets import Streets
 from zonecli.problem.instance import Instance
 from zonecli.problem.models import model_of
 from zonecli.problem.stored_plan import StoredPlan
 from zonecli.reports.pages.map import page_map
 from zonecli.version import __version__
 
-FILTERS = (wording.money, wording.fee_text, wording.percent, wording.counted)
 IN_ORDER = "Customers are served in order of arrival, and rent if they accept the fee and a car is at their station."
 
 
-def write_page(template: str, path: PathLike, plan: StoredPlan, instance: Instance, **content: Any) -> None:
+def amount(value: float) -> str:
+    """A mean count to two figures, or as a whole number if it has more."""
+    return f"{value:,.0f}" if abs(value) >= 10 else f"{round(value, 4) + 0.0:.2g}"
+
+
+FILTERS = (wording.money, wording.fee_text, wording.percent, wording.counted, amount)
+
+
+def write_page(
+    template: str, path: PathLike, plan: StoredPlan, instance: Instance, streets: Streets | None = None, **content: Any
+) -> None:
     """Fill one of the templates. Every value is escaped, since names come from users' files."""
     loader = jinja2.FileSystemLoader(Path(__file__).parent / "templates")
     environment = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined)
@@ -28,7 +38,7 @@ def write_page(template: str, path: PathLike, plan: StoredPlan, instance: Instan
         plan=plan,
         instance=instance,
         car_use=model_of(instance).car_use,
-        map=page_map(plan, instance),
+        map=page_map(plan, instance, streets),
         lowest_fee=min(fees),
         fee_spread=max(fees) - min(fees) or 1,
         data_notes=[IN_ORDER, *_files_read(instance)],

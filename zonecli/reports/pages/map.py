@@ -1,156 +1,243 @@
-"""A plan's map for the pages: everything on it, in the picture's own coordinates."""
+"""A plan's map for the pages: everything on it, in the picture's own coordinates.
 
+Labels are not here. Where they have room depends on the window and the zoom, so templates/labels.js places them.
+"""
+
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 
+from zonecli.formats.streets import Bounds, Streets
 from zonecli.problem.instance import Instance, Station
 from zonecli.problem.stored_plan import StoredPlan
 from zonecli.reports.charts import COLOURS
-from zonecli.reports.maps.shapes import zone_shapes
+from zonecli.reports.maps.backdrop import backdrop
+from zonecli.reports.maps.shapes import ZoneShapes, zone_shapes
 
-SIZE, PADDING = 600, 24
-MOST_NAMES, MOST_NAME_LETTERS, MOST_TAG_LETTERS = 7, 20, 18
-BUSIEST_TRIED = 300  # stations, for a name
-# The room that text takes at the larger type of a narrow window: a station's name, and a zone's tag with its fee.
-LETTER_WIDTH, NAME_HEIGHT = 10.5, 24
-TAG_LETTER_WIDTH, TAG_HEIGHT = 16, 60
-NAME_OFFSET = 18  # from a station's dot to the middle of its name
+WIDTH, LEAST_HEIGHT, MOST_HEIGHT = 600, 400, 600
+PADDING = 40  # room for the tags of zones that have none inside
+STEPS = 100  # to a unit of the picture. Paths are written in whole steps, which is short
+MOST_NAME_LETTERS, MOST_TAG_LETTERS = 22, 18
+# Markers cover about this share of the ground that has stations, which is counted in squares of this side.
+INK_SHARE, GROUND_SQUARE = 0.25, 24
+LEAST_RADIUS, LARGEST_RADIUS_BOUNDS = 1.3, (4, 13)  # pixels
+# Towns are groups of stations that are each small on the map, and far from the others. Both are shares of its width.
+TOWN_GAP, LARGEST_TOWN, MOST_TOWNS = 0.06, 0.2, 8
 
-
-class Box(NamedTuple):
-    """The room that a piece of text takes, around its middle."""
-
-    x: float
-    y: float
-    width: float
-    height: float
-
-    def meets(self, other: "Box") -> bool:
-        """Whether the two overlap."""
-        across = abs(self.x - other.x) < (self.width + other.width) / 2
-        return across and abs(self.y - other.y) < (self.height + other.height) / 2
+Values = Sequence[float] | np.ndarray  # one for each station
 
 
 class Dot(NamedTuple):
-    """A station on the map."""
+    """A station on the map. Its `name` is short, and empty for a cell, by whose code nobody finds their way."""
 
     station: Station
+    name: str
     x: float
     y: float
     zone: int
     is_generator: bool
 
 
-class Name(NamedTuple):
-    """A station's name, and where it is written."""
+class Marker(NamedTuple):
+    """A value at a station, which is at `place` in the instance's list."""
 
-    text: str
-    box: Box
+    place: int
     dot: Dot
+    value: float
+    radius: float
+
+
+class MarkerScale(NamedTuple):
+    """How large markers are: a value of `top` gets the `largest` radius, in pixels."""
+
+    top: float
+    largest: float
+
+    def radius(self, value: float) -> float:
+        """A marker's area is in proportion to its value, down to the least that can be seen."""
+        return round(max(LEAST_RADIUS, self.largest * float(np.sqrt(abs(value) / self.top))), 2)
+
+    @property
+    def key_values(self) -> list[float]:
+        """Two round values for a legend, of which the larger is near the top and not above it."""
+        power = 10.0 ** np.floor(np.log10(self.top))
+        large = float(max(power * factor for factor in (1, 2, 5) if factor == 1 or power * factor <= self.top))
+        return [large / 5, large]
+
+
+class Town(NamedTuple):
+    """A group of stations to zoom to: its name, its middle, and the width of a view that holds it."""
+
+    name: str
+    x: float
+    y: float
+    width: float
 
 
 @dataclass(frozen=True)
 class MapZone:
-    """A zone's outline as an SVG path, and its tag. There is no room for a tag if the outline is empty."""
+    """A zone's outline as an SVG path, and its tag. The tag has no spot if the outline is empty."""
 
     label: str
     colour: str
     path: str
     tag: str
-    tag_box: Box | None
+    tag_spot: list[float] | None
     stations: list[Station]
     generator: Station | None
 
 
 @dataclass(frozen=True)
-class PageMap:
-    """All that templates/zones.html draws. The scale bar is `bar_length` long, and stands for `bar_km`."""
+class Frame:
+    """The part of the plane that the picture shows: its top left corner in kilometres, and its units to one."""
 
-    width: int
+    left: float
+    top: float
+    scale: float
     height: int
+
+    width, steps = WIDTH, STEPS
+
+    @classmethod
+    def around(cls, shapes: ZoneShapes) -> "Frame":
+        """The frame with the zones in its middle."""
+        left, bottom, right, top = shapes.bounds
+        scale = min((WIDTH - 2 * PADDING) / (right - left), (MOST_HEIGHT - 2 * PADDING) / (top - bottom))
+        height = max(LEAST_HEIGHT, round((top - bottom) * scale) + 2 * PADDING)
+        return cls((left + right - WIDTH / scale) / 2, (bottom + top + height / scale) / 2, scale, height)
+
+    @property
+    def bounds(self) -> Bounds:
+        """Left, bottom, right and top, in kilometres."""
+        return self.left, self.top - self.height / self.scale, self.left + WIDTH / self.scale, self.top
+
+    def place(self, points: np.ndarray) -> np.ndarray:
+        """From kilometres on the plane to the picture."""
+        return ((points - (self.left, self.top)) * (self.scale, -self.scale)).round(2)
+
+    def path(self, lines: Iterable[np.ndarray], closed: bool) -> str:
+        """An SVG path in steps. Each line is its first point, and then the move to each next one."""
+        moves = (np.diff((self.place(line) * STEPS).round().astype(int), axis=0, prepend=0) for line in lines)
+        return "".join(
+            f"M{first[0]} {first[1]}l{' '.join(f'{x} {y}' for x, y in rest)}{'z' if closed else ''}"
+            for first, *rest in (move.tolist() for move in moves)
+        )
+
+
+@dataclass(frozen=True)
+class PageMap:
+    """All that templates/maps.html draws.
+
+    Attributes:
+        dots: In the order of the instance's stations, as are `starts` and `ends`.
+        starts, ends: The trips a day that riders ask for at a flat fee of `trips_fee`.
+        roads, water: SVG paths, which are empty without streets.
+    """
+
+    frame: Frame
     zones: list[MapZone]
     dots: list[Dot]
-    radius: float
-    names: list[Name]
-    bar_km: float
-    bar_length: float
+    starts: np.ndarray
+    ends: np.ndarray
+    trips_fee: float
+    towns: list[Town]
+    roads: str
+    water: str
     caveats: list[str]
     of_cells: bool
 
+    def scale_for(self, *series: Values) -> MarkerScale:
+        """One scale for maps that are to be compared. The more their markers would crowd, the smaller they are."""
+        sizes = np.abs(np.array(series, float))
+        top = float(sizes.max()) or 1.0
+        ground = len({(dot.x // GROUND_SQUARE, dot.y // GROUND_SQUARE) for dot in self.dots}) * GROUND_SQUARE**2
+        radius = np.sqrt(INK_SHARE * ground / (np.pi * max(1.0, sizes.sum(axis=1).max() / top)))
+        return MarkerScale(top, round(float(np.clip(radius, *LARGEST_RADIUS_BOUNDS)), 1))
 
-def page_map(stored: StoredPlan, instance: Instance) -> PageMap:
-    """Lay out a plan's zones and stations, with a few names to find one's way by."""
+    def markers(self, values: Values, scale: MarkerScale) -> list[Marker]:
+        """One for each station, the largest first so that it covers no other."""
+        markers = [
+            Marker(place, dot, float(value), scale.radius(value))
+            for place, (dot, value) in enumerate(zip(self.dots, values, strict=True))
+        ]
+        return sorted(markers, key=lambda marker: -abs(marker.value))
+
+
+def page_map(stored: StoredPlan, instance: Instance, streets: Streets | None = None) -> PageMap:
+    """Lay out a plan's zones and stations, their trips, and any streets beneath them."""
     plan = stored.plan_for(instance)
     shapes = zone_shapes(instance, plan, stored.zone_labels)
-    left, bottom, right, top = shapes.bounds
-    scale = SIZE / max(right - left, top - bottom)
-    width = max(SIZE // 2, round((right - left) * scale)) + 2 * PADDING  # a thin city still needs room for names
-    margin = (width - (right - left) * scale) / 2
-
-    def on_page(points: np.ndarray) -> list[list[float]]:
-        return ((np.atleast_2d(points) - (left, top)) * (scale, -scale) + (margin, PADDING)).round(1).tolist()
+    frame = Frame.around(shapes)
+    generators = plan.generators if plan.generators and plan.zones > 1 else ()
 
     def zone(number: int, label: str) -> MapZone:
-        tag, box = _shortened(f"Zone {label}" if label.isdigit() else label, MOST_TAG_LETTERS), None
-        if plan.zones > 1 and (spot := shapes.label_spot(number)) is not None:
-            [[x, y]] = on_page(spot)
-            box = Box(x, y, len(tag) * TAG_LETTER_WIDTH, TAG_HEIGHT)
-        rings = ("M" + "L".join(f"{x} {y}" for x, y in on_page(ring)) + "Z" for ring in shapes.rings(number))
-        stations = [instance.stations[place] for place in np.flatnonzero(plan.zone == number)]
-        generator = instance.stations[generators[number]] if generators else None
-        return MapZone(label, COLOURS[number % len(COLOURS)], " ".join(rings), tag, box, stations, generator)
+        spot = shapes.label_spot(number) if plan.zones > 1 else None
+        return MapZone(
+            label=label,
+            colour=COLOURS[number % len(COLOURS)],
+            path=frame.path(shapes.rings(number), closed=True),
+            tag=_shortened(f"Zone {label}" if label.isdigit() else label, MOST_TAG_LETTERS),
+            tag_spot=None if spot is None else frame.place(spot).tolist(),
+            stations=[instance.stations[place] for place in np.flatnonzero(plan.zone == number)],
+            generator=instance.stations[generators[number]] if generators else None,
+        )
 
-    generators = plan.generators if plan.generators and plan.zones > 1 else ()
-    zones = [zone(number, label) for number, label in enumerate(stored.zone_labels)]
-    dots = [
-        Dot(instance.stations[place], x, y, int(plan.zone[place]), place in generators)
-        for place, (x, y) in enumerate(on_page(shapes.stations))
-    ]
-    bar_km = float(10 ** np.floor(np.log10(SIZE / scale / 3)))
+    def dot(place: int, station: Station) -> Dot:
+        name = "" if shapes.of_cells else _shortened(station.name or station.id, MOST_NAME_LETTERS)
+        x, y = frame.place(shapes.stations[place]).tolist()
+        return Dot(station, name, x, y, int(plan.zone[place]), place in generators)
+
+    dots = [dot(place, station) for place, station in enumerate(instance.stations)]
+    fee = instance.fees[0] if instance.provenance.current_fee is None else instance.provenance.current_fee
+    starts, ends = _trips_a_day(instance, fee)
+    roads, water = _street_paths(streets, instance, shapes, frame) if streets else ("", "")
     return PageMap(
-        width=width,
-        height=round((top - bottom) * scale) + 3 * PADDING,
-        zones=zones,
+        frame=frame,
+        zones=[zone(number, label) for number, label in enumerate(stored.zone_labels)],
         dots=dots,
-        radius=round(float(np.clip(32 / np.sqrt(len(dots)), 1.3, 5)), 1),
-        # The cells of a free-floating fleet have only codes, by which nobody finds their way.
-        names=[]
-        if shapes.of_cells
-        else _names(instance, dots, [zone.tag_box for zone in zones if zone.tag_box], width),
-        bar_km=bar_km,
-        bar_length=round(bar_km * scale, 1),
+        starts=starts,
+        ends=ends,
+        trips_fee=fee,
+        towns=[] if shapes.of_cells else _towns(dots, starts + ends, frame),
+        roads=roads,
+        water=water,
         caveats=shapes.caveats,
         of_cells=shapes.of_cells,
     )
 
 
-def _names(instance: Instance, dots: list[Dot], taken: list[Box], width: int) -> list[Name]:
-    """The busiest station of each zone, then other busy ones far from those, wherever a name has room."""
-    trips = np.bincount(instance.customers.origin, minlength=len(dots))
-    waiting = [dots[place] for place in np.argsort(-trips, kind="stable")[:BUSIEST_TRIED]]
-    names: list[Name] = []
-    for new_zones_only in (True, False):
-        for dot in waiting:
-            if len(names) == MOST_NAMES or (new_zones_only and any(name.dot.zone == dot.zone for name in names)):
-                continue
-            if not new_zones_only and any(
-                np.hypot(dot.x - name.dot.x, dot.y - name.dot.y) < SIZE / 6 for name in names
-            ):
-                continue
-            text = _shortened(dot.station.name or dot.station.id, MOST_NAME_LETTERS)
-            if box := _room_for(text, dot, [*taken, *(name.box for name in names)], width):
-                names.append(Name(text, box, dot))
-    return names
+def _trips_a_day(instance: Instance, fee: float) -> tuple[np.ndarray, np.ndarray]:
+    customers, stations = instance.customers, len(instance.stations)
+    accepts, days = customers.max_fee >= fee, instance.scenarios * instance.days_a_scenario
+    starts = np.bincount(customers.origin[accepts], minlength=stations)
+    return starts / days, np.bincount(customers.destination[accepts], minlength=stations) / days
 
 
-def _room_for(text: str, dot: Dot, taken: list[Box], width: int) -> Box | None:
-    """Above the dot or else below it, and within the picture."""
-    length = len(text) * LETTER_WIDTH
-    x = round(min(max(dot.x, length / 2), width - length / 2), 1)
-    boxes = (Box(x, round(dot.y + side * NAME_OFFSET, 1), length, NAME_HEIGHT) for side in (-1, 1))
-    return next((box for box in boxes if not any(map(box.meets, taken))), None)
+def _street_paths(streets: Streets, instance: Instance, shapes: ZoneShapes, frame: Frame) -> tuple[str, str]:
+    streets.check_near(instance)
+    lines, polygons = backdrop(streets, shapes.plane, frame.bounds)
+    roads = frame.path(map(shapely.get_coordinates, lines), closed=False)
+    return roads, frame.path(map(shapely.get_coordinates, shapely.get_rings(polygons)), closed=True)
+
+
+def _towns(dots: list[Dot], trips: np.ndarray, frame: Frame) -> list[Town]:
+    """The busiest first, each named after its busiest station. There are none in a city that is of one piece."""
+    spots = np.array([(dot.x, dot.y) for dot in dots])
+    surroundings = shapely.buffer(shapely.points(spots), TOWN_GAP * WIDTH / 2, quad_segs=2)
+    groups = shapely.get_parts(shapely.union_all(surroundings))
+    members = [np.flatnonzero(shapely.contains_xy(group, spots)) for group in groups]
+    if len(members) > MOST_TOWNS or any(np.ptp(spots[group], axis=0).max() > LARGEST_TOWN * WIDTH for group in members):
+        return []
+    towns = []
+    for group in sorted(members, key=lambda group: -trips[group].sum()):
+        low, high = spots[group].min(axis=0), spots[group].max(axis=0)
+        if width := float(max((high - low) / (WIDTH - 2 * PADDING, frame.height - 2 * PADDING)) * WIDTH):
+            x, y = ((low + high) / 2).round(2).tolist()
+            towns.append(Town(dots[group[trips[group].argmax()]].name, x, y, round(width, 2)))
+    return towns
 
 
 def _shortened(text: str, letters: int) -> str:

@@ -9,6 +9,7 @@ from zonecli.evaluation.cars import cars_by_zone
 from zonecli.evaluation.given_plans import doubts_about
 from zonecli.files.output import check_output
 from zonecli.files.text import PathLike
+from zonecli.formats.streets import load_streets
 from zonecli.problem.instance import Instance
 from zonecli.problem.plan import Plan
 from zonecli.problem.solution import Solution
@@ -19,15 +20,19 @@ from zonecli.reports.pages.filling import write_page
 from zonecli.wording import fee_text, money
 
 
-def save_report(solution: StoredPlan | Plan, instance: Instance, path: PathLike) -> None:
+def save_report(
+    solution: StoredPlan | Plan, instance: Instance, path: PathLike, streets: PathLike | None = None
+) -> None:
     """Write one offline HTML page on a solution, or any plan: its map, its fees and what it earns on the instance.
 
     With a holdout the page leads with the held-out days. For a recommendation, see `advise`.
+    `streets` is a GeoJSON file of roads or water, to draw beneath the map.
 
     Raises:
-        InputError: The plan does not fit the instance. One that fits but is not valid gets a notice.
+        InputError: The plan or the streets do not fit the instance. A plan that fits but is not valid gets a notice.
     """
-    check_output(path, [instance.file])
+    check_output(path, [instance.file, streets])
+    beneath = None if streets is None else load_streets(streets)
     plan = StoredPlan.of(solution, instance)
     doubts = doubts_about(plan, instance)
     for warning in [*doubts, *instance.provenance.warnings]:
@@ -40,6 +45,7 @@ def save_report(solution: StoredPlan | Plan, instance: Instance, path: PathLike)
         path,
         plan,
         instance,
+        streets=beneath,
         leading=_figures(leading),
         fitted=_figures(fitted[0]) if fitted else None,
         verdict=findings.verdict(leading),

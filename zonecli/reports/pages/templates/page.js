@@ -15,6 +15,7 @@ function show() {
       button.setAttribute("aria-pressed", number === picked[kind]);
       if (kind === "zone" && number === picked.zone) document.getElementById("picked-name").textContent = button.textContent;
     });
+  document.getElementById("map").dispatchEvent(new Event("relabel", { bubbles: true })); // a fee may need more room
 }
 
 for (const kind in picked)
@@ -24,3 +25,15 @@ for (const kind in picked)
       show();
     });
 show();
+
+// On a phone, a table of fees that would be cut off becomes a block for each row, in which each fee names its zone.
+function wrapWideTables() {
+  for (const matrix of matrices) {
+    matrix.classList.remove("wrapped");
+    if (matrix.offsetWidth <= matrix.parentElement.clientWidth) continue;
+    matrix.classList.add("wrapped");
+    for (const fee of matrix.querySelectorAll("tbody td")) fee.dataset.header = matrix.rows[0].cells[fee.cellIndex].textContent;
+  }
+}
+addEventListener("resize", wrapWideTables);
+wrapWideTables();
