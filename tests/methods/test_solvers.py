@@ -165,7 +165,46 @@ def test_a_cutoff_hides_no_better_solution_and_is_the_bound_if_there_is_none(sol
     assert solver.solve(matrix, SolverCall(60, cutoff=best + 0.5)).bound == pytest.approx(best + 0.5)
 
 
-@pytest.mark.parametrize(("name", "option"), [("highs", "objective_bound"), ("gurobi", "Cutoff"), ("cbc", "cutoff")])
+@pytest.mark.parametrize(
+    ("name", "option", "unsafe", "safe"),
+    [
+        ("cbc", "increment", 1, 1e-8),
+        ("cbc", "INC", 0.5, 0),
+        ("cbc", "dualT", 5, 1e-8),
+        ("cbc", "reallyObjectiveScale", 0.4, None),
+        ("cbc", "maxIterations", 5, None),
+        ("cbc", "fixOnDj", 0.01, None),
+        ("highs", "user_objective_scale", -1, 0),
+        ("highs", "user_bound_scale", -2, 0),
+        ("highs", "dual_feasibility_tolerance", 0.4, 1e-9),
+        ("highs", "solve_relaxation", True, False),
+        ("highs", "objective_bound", "-0x400", 0),
+        ("gurobi", "Pool_Search_Mode", 2, 1),
+        ("gurobi", "OptimalityTol", 0.01, 1e-8),
+        ("scip", "constraints/countsols/active", True, False),
+        ("scip", "numerics/epsilon", 1e-3, 1e-10),
+    ],
+)
+def test_an_option_is_refused_only_where_it_could_falsify_the_bound(name, option, unsafe, safe):
+    need_solver(name)
+    with pytest.raises(zonecli.InputError, match=f'"{option}"'):
+        solve(solver=name, solver_options={option: unsafe})
+    if safe is not None:
+        solution = solve(solver=name, solver_options={option: safe})
+        assert (solution.status, solution.objective) == ("optimal", solve().objective)
+
+
+@pytest.mark.parametrize(("name", "options"), [("gurobi", {"LazyConstraints": 0}), ("scip", {"misc/usesymmetry": 7})])
+def test_a_single_tree_keeps_the_options_that_its_lazy_cuts_need(name, options):
+    need_solver(name)
+    assert solve(solver=name, solver_options=options).status == "optimal"
+    with pytest.raises(zonecli.InputError, match="without the lazy cuts"):
+        solve(method="bd-paper", solver=name, solver_options=options, paper={"single_tree": True})
+
+
+@pytest.mark.parametrize(
+    ("name", "option"), [("highs", "objective_bound"), ("gurobi", "Cutoff"), ("gurobi", "Cut_off"), ("cbc", "cutoff")]
+)
 def test_a_users_cutoff_proves_no_more_than_it_can(name, option):
     need_solver(name)
     solution = solve(solver=name, solver_options={option: -1000})

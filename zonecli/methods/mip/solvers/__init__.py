@@ -2,12 +2,12 @@
 
 import importlib
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from types import ModuleType
 from typing import TYPE_CHECKING
 
 from zonecli.errors import InputError, install_hint
+from zonecli.methods.mip.solvers import guards
 from zonecli.methods.mip.solvers.contract import Availability, Outcome, SolverCall
 
 if TYPE_CHECKING:
@@ -21,7 +21,8 @@ class Solver:
     name: str
     lazy_cuts: bool  # whether Benders can run in a single tree
     how_to_get: str
-    cutoff_option: str | None = None  # the start of its own name for a cut-off, in lower case
+    risky_options: tuple[guards.Guard, ...] = ()
+    cutoff_option: str | None = None  # the start of its `plain_name` for a cut-off
 
     def check(self) -> Availability:
         """Whether it is installed and licensed."""
@@ -33,6 +34,8 @@ class Solver:
 
     def solve(self, matrix: "Matrix", call: SolverCall) -> Outcome:
         """Solve. What a solver proves under a cut-off holds only above it, so no bound is reported below one."""
+        for name, value in call.options.items():
+            guards.check_option(self.name, self.risky_options, name, value, has_lazy_cuts=bool(call.lazy))
         cutoff = max([call.cutoff, *self._users_cutoffs(call)])
         watched = replace(call, on_bound=lambda bound: call.on_bound(max(bound, cutoff)))
         outcome = self._adapter().solve(matrix, watched)
@@ -40,9 +43,8 @@ class Solver:
 
     def _users_cutoffs(self, call: SolverCall) -> Iterator[float]:
         for name, value in call.options.items():
-            if self.cutoff_option and name.lower().startswith(self.cutoff_option):
-                with suppress(ValueError):  # not a number: the adapter refuses it, or it is another option
-                    yield -float(value)
+            if self.cutoff_option and guards.plain_name(name).startswith(self.cutoff_option):
+                yield -guards.as_number(self.name, name, value)
 
     def _adapter(self) -> ModuleType:
         return importlib.import_module(f"{__name__}.{self.name}")
@@ -52,10 +54,10 @@ _GET_CBC = "run apt-get install coinor-cbc, or brew install cbc"
 SOLVERS = {
     solver.name: solver
     for solver in (
-        Solver("highs", lazy_cuts=False, how_to_get="run pip install highspy", cutoff_option="objective_bound"),
-        Solver("gurobi", lazy_cuts=True, how_to_get=install_hint("gurobi"), cutoff_option="cutoff"),
-        Solver("cbc", lazy_cuts=False, how_to_get=_GET_CBC, cutoff_option="cuto"),
-        Solver("scip", lazy_cuts=True, how_to_get=install_hint("scip")),
+        Solver("highs", False, "run pip install highspy", guards.HIGHS, cutoff_option="objectivebound"),
+        Solver("gurobi", True, install_hint("gurobi"), guards.GUROBI, cutoff_option="cutoff"),
+        Solver("cbc", False, _GET_CBC, guards.CBC, cutoff_option="cuto"),
+        Solver("scip", True, install_hint("scip"), guards.SCIP),
     )
 }
 

@@ -32,7 +32,7 @@ POLL_SECONDS = 0.002
 WIND_DOWN_SECONDS = 0.4
 CLOCK_SHARE = 0.95  # it looks at its clock only now and then, and must have ended by the time ours does
 # zonecli reads CBC's log and solution file, and has turned the model into a minimisation.
-RESERVED_OPTIONS = ("printi", "printm", "log", "direction")
+RESERVED_OPTIONS = ("printi", "printm", "log", "direction", "output")
 NUMBER = r"(-?\d+\.?\d*(?:e[-+]?\d+)?)"
 
 
