@@ -7,7 +7,7 @@ import pytest
 
 import zonecli
 from tests.support import write
-from zonecli.files.output import atomic_file
+from zonecli.files.output import atomic_file, write_text, written_together
 from zonecli.solving import solve as solving
 
 
@@ -24,6 +24,33 @@ def test_a_write_that_fails_leaves_the_old_file_and_no_litter():
         file.write(b"half")
         raise KeyboardInterrupt
     assert [(path.name, path.read_text()) for path in Path().iterdir()] == [("kept.txt", "old")]
+
+
+@pytest.mark.parametrize("renames_done", range(5))
+def test_files_written_together_are_never_mixed_and_a_stop_leaves_the_old_ones(monkeypatch, renames_done):
+    def contents():
+        return {path.name: path.read_text() for path in Path().iterdir()}
+
+    def replace(source, target):
+        seen.append({text for name, text in contents().items() if name in "abc"})  # what a kill would leave
+        if len(seen) == renames_done + 1:
+            raise KeyboardInterrupt
+        return real(source, target)
+
+    def write_all():
+        with written_together():
+            for name in "abc":
+                write_text(name, "new")
+
+    seen, real = [], Path.replace
+    write("a", "old"), write("c", "old")
+    monkeypatch.setattr(Path, "replace", replace)
+    with pytest.raises(KeyboardInterrupt):
+        write_all()
+    assert contents() == {"a": "old", "c": "old"}
+    write_all()
+    assert contents() == dict.fromkeys("abc", "new")
+    assert {"old", "new"} not in seen
 
 
 def test_a_full_disk_is_explained_and_the_result_is_still_printed(cli, city, monkeypatch):

@@ -5,11 +5,15 @@ import secrets
 import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 from typing import BinaryIO
 
 from zonecli.errors import InputError, notices
 from zonecli.files.text import PathLike
+
+# Within `written_together`: each finished draft, and the file whose place it will take.
+_waiting: ContextVar[list[tuple[Path, Path]] | None] = ContextVar("waiting_drafts", default=None)
 
 
 def check_output(path: PathLike, inputs: Iterable[PathLike | None] = ()) -> None:
@@ -62,9 +66,53 @@ def atomic_file(path: PathLike) -> Iterator[BinaryIO]:
                 os.fsync(file.fileno())
             with suppress(OSError):
                 draft.chmod(target.stat().st_mode)
-            draft.replace(target)
-        finally:
+            if (waiting := _waiting.get()) is None:
+                draft.replace(target)
+            else:
+                waiting.append((draft, target))
+        except BaseException:
             draft.unlink(missing_ok=True)
+            raise
+
+
+@contextmanager
+def written_together() -> Iterator[None]:
+    """The files that `atomic_file` writes inside the block take their places at its end: all of them, or none."""
+    if _waiting.get() is not None:
+        yield
+        return
+    waiting: list[tuple[Path, Path]] = []
+    token = _waiting.set(waiting)
+    try:
+        yield
+        _replace_all(waiting)
+    finally:
+        _waiting.reset(token)
+        for draft, _ in waiting:
+            draft.unlink(missing_ok=True)
+
+
+def _replace_all(drafts: list[tuple[Path, Path]]) -> None:
+    """Every old file goes before any new one comes, so that even a killed process leaves no mix of the two."""
+    mark = secrets.token_hex(4)
+    set_aside = {target: target.with_name(f"{target.name}.{mark}.old") for _, target in drafts if target.exists()}
+    try:
+        for target, old in set_aside.items():
+            with explained(target):
+                target.replace(old)
+        for draft, target in drafts:
+            with explained(target):
+                draft.replace(target)
+    except BaseException:
+        for draft, target in drafts:
+            if not draft.exists():
+                target.unlink(missing_ok=True)
+        for target, old in set_aside.items():
+            if old.exists():
+                old.replace(target)
+        raise
+    for old in set_aside.values():
+        old.unlink()
 
 
 def write_text(path: PathLike, text: str) -> None:

@@ -13,7 +13,8 @@ from zonecli.files.tables.numbers import parse_numbers
 from zonecli.files.tables.reader import read_table
 from zonecli.files.tables.table import Table
 from zonecli.files.text import PathLike
-from zonecli.formats.given_zones import given_partition
+from zonecli.formats.given_zones import partition_of
+from zonecli.formats.zone_table import find_name, names_as_written, zone_of_each_station
 from zonecli.problem.instance import Instance
 from zonecli.problem.plan import Plan
 from zonecli.problem.rules import checked_clock_time, checked_periods
@@ -56,9 +57,9 @@ def load_tariff_tables(one: PathLike, other: PathLike, instance: Instance) -> St
         fees, stations = read_table(one, FEE_ROLES, header_optional=True), other
     if not _has_fees(fees):
         raise InputError(f"Neither {one} nor {other} is a table of fees, with the columns {', '.join(FEE_COLUMNS)}.")
-    zones = given_partition(instance, str(stations))
-    # A spreadsheet keeps the apostrophe with which `export` guards a name that looks like a formula.
-    names = [name.removeprefix("'") for name in zones.names]
+    # A zone that is called NA by mistake has no fees, and is refused for that.
+    zones = partition_of(zone_of_each_station(instance, str(stations), any_word_is_a_zone=True), str(stations))
+    names = list(zones.names)
     periods, tables = _fee_tables(fees, names, str(stations))
     plan = Plan(zones.zone, tables if periods else tables[0], None, periods)
     return StoredPlan.of(plan, instance).model_copy(update={"zone_names": names})
@@ -93,12 +94,13 @@ def _fees_by_key(table: Table, names: list[str], stations_file: str) -> dict[Fee
     amounts = parse_numbers(table, text[columns["fee"]], "amount")
     faults, zones = Faults(table.path), StationIds(names)
     fees: dict[FeeKey, float] = {}
-    for number, (cells, fee) in enumerate(zip(text.iter_rows(named=True), amounts, strict=True)):
+    pairs = names_as_written(table, [columns["from"], columns["to"]])
+    for number, (cells, pair, fee) in enumerate(zip(text.iter_rows(named=True), pairs, amounts, strict=True)):
         row = {role: cells[column] for role, column in columns.items()}
         if not any(row.values()):
             continue
         try:
-            origin, destination = (_zone(row[end], zones, stations_file) for end in ("from", "to"))
+            origin, destination = (_zone(end, zones, stations_file) for end in pair)
             key = (_period_start(row.get("period")), origin, destination)
             if fee is None or abs(fee) > limits.AMOUNT:
                 raise ValueError(f"the fee should be an amount, but it is {quoted(row['fee'] or '')}.")
@@ -110,10 +112,10 @@ def _fees_by_key(table: Table, names: list[str], stations_file: str) -> dict[Fee
     return fees
 
 
-def _zone(name: str | None, zones: StationIds, stations_file: str) -> int:
-    number = zones.find(name or "")
+def _zone(name: str, zones: StationIds, stations_file: str) -> int:
+    number = find_name(name, zones)
     if number is None:
-        raise ValueError(f"{quoted(name or '')} is not a zone of {stations_file}.")
+        raise ValueError(f"{quoted(name.strip())} is not a zone of {stations_file}.")
     return number
 
 

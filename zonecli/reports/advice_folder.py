@@ -5,7 +5,7 @@ from pathlib import Path
 
 from zonecli.advice.result import Advice
 from zonecli.files.json_file import write_json
-from zonecli.files.output import check_output
+from zonecli.files.output import check_output, written_together
 from zonecli.files.text import PathLike
 from zonecli.problem.instance import Instance
 from zonecli.reports.export import check_export, write_export
@@ -18,10 +18,11 @@ def save_advice(advice: Advice, instance: Instance, folder: PathLike) -> list[Pa
     """Write report.html, advice.json, plan.json and what `export` writes of that plan. Returns their paths."""
     check_advice_folder(folder, [instance.file])
     report, figures, plan = (Path(folder, name) for name in (REPORT_FILE, ADVICE_FILE, PLAN_FILE))
-    advice.plan.save(plan)
-    write_json(figures, advice.to_dict())
-    tables = write_export(advice.plan, instance, folder)
-    save_advice_page(advice, instance, report)
+    with written_together():
+        advice.plan.save(plan)
+        write_json(figures, advice.to_dict())
+        tables = write_export(advice.plan, instance, folder)
+        save_advice_page(advice, instance, report)
     return [report, figures, plan, *tables]
 
 

@@ -1,11 +1,12 @@
 """`zonecli.export`: any plan as tables for a spreadsheet, and its zones as GeoJSON."""
 
+import codecs
 from collections.abc import Iterable
 from pathlib import Path
 
 from zonecli.errors import InputError, notices
 from zonecli.evaluation.given_plans import doubts_about
-from zonecli.files.output import check_output, explained
+from zonecli.files.output import check_output, explained, written_together
 from zonecli.files.tables.writer import save_csv
 from zonecli.files.text import PathLike
 from zonecli.formats import tariff_tables
@@ -47,14 +48,15 @@ def check_export(folder: PathLike, inputs: Iterable[PathLike | None]) -> None:
         path, header = Path(folder, name), ",".join(columns).encode()
         if path.is_file():
             with explained(path), path.open("rb") as file:
-                if file.readline(2 * len(header)).strip() != header:
+                if file.readline(2 * len(header)).removeprefix(codecs.BOM_UTF8).strip() != header:
                     raise InputError(f"{path}: zonecli did not write this, so will not replace it. Use another folder.")
 
 
 def write_export(plan: StoredPlan, instance: Instance, folder: PathLike) -> list[Path]:
     """Write the three files, without a check."""
     stations, fees, zones = (Path(folder, name) for name in (*COLUMNS, ZONES_FILE))
-    save_csv(tariff_tables.station_table(plan, instance), stations)
-    save_csv(tariff_tables.fee_table(plan), fees)
-    save_map(plan, instance, zones)
+    with written_together():
+        save_csv(tariff_tables.station_table(plan, instance), stations, for_spreadsheet=True)
+        save_csv(tariff_tables.fee_table(plan), fees, for_spreadsheet=True)
+        save_map(plan, instance, zones)
     return [stations, fees, zones]
