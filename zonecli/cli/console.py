@@ -16,6 +16,7 @@ from zonecli.errors import notices
 from zonecli.reports.text_table import TextTable
 
 PIPE_WIDTH = 200
+MOST_CELLS_WRAPPED = 2_000  # rich takes a second for some 7,000
 
 
 def _console(stderr: bool) -> Console:
@@ -50,6 +51,15 @@ def print_json(data: Mapping[str, Any]) -> None:
 
 def print_table(table: TextTable) -> None:
     """In a narrow window only text is wrapped, never a number. A table that still does not fit runs over."""
+    say()
+    if table.title:
+        say(table.title, style="bold")
+    (_print_wrapped if len(table.rows) * len(table.headers) <= MOST_CELLS_WRAPPED else _print_plain)(table)
+    if table.note:
+        say(table.note, style="dim")
+
+
+def _print_wrapped(table: TextTable) -> None:
     grid = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, padding=(0, 1, 0, 0))
     for place, header in enumerate(table.headers):
         cells = [header, *(row[place] for row in table.rows)]
@@ -59,14 +69,22 @@ def print_table(table: TextTable) -> None:
         grid.add_column(printable(header), justify="left" if is_text else "right", min_width=width, overflow="fold")
     for row in table.rows:
         grid.add_row(*map(printable, row))
-    say()
-    if table.title:
-        say(table.title, style="bold")
     least = sum((column.min_width or 0) + 2 for column in grid.columns)
     lines = out.render_lines(grid, out.options.update(width=max(out.width, least)), pad=False, new_lines=True)
     out.print(Segments(segment for line in lines for segment in line), end="", crop=False)
-    if table.note:
-        say(table.note, style="dim")
+
+
+def _print_plain(table: TextTable) -> None:
+    columns = []
+    for place, cells in enumerate(zip(table.headers, *table.rows, strict=True)):
+        shown = {cell: printable(cell).replace("\n", " ") for cell in set(cells)}
+        width = max(map(cell_len, shown.values()))
+        for cell, text in shown.items():
+            padding = " " * (width - cell_len(text))
+            shown[cell] = text + padding if place < table.text_columns else padding + text
+        columns.append([shown[cell] for cell in cells])
+    header, *lines = map("  ".join, zip(*columns, strict=True))
+    print(header, "-" * cell_len(header), *lines, sep="\n", file=out.file)
 
 
 class _NoticeHandler(logging.Handler):

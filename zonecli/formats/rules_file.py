@@ -2,14 +2,17 @@
 
 import os
 from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
-from zonecli.errors import InputError
+from zonecli.errors import InputError, notices
 from zonecli.files.schema import validate
 from zonecli.files.text import PathLike
 from zonecli.files.yaml_file import read_yaml
 from zonecli.problem.rules import Rules
 
+SLOW_ABOVE_BYTES = 100_000  # about a second's reading
 KEYS_OF_AN_EXPERIMENT = {
     "rules": "A rules file holds the rules themselves: remove that heading.",
     "constraints": "Constraints on the fees go in a config for `zonecli compare`, or to zonecli.solve in Python.",
@@ -18,6 +21,9 @@ KEYS_OF_AN_EXPERIMENT = {
 
 def load_rules(path: PathLike) -> Rules:
     """The rules in a YAML file, whose keys are the fields of `Rules`. Raises InputError with all of its faults."""
+    with suppress(OSError, ValueError):  # reading it says what is wrong
+        if Path(path).stat().st_size > SLOW_ABOVE_BYTES:
+            notices.info("%s is large. Reading it takes some seconds, which no time limit counts.", path)
     document = read_yaml(path)
     for key, cure in KEYS_OF_AN_EXPERIMENT.items():
         if key in document.data:

@@ -1,12 +1,12 @@
 """The rules and fee constraints on one instance: ids turned into places in its station list."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
 
-from zonecli.errors import Faults, quoted, suggestion
+from zonecli.errors import MOST_FAULTS_SHOWN, Faults, quoted, suggestion
 from zonecli.problem.instance import Instance
 from zonecli.problem.rules import FeeConstraint, Rules, Tariff
 
@@ -34,6 +34,8 @@ class ZoneRules:
             for stray in group[zone[group] != zone[group[0]]][:1]:
                 yield f"{quoted(ids[group[0]])} and {quoted(ids[stray])} must be together, but are in different zones."
         for group in self.apart:
+            if len(set(zone[group].tolist())) == len(group):
+                continue
             for one, other in combinations(group.tolist(), 2):
                 if zone[one] == zone[other]:
                     yield f"{quoted(ids[one])} and {quoted(ids[other])} must be apart, but share a zone."
@@ -77,8 +79,9 @@ class FeeRow:
 def place_zone_rules(rules: Rules, instance: Instance, zones: int, faults: Faults) -> ZoneRules:
     """Look up the rules' stations, and report any conflict that is plain without solving."""
     stations = len(instance.stations)
-    together = [_places(group, instance, "rules.together", faults) for group in rules.together]
-    apart = [_places(group, instance, "rules.apart", faults) for group in rules.apart]
+    known = _known(instance) if rules.together or rules.apart else {}
+    together = [_places(group, known, "rules.together", faults) for group in dict.fromkeys(rules.together)]
+    apart = [_places(group, known, "rules.apart", faults) for group in dict.fromkeys(rules.apart)]
     faults.raise_any()
     placed = ZoneRules(rules.min_stations, rules.max_stations or stations, _merged(together), apart)
     for conflict in _conflicts(placed, instance.ids, zones):
@@ -88,7 +91,7 @@ def place_zone_rules(rules: Rules, instance: Instance, zones: int, faults: Fault
 
 def place_fee_rows(constraints: Sequence[FeeConstraint], instance: Instance, faults: Faults) -> list[FeeRow]:
     """Look up the constraints' stations, and report any constraint that no fees on the menu can meet."""
-    rows = []
+    rows, known = [], _known(instance) if constraints else {}
     for number, constraint in enumerate(constraints):
         place = f"constraints[{number}]"
         origins, destinations, weights = zip(*constraint.terms, strict=True)
@@ -100,27 +103,34 @@ def place_fee_rows(constraints: Sequence[FeeConstraint], instance: Instance, fau
         if max(least - upper, lower - most) > CONSTRAINT_TOLERANCE * unit:
             wanted = f"at most {upper:g}" if least > upper else f"at least {lower:g}"
             faults.add(place, f"its sum must be {wanted}, but the menu keeps it between {least:g} and {most:g}.")
-        ends = [_places(ids, instance, place, faults) for ids in (origins, destinations)]
+        ends = [_places(ids, known, place, faults) for ids in (origins, destinations)]
         rows.append(FeeRow(ends[0], ends[1], np.array(weights) / unit, lower / unit, upper / unit))
     return rows
 
 
-def _places(ids: Iterable[str], instance: Instance, place: str, faults: Faults) -> np.ndarray:
-    known = {station: number for number, station in enumerate(instance.ids)}
+def _known(instance: Instance) -> dict[str, int]:
+    return {station: number for number, station in enumerate(instance.ids)}
+
+
+def _places(ids: Iterable[str], known: Mapping[str, int], place: str, faults: Faults) -> np.ndarray:
     for station in dict.fromkeys(ids):
         if station not in known:
-            faults.add(place, f"{quoted(station)} is not a station.{suggestion(station, known)}")
+            hint = suggestion(station, known) if faults.count < MOST_FAULTS_SHOWN else ""  # a hint is slow to find
+            faults.add(place, f"{quoted(station)} is not a station.{hint}")
     return np.array([known.get(station, 0) for station in ids], np.int64)
 
 
 def _merged(groups: list[np.ndarray]) -> list[np.ndarray]:
     """If A goes with B and B with C, all three go together."""
-    merged: list[set[int]] = []
-    for group in groups:
-        members = set(group.tolist())
-        touching = [other for other in merged if other & members]
-        merged = [other for other in merged if not other & members] + [members.union(*touching)]
-    return [np.array(sorted(members)) for members in merged if len(members) > 1]
+    companions: dict[int, set[int]] = {}  # the stations of one merged list share one set
+    for first, *others in (group.tolist() for group in groups):
+        for other in others:
+            smaller, larger = sorted((companions.setdefault(one, {one}) for one in (first, other)), key=len)
+            if smaller is not larger:
+                larger |= smaller
+                companions |= dict.fromkeys(smaller, larger)
+    merged = {id(members): members for members in companions.values()}
+    return [np.array(sorted(members)) for members in merged.values() if len(members) > 1]
 
 
 def _conflicts(rules: ZoneRules, ids: Sequence[str], zones: int) -> Iterator[str]:
@@ -136,13 +146,14 @@ def _conflicts(rules: ZoneRules, ids: Sequence[str], zones: int) -> Iterator[str
     for group in rules.together:
         if len(group) > most:
             yield f"{len(group)} stations must be together with {quoted(ids[group[0]])}, but max_stations is {most}."
+    joined = {station: number for number, group in enumerate(rules.together) for station in group.tolist()}
     for group in rules.apart:
         if len(group) > zones:
             yield f"keeping {len(group)} stations apart needs {len(group)} zones, but the plan has {the_zones}."
-        for joined in rules.together:
-            both = np.intersect1d(group, joined)
-            if len(both) > 1:
-                yield f"{quoted(ids[both[0]])} and {quoted(ids[both[1]])} must be both together and apart."
+        first_of: dict[int, int] = {}
+        for station in sorted(joined.keys() & group.tolist()):
+            if (first := first_of.setdefault(joined[station], station)) != station:
+                yield f"{quoted(ids[first])} and {quoted(ids[station])} must be both together and apart."
 
 
 def fee_groups(tariff: Tariff, zones: int) -> np.ndarray:

@@ -10,6 +10,7 @@ from zonecli.reports.text_table import TextTable
 from zonecli.wording import counted, fee_text, money, percent, seconds_text
 
 MOST_STATIONS_LISTED = 12
+MOST_FEES_PRINTED = 2_500  # one table of the most zones that a plan can have
 ASSUMPTIONS_SHOWN = 2  # an import lists first those on demand, which decide the answer
 SAME_MONEY = 1e-6  # as a share: solvers meet a bound no closer
 
@@ -43,9 +44,15 @@ def print_plan(plan: StoredPlan, currency: str) -> None:
     ]
     print_table(TextTable("zones", "", ["Zone", "Generator", "Stations"], rows, text_columns=3))
     headers = [f"Fee ({currency})", *(f"to {label}" for label in labels)]
-    for period, table in zip(plan.period_labels, plan.fee_tables, strict=True):
+    tables, printed = list(zip(plan.period_labels, plan.fee_tables, strict=True)), MOST_FEES_PRINTED // len(labels) ** 2
+    for period, table in tables[:printed]:
         fees = [[f"from {label}", *map(fee_text, row)] for label, row in zip(labels, table, strict=True)]
         print_table(TextTable("fees", period if plan.periods else "", headers, fees))
+    if left_out := len(tables[printed:]):
+        say(
+            f"\nThe fees of {counted(left_out, 'more period')} are too many to print. They are in the plan that -o "
+            "writes, which `zonecli export` turns into a table, and --json prints them all."
+        )
 
 
 def print_assessment(assessment: Assessment) -> None:

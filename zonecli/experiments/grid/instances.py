@@ -37,6 +37,7 @@ class InstanceSource:
             for file in self._matching(study.files)
         ]
         self._loaded: list[Instance] | None = None
+        self._recipes_by_changes: dict[str, list[Recipe]] = {}
         self._generated: dict[Recipe, Instance] = {}
         self._drawn: dict[tuple[Path, tuple[StudyDraw, ...]], list[Instance]] = {}
 
@@ -82,8 +83,10 @@ class InstanceSource:
             yield self._generated[recipe], point.cells
 
     def _recipes(self, point: SweepPoint) -> list[Recipe]:
-        grids = [beside(changed(grid, point.recipe), self.folder) for grid in self.sources.generate]
-        return [recipe for grid in grids for recipe in grid.recipes()]
+        if (changes := repr(point.recipe)) not in self._recipes_by_changes:
+            grids = [beside(changed(grid, point.recipe), self.folder) for grid in self.sources.generate]
+            self._recipes_by_changes[changes] = [recipe for grid in grids for recipe in grid.recipes()]
+        return self._recipes_by_changes[changes]
 
     def _matching(self, patterns: Sequence[str]) -> list[Path]:
         files: list[Path] = []

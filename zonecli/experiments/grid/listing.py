@@ -1,19 +1,20 @@
 """From an experiment to its list of runs."""
 
 import math
+import time
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from zonecli import limits
-from zonecli.errors import Faults, InputError
+from zonecli.errors import Faults, InputError, notices
 from zonecli.evaluation.days import split
 from zonecli.experiments.grid.config import Baselines, Experiment, Variant
 from zonecli.experiments.grid.instances import InstanceSource
 from zonecli.experiments.grid.own_code import find_own_code
 from zonecli.experiments.grid.run import Run
-from zonecli.experiments.grid.sweep import SweepPoint, points_of, shared_part
+from zonecli.experiments.grid.sweep import points_of, shared_part
 from zonecli.files.schema import overlay, validate
 from zonecli.files.text import read_bytes
 from zonecli.formats.given_zones import given_partition
@@ -24,33 +25,44 @@ from zonecli.solving.registry import method_named, surest_method
 from zonecli.solving.request import problem_of, settle_method
 from zonecli.solving.settings import Settings
 
+MANY_RUNS = 5_000  # listing so many takes seconds
+PROGRESS_SECONDS = 5
+
 
 def list_runs(experiment: Experiment, folder: Path, config_name: str) -> list[Run]:
     """`folder` is what the experiment's paths are relative to, and `config_name` names it in messages."""
     instances, axes = InstanceSource(experiment.instances, folder, config_name), experiment.axes(Faults(config_name))
-    _refuse_none_or_too_many(experiment, instances.count * math.prod(len(axis.values) for axis in axes), config_name)
+    count = _checked_count(experiment, instances.count * math.prod(len(axis.values) for axis in axes), config_name)
+    if count >= MANY_RUNS:
+        notices.info("Listing up to %s runs.", f"{count:,}")
     points = points_of(axes)
-    variants_at = {point: _variants(experiment, point, config_name) for point in points}
+    # Points that differ only in the recipe share their settings.
+    changes = {repr(point.settings): point.settings for point in points}
+    common = {key: overlay(shared_part(experiment), change) for key, change in changes.items()}
+    variants_at = {key: _variants(experiment, given, config_name) for key, given in common.items()}
+    shared_at = {key: validate(Settings, given, Faults(config_name)) for key, given in common.items()}
     own_methods = {variant.method for variant in experiment.methods if _is_users_own(variant)}
     own_code = {method: find_own_code(method, [folder, Path()]) for method in sorted(own_methods)}
-    runs = []
+    runs, next_notice = [], time.monotonic() + PROGRESS_SECONDS
     for point, instance, cells in instances.at(points):
-        variants = variants_at[point]
+        variants, shared = variants_at[repr(point.settings)], shared_at[repr(point.settings)]
         planned = [
             Run(instance, label, settings.model_copy(update={"zones": zones}), own_code=own_code.get(settings.method))
             for zones in dict.fromkeys(experiment.zones)
             for label, settings in variants.items()
         ]
-        shared = validate(Settings, overlay(shared_part(experiment), point.settings), Faults(config_name))
         # A plan is set against baselines that were fitted to the same scenarios.
         for holdout in dict.fromkeys(settings.holdout for settings in variants.values() or [shared]):
             fitted_alike = shared.model_copy(update={"holdout": holdout})
             planned += _baseline_runs(instance, experiment.baselines, fitted_alike, folder)
         runs += [replace(run, sweep=cells, cannot_run=run.cannot_run or _obstacle(run)) for run in planned]
+        if time.monotonic() >= next_notice:
+            notices.info("%s of up to %s runs are listed.", f"{len(runs):,}", f"{count:,}")
+            next_notice = time.monotonic() + PROGRESS_SECONDS
     return runs
 
 
-def _refuse_none_or_too_many(experiment: Experiment, instances: int, config_name: str) -> None:
+def _checked_count(experiment: Experiment, instances: int, config_name: str) -> int:
     methods = sum(len(_solvers(variant, experiment)) for variant in experiment.methods)
     baselines = len(experiment.baselines.fix_zones) + len(experiment.baselines.flat_fee)
     count = instances * (len(set(experiment.zones)) * methods + baselines)
@@ -58,12 +70,12 @@ def _refuse_none_or_too_many(experiment: Experiment, instances: int, config_name
         raise InputError(f"{config_name}: there is nothing to run: it needs at least one instance and one method.")
     if count > limits.RUNS:
         raise InputError(f"{config_name}: {limits.beyond(count, limits.RUNS, 'runs')}")
+    return count
 
 
-def _variants(experiment: Experiment, point: SweepPoint, config_name: str) -> dict[str, Settings]:
+def _variants(experiment: Experiment, shared: dict[str, Any], config_name: str) -> dict[str, Settings]:
     """The settings of each method and solver, by label."""
     several_solvers = len({*experiment.solvers, *(v.solver for v in experiment.methods if v.solver)}) > 1
-    shared = overlay(shared_part(experiment), point.settings)
     labelled: dict[str, Settings] = {}
     for variant in experiment.methods:
         for solver in _solvers(variant, experiment):
