@@ -31,7 +31,7 @@ FEES = "period,from,to,fee\n,west,west,0\n,west,east,1\n,east,west,2\n"
 
 
 def rows(path):
-    return list(csv.reader(Path(path).read_text("utf-8").splitlines()))
+    return list(csv.reader(Path(path).read_text("utf-8-sig").splitlines()))
 
 
 def test_export_writes_the_tables_and_reads_them_back():

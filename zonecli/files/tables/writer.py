@@ -34,7 +34,7 @@ def save_cells(cells: list[list[str]], path: Path) -> None:
     """Rows of finished text, the first being the header. Amounts lose their thousands separators."""
     plain = [[cell.replace(",", "") if AN_AMOUNT.fullmatch(cell) else cell or None for cell in row] for row in cells]
     schema = {str(column): pl.String for column in range(len(cells[0]))}
-    save_csv(pl.DataFrame(plain, schema=schema, orient="row"), path, header=False, for_spreadsheet=True)
+    save_csv(pl.DataFrame(plain, schema=schema, orient="row"), path, header=False)
 
 
 def unguarded(cell: str) -> str:
