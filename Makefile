@@ -10,7 +10,7 @@ ARGS ?=
 comma := ,
 INSTALLED := $(VENV)/.installed
 TOOLS := $(VENV)/.installed-$(subst $(comma),-,$(EXTRAS))
-GRIDS := quick paper-small paper-large baselines holdout ablation sweep whole-day \
+GRIDS := quick paper-small paper-large baselines holdout ablation sweep whole-day move-cost \
 	study study-small study-extensive study-table-4 study-ablation
 
 .PHONY: run install test lint types format wheel bench bench-reference $(GRIDS)

@@ -103,7 +103,12 @@ NEW_KEYWORDS = {
 MEMBERS = json.loads((FORMATS / "release-2/python-names.json").read_text())
 
 # Added in release 1.2, a line for each command or name.
-THIRD_FLAGS = {"report": "--streets", "import study": "--cars --ride-records"}
+THIRD_FLAGS = {
+    "report": "--streets",
+    "import study": "--cars --ride-records",
+    "generate": "--move-cost --top-up --walk-metres",
+    "import trips": "--follow-cars --move-cost --walk-metres",
+}
 THIRD_CALLS = {
     "save_report": "solution instance path streets",
     "judge": "plan instance flat_fee today",

@@ -2,6 +2,7 @@
 
 import heapq
 import itertools
+import math
 import random
 
 
@@ -36,6 +37,90 @@ def tiny_day(seed, stations=4, customers=14, fees=(0, 1, 2), scenarios=2, days=2
         "distance": [[0 if one == other else draw.randint(1, 4) for other in ids] for one in ids],
         "customers": sorted(trips, key=lambda trip: trip["start"]),
     }
+
+
+def tiny_fleet(seed, **size):
+    """A tiny day with staff who work when trips start and end, and stations in a row, so that walks are tied."""
+    data, draw = tiny_day(seed, **size), random.Random(-seed)
+    for number, station in enumerate(data["stations"]):
+        cars = draw.randrange(4)
+        station |= {"lat": 0, "lon": (number - 2) / 256, "vehicles": cars, "at_least": draw.randint(0, cars)}
+    staff = {"at": draw.choice(["00:00", "03:00", "12:00", "23:59"]), "move_cost": draw.choice([0, 0.5, 3])}
+    operations = [{"staff": staff}, {"walk_metres": 500}, {"walk_metres": 900, "staff": staff}][seed % 3]
+    return data | {"format": "zonecli-instance/3", "operations": operations}
+
+
+def fleet_events(data, fee_of):
+    """Yields ("move", from, to), and ("request", customer's place, station, fee, whether found, whether rented)."""
+    operations, stations = data["operations"], data["stations"]
+    staff = operations.get("staff")
+
+    def metres(one, other):  # all stand on the equator
+        return round(6_371_008.8 * math.radians(abs(one["lon"] - other["lon"])), 6)
+
+    for scenario in range(data.get("scenarios", 1)):
+        own = [(place, one) for place, one in enumerate(data["customers"]) if one.get("scenario", 0) == scenario]
+        parked = {station["id"]: station["vehicles"] for station in stations}
+        waiting = [(customer["start"], 2, place) for place, customer in own if customer["max_fee"] is not None]
+        if staff and own:
+            minute = 60 * int(staff["at"][:2]) + int(staff["at"][3:])
+            while minute <= max(customer["start"] for _, customer in own):
+                waiting.append((minute, 1, 0))
+                minute += 1440
+        heapq.heapify(waiting)
+        while waiting:
+            _, kind, place = heapq.heappop(waiting)
+            customer = data["customers"][place]
+            if kind == 0:
+                parked[customer["destination"]] += 1
+            elif kind == 1:
+                for station in stations:
+                    while parked[station["id"]] < station.get("at_least", 0):
+                        fullest = max(stations, key=lambda other: parked[other["id"]] - other["vehicles"])
+                        if parked[fullest["id"]] <= fullest["vehicles"]:
+                            break
+                        parked[fullest["id"]] -= 1
+                        parked[station["id"]] += 1
+                        yield "move", fullest["id"], station["id"]
+            else:
+                home = next(station for station in stations if station["id"] == customer["origin"])
+                near = [one for one in stations if metres(home, one) <= operations.get("walk_metres", 0)]
+                at = min((one for one in near if parked[one["id"]]), key=lambda one: metres(home, one), default=home)
+                fee, found = fee_of(customer, at["id"]), parked[at["id"]] > 0
+                if rents := found and fee <= customer["max_fee"]:
+                    parked[at["id"]] -= 1
+                    heapq.heappush(waiting, (customer["end"], 0, place))
+                yield "request", place, at["id"], fee, found, rents
+
+
+def fleet_earnings(data, zone_of, tables, periods=(), bonus=0):
+    def fee_of(customer, station):
+        return tables[period_at(customer["start"], periods)][zone_of[station]][zone_of[customer["destination"]]]
+
+    total = 0
+    for kind, *facts in fleet_events(data, fee_of):
+        if kind == "move":
+            total -= data["operations"]["staff"]["move_cost"]
+        elif facts[-1]:
+            total += data["customers"][facts[0]]["fare"] - data["customers"][facts[0]]["cost"] + facts[2] + bonus
+    return total / data.get("scenarios", 1)
+
+
+def fleet_optimum(data, zones, periods=(), rules=None, ties="free", bonus=0):
+    """Every table of fees under every zoning. None where no zones meet the rules."""
+    rules, values = rules or {}, []
+    cell = {"origin": lambda a, b: a, "destination": lambda a, b: b}.get(rules.get("tariff"), lambda a, b: (a, b))
+    pairs = list(itertools.product(range(zones), repeat=2))
+    keys = list({(period, cell(*pair)) for period in range(len(periods) or 1) for pair in pairs})
+    for zone_of in {tuple(one.values()): one for one in zonings(data, zones, rules, ties)}.values():
+        for fees in itertools.product(data["fees"], repeat=len(keys)):
+            fee = dict(zip(keys, fees, strict=True))
+            tables = [
+                [[fee[period, cell(a, b)] for b in range(zones)] for a in range(zones)]
+                for period in range(len(periods) or 1)
+            ]
+            values.append(fleet_earnings(data, zone_of, tables, periods, bonus))
+    return max(values, default=None)
 
 
 def period_at(start, periods):

@@ -7,6 +7,7 @@ ZONES = 50
 FEES = 32
 PERIODS = 48
 MINUTES = 1_000_000  # any start or end of a trip: 694 days
+WALK_METRES = 100_000
 DAYS = 366  # of a generated scenario
 VEHICLES = 10_000_000
 AMOUNT = 1e9  # any fare, cost, fee or distance

@@ -60,7 +60,7 @@ def test_the_hash_follows_the_problem_and_not_its_name():
         (["scenarios"], 10**6, "from 1 to 100,000"),
         (["senarios"], 1, 'Did you mean "scenarios"?'),
         (["source"], {"x": float("inf")}, "not a finite number"),
-        (["format"], "zonecli-instance/3", "Upgrade zonecli"),
+        (["format"], "zonecli-instance/4", "Upgrade zonecli"),
         (["format"], "zonecli-solution/1", 'expected "format": "zonecli-instance/1"'),
     ],
 )

@@ -20,7 +20,7 @@ from zonecli.advice.shapes import FLAT, Fitter, Shape, shapes_to_try
 from zonecli.advice.test_days import TestDays
 from zonecli.errors import NoPlanError, notices
 from zonecli.evaluation.cars import cars_by_zone
-from zonecli.evaluation.days import Days, split
+from zonecli.evaluation.days import Days, split_at, split_point
 from zonecli.evaluation.demand import TESTING, Demand, Draws, Sampling, expected_demand
 from zonecli.evaluation.given_plans import Today, at_highest_fee
 from zonecli.files.options import takes_options
@@ -76,7 +76,7 @@ class _Adviser:
     def __init__(self, question: Question, on_progress: OnProgress | None) -> None:
         self.question, self.instance, self.on_progress = question, question.instance, on_progress
         settings = question.settings
-        self.choosing_days, self.test_days = split(self.instance, TEST_SHARE)
+        self.choosing_days, self.test_days = split_at(self.instance, split_point(self.instance, TEST_SHARE))
         self.shapes = shapes_to_try(
             self.instance, settings.max_zones, question.tariffs, question.periods, question.rules
         )

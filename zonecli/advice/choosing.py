@@ -7,7 +7,7 @@ import numpy as np
 
 from zonecli.advice.shapes import FLAT, Fitter, Shape
 from zonecli.errors import NoPlanError
-from zonecli.evaluation.days import only_scenarios
+from zonecli.evaluation.days import count_blocks, only_blocks
 from zonecli.evaluation.demand import Response, Sampling, expected_demand
 from zonecli.problem.instance import Instance
 
@@ -26,11 +26,11 @@ def cross_validate(days: Instance, response: Response | None, shapes: Sequence[S
     The folds are runs of days, since neighbouring days share their weather. A shape is left out if no plan of it
     meets the rules, or if the time is up.
     """
-    everything = np.arange(days.scenarios)
+    everything = np.arange(count_blocks(days))
     folds = [
         (
-            expected_demand(only_scenarios(days, np.setdiff1d(everything, fold)), response, FITTING),
-            expected_demand(only_scenarios(days, fold), response, SCORING),
+            expected_demand(only_blocks(days, np.setdiff1d(everything, fold)), response, FITTING),
+            expected_demand(only_blocks(days, fold, warmed_up=True), response, SCORING),
         )
         for fold in np.array_split(everything, FOLDS)
     ]

@@ -69,7 +69,7 @@ def shortage(demand: Demand, today: Plan, advised: Plan) -> Shortage | None:
     Fees that win those trips back then gain in the model, and not in the street.
     """
     instance = demand.instance
-    unserved = demand.daily_count(record_of(instance, today).lost_for_want_of_a_car).mean()
+    unserved = demand.daily_sum(record_of(instance, today).lost_for_want_of_a_car).mean()
     if not unserved:
         return None
     restocked = tuple(replace(station, vehicles=limits.VEHICLES) for station in instance.stations)

@@ -31,8 +31,8 @@ class TestDays:
         return Option(
             plan=StoredPlan(**{name: getattr(plan, name) for name in PLAN_FIELDS}),
             profit=_mean(profit),
-            rides=_mean(self.demand.daily_count(taken.served)),
-            riders_lost=float(self.demand.daily_count(self._todays_riders & ~taken.served).mean()),
+            rides=_mean(self.demand.daily_sum(taken.served)),
+            riders_lost=float(self.demand.daily_sum(self._todays_riders & ~taken.served).mean()),
             mean_fee=float(taken.fee[taken.served].mean()) if taken.served.any() else None,
             over_today=paired_uplift(profit, self._todays_profit),
         )

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-from zonecli.evaluation.days import Days
+from zonecli.evaluation.days import Days, count_blocks, split_at
 from zonecli.evaluation.demand import Demand
 from zonecli.evaluation.verdict import Verdict, verdict_on
 from zonecli.problem.evaluator import Evaluation
@@ -77,10 +77,9 @@ def assess(plan: StoredPlan, instance: Instance) -> Assessment:
 def assess_by_split(plan: StoredPlan, instance: Instance) -> list[Assessment]:
     """The fitted days and then the held-out days, if the plan was solved on this instance with a holdout; else all."""
     holdout = plan.holdout if isinstance(plan, Solution) and plan.instance_hash == instance.hash else None
-    if holdout is None or not 0 < holdout.fitted_scenarios < instance.scenarios:
+    if holdout is None or not 0 < holdout.fitted_scenarios < count_blocks(instance):
         return [assess(plan, instance)]
-    fitted = instance.with_scenarios(0, holdout.fitted_scenarios)
-    held_out = instance.with_scenarios(holdout.fitted_scenarios, instance.scenarios)
+    fitted, held_out = split_at(instance, holdout.fitted_scenarios)
     return [
         replace(_assessment(plan, fitted, in_sample=True), is_fitted_part=True),
         replace(_assessment(plan, held_out, in_sample=False), kept_back=True, over_areas=holdout.over_areas),

@@ -8,15 +8,17 @@ import numpy as np
 from zonecli.problem.evaluator import DECIMALS, relative_uplift
 from zonecli.problem.solution import CONFIDENCE, Uplift
 
+FEWEST_INDEPENDENT_DAYS = 3
 
-def paired_uplift(profits: np.ndarray, baseline_profits: np.ndarray) -> Uplift:
+
+def paired_uplift(profits: np.ndarray, baseline_profits: np.ndarray, follow_on: bool = False) -> Uplift:
     """One plan's gain over another, from their profits on the same days, with a paired Student interval.
 
-    The interval takes the days as independent.
+    Unless they `follow_on`, it takes the days as independent.
     """
     gains = np.round(profits - baseline_profits, DECIMALS)
     profit, baseline = (round(float(daily.mean()), DECIMALS) + 0.0 for daily in (profits, baseline_profits))
-    ends = mean_interval(gains) if len(gains) > 1 else None
+    ends = mean_interval(gains, follow_on) if len(gains) > 1 else None
     return Uplift(
         baseline_profit=baseline,
         gain=float(gains.mean()),
@@ -26,10 +28,19 @@ def paired_uplift(profits: np.ndarray, baseline_profits: np.ndarray) -> Uplift:
     )
 
 
-def mean_interval(values: np.ndarray) -> tuple[float, float]:
-    """Student's interval for the mean of two or more independent values."""
-    mean = float(values.mean())
-    margin = student_quantile(len(values) - 1) * float(values.std(ddof=1)) / math.sqrt(len(values))
+def mean_interval(values: np.ndarray, follow_on: bool = False) -> tuple[float, float]:
+    """Student's interval for the mean of two or more days' values.
+
+    Days that follow on are alike: cars and weather stay. So n of them count as n (1 - r) / (1 + r) independent ones,
+    where r is the correlation of each day with the next.
+    """
+    mean, deviation, count = float(values.mean()), float(values.std(ddof=1)), float(len(values))
+    if follow_on and deviation > 0:
+        off = values - mean
+        measured = float(off[1:] @ off[:-1] / (off @ off))
+        likeness = np.clip(measured + (1 + 3 * measured) / count, 0, 1)  # a short run understates it by that much
+        count = max(min(count, FEWEST_INDEPENDENT_DAYS), count * (1 - likeness) / (1 + likeness))
+    margin = student_quantile(round(count) - 1) * deviation / math.sqrt(count)
     return mean - margin, mean + margin
 
 

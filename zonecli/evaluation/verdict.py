@@ -8,13 +8,15 @@ A plan pays if all of these hold:
 3. The whole interval of its gain lies above today's prices, where those are known.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
+import numpy as np
+
 from zonecli.errors import InputError
-from zonecli.evaluation.days import Days
+from zonecli.evaluation.days import Days, count_blocks, only_blocks
 from zonecli.evaluation.demand import TESTING, Demand, Response, expected_demand
-from zonecli.evaluation.uplift import paired_uplift
 from zonecli.problem.instance import Instance
 from zonecli.problem.plan import Plan
 from zonecli.problem.solution import Holdout, Solution, Uplift
@@ -117,21 +119,27 @@ def judge(
     response = Response(todays_plan, sensitivity) if todays_plan and sensitivity else None
     if flat_fee is None and stored.best_flat_fee:
         flat_fee = stored.best_flat_fee.fee
-    return verdict_on(expected_demand(instance, response, TESTING), stored.plan_for(instance), flat_fee, todays_plan)
+    days = only_blocks(instance, np.arange(count_blocks(instance)), warmed_up=True)
+    return verdict_on(expected_demand(days, response, TESTING), stored.plan_for(instance), flat_fee, todays_plan)
 
 
-def verdict_on(demand: Demand, plan: Plan, flat_fee: float | None, today: Plan | None) -> Verdict:
-    """Judge a plan on this demand. Without a `flat_fee`, the one to beat is the best on these days."""
-    best_fee, profit = demand.best_flat_fee(), demand.daily_profit(plan)
+def verdict_on(
+    demand: Demand, plan: Plan, flat_fee: float | None, today: Plan | None, rivals: Sequence[float] | None = None
+) -> Verdict:
+    """Judge a plan on this demand. Without a `flat_fee`, the one to beat is the best on these days.
+
+    `rivals` are the flat fees that count, if not the whole menu.
+    """
+    best_fee, profit = demand.best_flat_fee(rivals), demand.daily_profit(plan)
     flat_fee = best_fee if flat_fee is None else flat_fee
-    over_flat = {fee: paired_uplift(profit, demand.daily_profit(demand.flat(fee))) for fee in {flat_fee, best_fee}}
+    over_flat = {fee: demand.uplift(profit, demand.flat_profit(fee)) for fee in {flat_fee, best_fee}}
     return Verdict(
         days=Days.of(demand.instance).count // demand.draws,
         flat_fee=flat_fee,
         over_flat_fee=over_flat[flat_fee],
         best_flat_fee=best_fee,
         over_best_flat_fee=over_flat[best_fee],
-        over_today=None if today is None else paired_uplift(profit, demand.daily_profit(today)),
+        over_today=None if today is None else demand.uplift(profit, demand.daily_profit(today)),
         freedom=freedom_of(plan.zones, plan.periods),
     )
 
@@ -149,7 +157,7 @@ def holdout_of(solution: Solution, unseen: Demand, fitted: int, share: float, ar
     return Holdout(
         share=share,
         fitted_scenarios=fitted,
-        held_out_scenarios=instance.scenarios // unseen.draws,
+        held_out_scenarios=len(unseen.flat_profit(solution.best_flat_fee.fee)),
         **of_one_draw(evaluate(solution, instance).to_dict(), unseen.draws),
         over_flat_fee=by_scenario.gain(plan, unseen.flat(solution.best_flat_fee.fee)),
         over_areas=by_scenario.gain(plan, areas.plan_for(instance)) if areas else None,
@@ -160,6 +168,8 @@ def of_one_draw(figures: dict[str, Any], draws: int) -> dict[str, Any]:
     """A solution's figures with the counts of a mean draw, where they were totals over so many draws."""
     by_fee = [entry | {"served": round(entry["served"] / draws)} for entry in figures["served_by_fee"]]
     served = sum(entry["served"] for entry in by_fee)
+    if "moves" in figures:
+        figures = figures | {"moves": round(figures["moves"] / draws)}
     return figures | {
         "served_by_fee": by_fee,
         "served": served,

@@ -10,6 +10,7 @@ from zonecli.errors import InputError
 from zonecli.formats.instance_reader import (
     CUSTOMER_KEYS,
     INSTANCE_FORMAT,
+    INSTANCE_FORMAT_WITH_OPERATIONS,
     INSTANCE_FORMAT_WITH_TIMES,
     STATION_KEYS,
     TIME_KEYS,
@@ -27,11 +28,12 @@ def instance_from_frames(
     scenarios: int | None = None,
     name: str = "instance",
     currency: str = "EUR",
+    operations: Mapping[str, Any] | None = None,
 ) -> Instance:
     """An instance from two tables: polars or pandas frames, or mappings of columns. Other columns are left out.
 
     Args:
-        stations: The columns `id`, `lat`, `lon` and `vehicles`, and optionally `name` and `area`.
+        stations: The columns `id`, `lat`, `lon` and `vehicles`, and optionally `name`, `area` and `at_least`.
         customers: In order of arrival, the columns `origin`, `destination`, `fare`, `cost` and `max_fee`, and
             optionally `scenario`, counted from 0. A missing `max_fee` is a customer who never rents. With
             `start` and `end`, in minutes from the midnight that begins the scenario, cars are used again.
@@ -40,6 +42,7 @@ def instance_from_frames(
             great circle.
         scenarios: How many there are. The default is one more than the highest `scenario`.
         name, currency: For reports.
+        operations: Staff and walking, as in a file: `{"walk_metres": 500, "staff": {"at": "03:00", "move_cost": 10}}`.
 
     Raises:
         InputError: With all that is wrong, by row.
@@ -49,9 +52,11 @@ def instance_from_frames(
         numbered = (ride.get("scenario") for ride in rides)
         scenarios = 1 + int(max((number for number in numbered if isinstance(number, int | float)), default=0))
     timed = any(ride.get(key) is not None for ride in rides for key in TIME_KEYS)
+    version = INSTANCE_FORMAT_WITH_TIMES if timed else INSTANCE_FORMAT
     return instance_from_dict(
         {
-            "format": INSTANCE_FORMAT_WITH_TIMES if timed else INSTANCE_FORMAT,
+            "format": version if operations is None else INSTANCE_FORMAT_WITH_OPERATIONS,
+            "operations": operations,
             "name": name,
             "currency": currency,
             "fees": list(fees),

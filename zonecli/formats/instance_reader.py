@@ -12,16 +12,20 @@ from zonecli.errors import Faults, InputError, quoted, suggestion
 from zonecli.files.json_file import MOST_MARKS, free_form_fault, read_json
 from zonecli.files.text import PathLike
 from zonecli.formats.json_columns import MISSING, check_keys, numbers, plain_data, records, text, wrong_value
+from zonecli.formats.operations import read_empty_spells, read_estimated, read_operations
 from zonecli.formats.upgrades import upgraded_instance
 from zonecli.formats.versions import format_of
 from zonecli.problem.instance import Customers, Instance, Station, time_faults
 
 INSTANCE_FORMAT = "zonecli-instance/1"
 INSTANCE_FORMAT_WITH_TIMES = "zonecli-instance/2"
+INSTANCE_FORMAT_WITH_OPERATIONS = "zonecli-instance/3"
+INSTANCE_FORMATS = (INSTANCE_FORMAT, INSTANCE_FORMAT_WITH_TIMES, INSTANCE_FORMAT_WITH_OPERATIONS)
 KEYS = ("format", "name", "fees", "stations", "distance", "scenarios", "customers", "currency", "source")
-STATION_KEYS = ("id", "lat", "lon", "vehicles", "name", "area")
+KEYS_OF_OPERATIONS = ("operations", "empty_spells")
+STATION_KEYS = ("id", "lat", "lon", "vehicles", "name", "area", "at_least")
 TIME_KEYS = ("start", "end")
-CUSTOMER_KEYS = ("origin", "destination", "fare", "cost", "max_fee", "scenario", *TIME_KEYS)
+CUSTOMER_KEYS = ("origin", "destination", "fare", "cost", "max_fee", "scenario", *TIME_KEYS, "estimated")
 INSTANCE_MARKS = {
     b'"max_fee"': (limits.CUSTOMERS, "customers"),
     **MOST_MARKS,
@@ -46,9 +50,10 @@ def instance_from_dict(data: dict[str, Any]) -> Instance:
 
 
 def _instance(data: dict[str, Any], faults: Faults, file: str | None) -> Instance:
-    timed = format_of(data, (INSTANCE_FORMAT, INSTANCE_FORMAT_WITH_TIMES), faults.file) == INSTANCE_FORMAT_WITH_TIMES
+    version = format_of(data, INSTANCE_FORMATS, faults.file)
+    timed = version != INSTANCE_FORMAT
     _refuse_oversized(data, faults)
-    check_keys(data, KEYS, "", faults)
+    check_keys(data, KEYS + KEYS_OF_OPERATIONS, "", faults)
     given = {key: value for key, value in data.items() if value is not None}
     name = text(given.get("name", Path(file or "instance").stem), "name", "", faults)
     currency = text(given.get("currency", "EUR"), "currency", "", faults)
@@ -63,8 +68,21 @@ def _instance(data: dict[str, Any], faults: Faults, file: str | None) -> Instanc
         faults.add("", wrong_value("source", "an object", source))
     elif fault := free_form_fault(source):
         faults.add("source", fault)
+    operations = read_operations(given.get("operations"), faults)
+    spells = read_empty_spells(given.get("empty_spells"), len(stations), faults)
+    any_times = customers.start is not None
+    uses_operations = {
+        '"operations"': "operations" in given,
+        '"empty_spells"': "empty_spells" in given,
+        'a station\'s "at_least"': any(station.at_least is not None for station in stations),
+        'a customer\'s "estimated"': customers.estimated is not None,
+    }
+    for what in (what for what, is_used in uses_operations.items() if is_used):
+        if version != INSTANCE_FORMAT_WITH_OPERATIONS or not any_times:
+            faults.add("", f'{what} needs "format": "{INSTANCE_FORMAT_WITH_OPERATIONS}", and customers with times.')
     faults.raise_any()
-    return upgraded_instance(Instance(name, fees, stations, customers, distance, scenarios, currency, source, file))
+    parts = (name, fees, stations, customers, distance, scenarios, currency, source, file, operations, spells)
+    return upgraded_instance(Instance(*parts))
 
 
 def _refuse_oversized(data: dict[str, Any], faults: Faults) -> None:
@@ -111,8 +129,18 @@ def _stations(listed: object, faults: Faults) -> tuple[Station, ...]:
             faults.add("stations", f"the id {quoted(station_id)} is repeated.")
     lat, lon = column("lat", (-90, 90)), column("lon", (-180, 180))
     vehicles = column("vehicles", (0, limits.VEHICLES), whole=True)
+
+    def at_least(index: int) -> int | None:
+        value = rows[index].get("at_least")
+        if value is None:
+            return None
+        [count] = numbers([value], "at_least", (0, limits.VEHICLES), lambda _: place_of(index), faults, whole=True)
+        if count > vehicles[index]:
+            faults.add(place_of(index), f'"at_least" is {count:.0f}, but it has only {vehicles[index]:.0f} "vehicles".')
+        return int(count)
+
     return tuple(
-        Station(ids[i], lat[i], lon[i], int(vehicles[i]), optional(i, "name"), optional(i, "area"))
+        Station(ids[i], lat[i], lon[i], int(vehicles[i]), optional(i, "name"), optional(i, "area"), at_least(i))
         for i in range(len(rows))
     )
 
@@ -156,6 +184,7 @@ def _customers(listed: object, stations: tuple[Station, ...], scenarios: int, ti
         cost=numbers(column("cost"), "cost", NOT_NEGATIVE, place_of, faults),
         max_fee=numbers(column("max_fee"), "max_fee", ANY_AMOUNT, place_of, faults, nullable=True),
         scenario=scenario.astype(np.int32),
+        estimated=read_estimated(column("estimated", None), place_of, faults),
         **times,
     )
     if can_compare_times:

@@ -8,22 +8,26 @@ from functools import partial
 
 from zonecli.files.output import atomic_file
 from zonecli.files.text import PathLike
-from zonecli.formats.instance_reader import INSTANCE_FORMAT, INSTANCE_FORMAT_WITH_TIMES
-from zonecli.problem.instance import Instance
+from zonecli.formats.instance_reader import INSTANCE_FORMAT, INSTANCE_FORMAT_WITH_OPERATIONS, INSTANCE_FORMAT_WITH_TIMES
+from zonecli.problem.instance import ESTIMATED, Instance
 
 CUSTOMERS_AT_ONCE = 100_000
 
 
 def save_instance(instance: Instance, path: PathLike) -> None:
-    """Write an instance as JSON, for `load_instance` and the commands. One without times is written as version 1."""
+    """Write an instance as JSON, for `load_instance` and the commands. It gets the oldest version that will do."""
     head = {
-        "format": INSTANCE_FORMAT_WITH_TIMES if instance.has_times else INSTANCE_FORMAT,
+        "format": _format_for(instance),
         "name": instance.name,
         "currency": instance.currency,
         "source": dict(instance.source),
         "fees": list(instance.fees),
         "scenarios": instance.scenarios,
     }
+    if instance.operations:
+        head["operations"] = instance.operations.model_dump(exclude_none=True)
+    if instance.empty_spells:
+        head["empty_spells"] = {name: column.tolist() for name, column in instance.empty_spells._asdict().items()}
     parts = [f'"{key}": {_dumps(value)}' for key, value in head.items()]
     stations = ({k: v for k, v in asdict(station).items() if v is not None} for station in instance.stations)
     parts.append('"stations": [\n' + ",\n".join(map(_dumps, stations)) + "\n]")
@@ -38,6 +42,13 @@ def save_instance(instance: Instance, path: PathLike) -> None:
                 file.write(b",\n")
             file.write(lines)
         file.write(b"\n]\n}\n")
+
+
+def _format_for(instance: Instance) -> str:
+    of_operations = [instance.operations, instance.empty_spells, instance.customers.estimated]
+    if any(part is not None for part in (*of_operations, *(station.at_least for station in instance.stations))):
+        return INSTANCE_FORMAT_WITH_OPERATIONS
+    return INSTANCE_FORMAT_WITH_TIMES if instance.has_times else INSTANCE_FORMAT
 
 
 def _dumps(value: object) -> str:
@@ -60,6 +71,8 @@ def _customer_lines(instance: Instance, first: int) -> memoryview:
         columns["scenario"] = pl.Series(customers.scenario[rows])
     if instance.has_times:
         columns |= {name: pl.Series(minutes[rows]) for name, minutes in customers.times._asdict().items()}
+    if customers.estimated is not None:
+        columns["estimated"] = pl.Series(ESTIMATED).gather(customers.estimated[rows])
     buffer = io.BytesIO()
     pl.DataFrame(columns).write_ndjson(buffer)
     return memoryview(buffer.getvalue().replace(b"\n", b",\n"))[:-2]

@@ -21,7 +21,7 @@ def upgraded_instance(instance: Instance) -> Instance:
     source = instance.source
     if not instance.provenance.is_log or {"fee_response", "warnings"} <= source.keys():
         return instance
-    options = _mapping(source.get("options"))
+    options = instance.provenance.options
     response = {
         "assumed": not any("max_fee" in file.columns for file in instance.provenance.files),
         "current_fee": options.get("current_fee"),

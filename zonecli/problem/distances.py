@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,6 +26,24 @@ def great_circle_matrix(lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
         rows = slice(first, first + ROWS_AT_ONCE)
         matrix[rows] = great_circle(lat[rows, None], lon[rows, None], lat, lon)
     return matrix
+
+
+class Reach(NamedTuple):
+    """For each station, those from which its customers would take a car: itself, and then the nearest first."""
+
+    first: np.ndarray  # station s has the entries from first[s] up to first[s + 1]
+    stations: np.ndarray
+
+
+def stations_in_reach(lat: np.ndarray, lon: np.ndarray, metres: float) -> Reach:
+    """Those within so many metres by the great circle, the first among equals. At 0 metres nobody walks."""
+    lists = [np.array([station]) for station in range(len(lat))]
+    for station in range(len(lat) if metres else 0):
+        away = 1000 * great_circle(lat[station], lon[station], lat, lon)
+        away[station] = -1
+        near = np.flatnonzero(away <= metres)
+        lists[station] = near[np.argsort(away[near], kind="stable")]
+    return Reach(np.cumsum([0, *map(len, lists)]).astype(np.uint32), np.concatenate(lists).astype(np.uint16))
 
 
 def nearness_ranks(distance: np.ndarray, tie_order: np.ndarray | None = None) -> np.ndarray:

@@ -27,6 +27,7 @@ class Evaluation:
         served: Those who rented a car.
         served_by_fee: How many of them paid each fee.
         profit_by_scenario, served_by_scenario: Arrays with the profit, and the rides, of each scenario.
+        moves: The cars that staff moved, whose cost is in the profit. None where there are no staff.
     """
 
     objective: float
@@ -36,6 +37,7 @@ class Evaluation:
     served_by_fee: dict[float, int]
     profit_by_scenario: np.ndarray = field(repr=False)
     served_by_scenario: np.ndarray = field(default_factory=lambda: np.zeros(0, np.int64), repr=False)
+    moves: int | None = None
 
     @property
     def service_rate(self) -> float | None:
@@ -55,6 +57,7 @@ class Evaluation:
             served_by_fee=dict(zip(menu.tolist(), record.served_by_level.tolist(), strict=True)),
             profit_by_scenario=record.profit_by_scenario,
             served_by_scenario=record.served_by_scenario,
+            moves=len(record.moves.minute) if record.moves else None,
         )
 
     def to_dict(self) -> dict[str, Any]:
@@ -66,7 +69,7 @@ class Evaluation:
             "served": self.served,
             "service_rate": self.service_rate,
             "served_by_fee": [{"fee": fee, "served": count} for fee, count in self.served_by_fee.items()],
-        }
+        } | ({} if self.moves is None else {"moves": self.moves})
 
 
 def replay(instance: Instance, plan: Plan, ride_bonus: float = 0.0) -> Evaluation:

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -10,10 +10,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from zonecli import limits
-from zonecli.errors import InputError
+from zonecli.errors import Faults, InputError
+from zonecli.files.schema import validate
 from zonecli.problem.distances import great_circle, great_circle_matrix
+from zonecli.problem.operations import Operations
 from zonecli.problem.periods import MINUTES_A_DAY
 from zonecli.problem.provenance import Provenance
+
+ESTIMATED = (None, "no_car", "lower_fee")  # as a file writes it
+LOGGED, NO_CAR, LOWER_FEE = range(len(ESTIMATED))
 
 
 @dataclass(frozen=True)
@@ -26,6 +31,7 @@ class Station:
         vehicles: The cars that stand here as each scenario begins.
         name: For maps and reports.
         area: A district that it lies in, such as a postcode, for `fix_zones="area"`.
+        at_least: Where the instance has staff, they bring cars each night until so many stand here.
     """
 
     id: str
@@ -34,6 +40,7 @@ class Station:
     vehicles: int
     name: str | None = None
     area: str | None = None
+    at_least: int | None = None
 
 
 class Times(NamedTuple):
@@ -41,6 +48,15 @@ class Times(NamedTuple):
 
     start: np.ndarray
     end: np.ndarray
+
+
+class EmptySpells(NamedTuple):
+    """The stretches of a followed log in which a station had no car in reach. None runs past midnight."""
+
+    station: np.ndarray
+    start: np.ndarray  # minutes, as for customers
+    end: np.ndarray
+    expected: np.ndarray  # the customers who are thought to have come in that time, at today's fee
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +70,8 @@ class Customers:
         scenario: Counted from 0.
         start, end: Minutes from the midnight that begins the scenario. With them, a car serves again once its trip
             has ended. Without them (None), each car serves one trip.
+        estimated: For a followed log: 0 for a logged trip, and else why the log lacks the customer, as a place in
+            `ESTIMATED`. None where all are alike.
     """
 
     origin: np.ndarray
@@ -64,6 +82,7 @@ class Customers:
     scenario: np.ndarray
     start: np.ndarray | None = None
     end: np.ndarray | None = None
+    estimated: np.ndarray | None = None
 
     def __post_init__(self) -> None:
         if (self.start is None) != (self.end is None):
@@ -74,7 +93,7 @@ class Customers:
 
     @property
     def columns(self) -> dict[str, np.ndarray]:
-        """The arrays by name, with `start` and `end` only where there are times."""
+        """The arrays by name, without those that are None."""
         named = {column.name: getattr(self, column.name) for column in fields(self)}
         return {name: values for name, values in named.items() if values is not None}
 
@@ -88,6 +107,11 @@ class Customers:
     def take(self, chosen: np.ndarray) -> "Customers":
         """The customers that a mask, or an array of places, picks."""
         return Customers(**{name: values[chosen] for name, values in self.columns.items()})
+
+
+def joined(parts: Sequence[Customers]) -> Customers:
+    """All of these customers, who have the same columns, one part after another."""
+    return Customers(**{name: np.concatenate([part.columns[name] for part in parts]) for name in parts[0].columns})
 
 
 def time_faults(customers: Customers) -> Iterator[tuple[int, str]]:
@@ -151,6 +175,8 @@ class Instance:
         currency: Of all its money.
         source: Where it came from, with any `assumptions`, `warnings` and `days`.
         file: Where it was loaded from, for messages.
+        operations: Staff and walking, for customers with times: `Operations`, or a mapping of its fields.
+        empty_spells: For a followed log: when each station had no car, and how many are thought to have come then.
         implied_source: What a file of an earlier release leaves unsaid in its `source`. It is not saved.
     """
 
@@ -163,7 +189,17 @@ class Instance:
     currency: str = "EUR"
     source: Mapping[str, Any] = field(default_factory=dict, repr=False)
     file: str | None = None
+    operations: Operations | None = None
+    empty_spells: EmptySpells | None = field(default=None, repr=False)
     implied_source: Mapping[str, Any] = field(default_factory=dict, repr=False)
+
+    def __post_init__(self) -> None:
+        if self.operations is None:
+            return
+        if not isinstance(self.operations, Operations):
+            object.__setattr__(self, "operations", validate(Operations, self.operations, Faults("operations")))
+        if not self.has_times:
+            raise InputError(f'{self.label}: "operations" need customers with "start" and "end" times.')
 
     @property
     def label(self) -> str:
@@ -194,6 +230,11 @@ class Instance:
     def vehicles(self) -> np.ndarray:
         """The cars at each station as a scenario begins."""
         return np.array([station.vehicles for station in self.stations], np.int64)
+
+    @cached_property
+    def at_least(self) -> np.ndarray:
+        """The cars that staff top each station up to."""
+        return np.array([station.at_least or 0 for station in self.stations], np.int64)
 
     @cached_property
     def distances(self) -> np.ndarray:
@@ -241,6 +282,12 @@ class Instance:
         days = self.provenance.days
         return list(days) if days and len(days) == self.scenarios else None
 
+    @property
+    def dates(self) -> list[str] | None:
+        """Each day's date in a followed log, and otherwise `days`."""
+        dates = self.provenance.dates
+        return [date.isoformat() for date in dates] if dates and len(dates) == self.days_a_scenario else self.days
+
     @cached_property
     def layout_hash(self) -> str:
         """Tells apart two cities whose stations have the same ids."""
@@ -259,6 +306,8 @@ class Instance:
             # Adding zero and replacing NaN give each value one pattern of bits.
             numbers = np.nan_to_num(np.asarray(values, float) + 0.0, nan=np.finfo(float).min).astype("<f8")
             digest.update(str(numbers.size).encode() + numbers.tobytes())
+        if self.operations:
+            digest.update(self.operations.model_dump_json().encode() + self.at_least.astype("<i8").tobytes())
         return digest.hexdigest()
 
     def with_scenarios(self, first: int, stop: int) -> "Instance":
@@ -270,7 +319,9 @@ class Instance:
 
     def without_times(self) -> "Instance":
         """The same customers in the same order, as the paper's model sees them: each car serves one trip."""
-        return replace(self, customers=replace(self.customers, start=None, end=None))
+        customers = replace(self.customers, start=None, end=None, estimated=None)
+        stations = tuple(replace(station, at_least=None) for station in self.stations)
+        return replace(self, customers=customers, stations=stations, operations=None, empty_spells=None)
 
 
 def has_usable_areas(instance: Instance) -> bool:

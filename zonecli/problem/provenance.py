@@ -1,5 +1,6 @@
 """Where an instance came from, and what was assumed on the way: its `source`, read once into a type."""
 
+import datetime
 import re
 from typing import Annotated, Any, Literal
 
@@ -82,12 +83,55 @@ class DrawnSize(BaseModel):
     seed: int
 
 
+class Beside(BaseModel):
+    """A figure of a log, and that of the model's replay of today's prices."""
+
+    log: float
+    replay: float
+
+
+class FleetBackTest(BaseModel):
+    """How well the model repeats a followed log.
+
+    Attributes:
+        rides, moves: A day.
+        without_a_car: The share of the time in which a station had no car in reach.
+        failed: A sentence on those that are far apart, if any are.
+    """
+
+    rides: Beside
+    moves: Beside
+    without_a_car: Beside
+    failed: str | None = None
+
+    def in_words(self) -> list[str]:
+        """A phrase for each figure."""
+        rides, moves, empty = self.rides, self.moves, self.without_a_car
+        return [
+            f"{rides.replay:,.1f} rides a day, for {rides.log:,.1f} in the log",
+            f"{moves.replay:,.1f} moves by staff a day, for {moves.log:,.1f}",
+            f"no car at a station {empty.replay:.1%} of the time, for {empty.log:.1%}",
+        ]
+
+
+class Headcount(BaseModel):
+    """An imported instance's customers, by where they come from. All but the first are estimated."""
+
+    logged: int
+    no_car: int = 0
+    lower_fee: int = 0
+
+
 class Provenance(_Lenient):
     """What zonecli's sources say of an instance. docs/formats.md lists the keys.
 
     Attributes:
         assumptions: Sentences. A log's first is about the customers' highest fees, and its second about who is missing.
         days: The date on which each scenario begins.
+        dates: In a followed log, which is one scenario: the date of each of its days.
+        warm_up_days: So many of its first days only bring the cars to where a plan takes them, and are not scored.
+        headcount: Set where the import added customers whom the log lacks.
+        options: Those of the import.
         cells: Set where the stations are the cells of a free-floating log.
         recipe, city: How and where a generated instance was drawn.
         draw, file: How one of the authors' instances was drawn, or the name of their file.
@@ -100,6 +144,11 @@ class Provenance(_Lenient):
     days_a_scenario: Annotated[int, Field(strict=True, ge=1, le=limits.MINUTES // MINUTES_A_DAY)] | None = None
     fee_response: LoggedResponse = Field(default_factory=LoggedResponse)
     files: tuple[FileAccount, ...] = ()
+    dates: tuple[datetime.date, ...] | None = None
+    warm_up_days: Annotated[int, Field(strict=True, ge=0)] | None = None
+    headcount: Headcount | None = None
+    fleet_back_test: FleetBackTest | None = None
+    options: dict[str, Any] = Field(default_factory=dict)
     cells: dict[str, Any] | None = None
     recipe: dict[str, Any] | None = None
     city: str | None = None

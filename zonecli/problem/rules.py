@@ -36,12 +36,12 @@ StationGroup = Annotated[
 PUBLIC_WITH_IDS = ConfigDict(coerce_numbers_to_str=True, defer_build=False)
 
 
-def checked_clock_time(value: Any) -> str:
+def checked_clock_time(value: Any, what: str = "a period starts") -> str:
     """A time of day as "HH:MM". Raises ValueError, as a validator of settings should."""
     text = value.isoformat() if isinstance(value, datetime.time) else value
     match = _CLOCK_TIME.fullmatch(text.strip()) if isinstance(text, str) else None
     if match is None:
-        raise ValueError(f'a period starts at a time of day from "00:00" to "23:59", not at {quoted(value)}.')
+        raise ValueError(f'{what} at a time of day from "00:00" to "23:59", not at {quoted(value)}.')
     return f"{int(match[1]):02}:{match[2]}"
 
 
@@ -65,7 +65,7 @@ def checked_periods(starts: Any) -> tuple[str, ...]:
     return periods
 
 
-ClockTime = Annotated[str, BeforeValidator(checked_clock_time)]
+ClockTime = Annotated[str, BeforeValidator(lambda value: checked_clock_time(value))]
 Periods = Annotated[tuple[str, ...], BeforeValidator(checked_periods)]
 
 

@@ -37,7 +37,7 @@ class Uplift(Schema):
         return self.gain_interval is not None and self.gain_interval[0] > 0
 
 
-class Holdout(Schema):
+class Holdout(Extended):
     """The split, and the plan's results on the scenarios that it was not fitted to."""
 
     share: float
@@ -51,6 +51,7 @@ class Holdout(Schema):
     served_by_fee: list[ServedAtFee]
     over_flat_fee: Uplift
     over_areas: Uplift | None = None
+    moves: Added[Count | None] = None
 
 
 class Statistics(Extended):
@@ -122,6 +123,7 @@ class Solution(StoredPlan):
     trace: list[TracePoint] = Field(default_factory=list, repr=False)
     zonecli_version: str | None = None
     warnings: list[str] = Field(default_factory=list)  # of the instance's import
+    moves: Count | None = None  # by staff, where the instance has any
 
     @model_validator(mode="after")
     def _speaks_of_its_own_zones(self) -> Self:

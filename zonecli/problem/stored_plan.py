@@ -114,8 +114,9 @@ class StoredPlan(Schema):
     def _only_what_is_used(self, serialise: SerializerFunctionWrapHandler) -> dict[str, Any]:
         """So that a file of version 1 reads and writes back as it was."""
         data = serialise(self)
-        if not data.get("warnings"):
-            data.pop("warnings", None)
+        for added in ("warnings", "moves"):
+            if data.get(added) in (None, []):
+                data.pop(added, None)
         data.pop("fees" if self.periods else "periods", None)
         return data
 
@@ -201,7 +202,7 @@ class StoredPlan(Schema):
 
     def has_seen(self, instance: Instance) -> bool:
         """Whether it was fitted to any of this demand, as far as the files can tell."""
-        return self.instance_hash == instance.hash or not set(self.fitted_days or ()).isdisjoint(instance.days or ())
+        return self.instance_hash == instance.hash or not set(self.fitted_days or ()).isdisjoint(instance.dates or ())
 
     def check_currency(self, instance: Instance) -> None:
         """Refuse an instance whose money is not that of the plan's fees."""

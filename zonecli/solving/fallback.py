@@ -32,13 +32,13 @@ def fallback_plan(problem: Problem, flat_fee: float) -> Plan | None:
 
 def flat_where_unused(problem: Problem, plan: Plan, flat_fee: float) -> Plan:
     """A fee that no request with a car at hand ever meets should not be an accident of the method."""
-    if not problem.model.cars_leave_with_own_customers:
-        return plan  # a customer may then meet the fee of another station than their own
     customers = problem.instance.customers.take(problem.model.could_rent())
-    period = period_of(customers.times.start, plan.periods) if plan.periods else 0
+    period = period_of(customers.times.start, plan.periods) if plan.periods else np.zeros(len(customers), int)
     groups = fee_groups(problem.rules.tariff, plan.zones)
     used = np.zeros((len(plan.fee_tables), groups.size), bool)
-    used[period, groups[plan.zone[customers.origin], plan.zone[customers.destination]]] = True
+    for zone, in_reach in enumerate(problem.model.zones_in_reach(plan.zone, plan.zones).T):
+        may_meet = in_reach[customers.origin]
+        used[period[may_meet], groups[zone, plan.zone[customers.destination[may_meet]]]] = True
     for row in problem.fee_rows:
         used[:, groups[plan.zone[row.origin], plan.zone[row.destination]]] = True
     return plan.with_fee_tables(np.where(used[:, groups], plan.fee_tables, flat_fee), plan.periods)

@@ -54,7 +54,7 @@ def solution_of(job: Job, flat_fee: float, flat_result: Evaluation) -> Solution:
         instance_hash=instance.hash,
         layout_hash=instance.layout_hash,
         currency=instance.currency,
-        fitted_days=instance.days,
+        fitted_days=instance.dates,
         zonecli_version=__version__,
         warnings=list(instance.provenance.warnings),
     )

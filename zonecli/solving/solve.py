@@ -4,7 +4,7 @@ from os import PathLike as OsPath
 from typing import Any
 
 from zonecli.errors import InputError, InvalidPlanError, notices
-from zonecli.evaluation.days import split
+from zonecli.evaluation.days import count_blocks, split_at, split_point
 from zonecli.evaluation.demand import Demand
 from zonecli.evaluation.verdict import holdout_of
 from zonecli.files.options import takes_options
@@ -69,7 +69,9 @@ def solve(
     instance, settings = _request(instance, zones, settings, options | named, measure)
     if settings.write_model:
         check_output(settings.write_model, [instance.file])
-    fitted, held_out = split(instance, settings.holdout) if settings.holdout else (instance, None)
+    fitted, held_out = (
+        split_at(instance, split_point(instance, settings.holdout)) if settings.holdout else (instance, None)
+    )
     problem = problem_of(fitted, settings)
     mention_twins(problem)
     if settings.periods and settings.flat_fee is not None:
@@ -169,5 +171,5 @@ def _with_holdout(solution: Solution, settings: Settings, fitted: Instance, held
         if not near_best and not (by_area.method == "search" and areas.status == "stalled"):
             notices.warning("The area zones were not priced in time, so the plan is not compared with them.")
             areas = None
-    holdout = holdout_of(solution, Demand(held_out), fitted.scenarios, settings.holdout, areas)
+    holdout = holdout_of(solution, Demand(held_out), count_blocks(fitted), settings.holdout, areas)
     return solution.model_copy(update={"holdout": holdout, "status": status})

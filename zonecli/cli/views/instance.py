@@ -14,10 +14,14 @@ from zonecli.wording import counted
 def write_instance(instance: Instance, path: Path) -> None:
     """Save it, and print one line with its sizes."""
     save_instance(instance, path)
+    customers = f"{counted(len(instance.customers), 'customer')} ({counted(instance.requests, 'request')})"
+    if count := instance.provenance.headcount:
+        estimated = counted(count.no_car + count.lower_fee, "estimated customer")
+        customers = f"{counted(count.logged, 'logged trip')} and {estimated}"
     sizes = [
         counted(len(instance.stations), "station"),
         counted(int(instance.vehicles.sum()), "car"),
-        f"{counted(len(instance.customers), 'customer')} ({counted(instance.requests, 'request')})",
+        customers,
         counted(instance.scenarios, "scenario"),
     ]
     if model_of(instance).has_clock:

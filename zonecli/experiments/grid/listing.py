@@ -9,7 +9,7 @@ from typing import Any
 
 from zonecli import limits
 from zonecli.errors import Faults, InputError, notices
-from zonecli.evaluation.days import split
+from zonecli.evaluation.days import split_point
 from zonecli.experiments.grid.config import Baselines, Experiment, Variant
 from zonecli.experiments.grid.instances import InstanceSource
 from zonecli.experiments.grid.own_code import find_own_code
@@ -135,8 +135,8 @@ def _obstacle(run: Run) -> str | None:
     """Why the run cannot be made, if that is plain beforehand."""
     try:
         problem_of(run.instance, settle_method(run.settings, run.instance))
-        if run.settings.holdout and run.instance.scenarios < 2:
-            split(run.instance, run.settings.holdout)
+        if run.settings.holdout:
+            split_point(run.instance, run.settings.holdout)
     except InputError as error:
         return str(error)
     return None

@@ -79,12 +79,14 @@ def _levels_that_matter(scorer: Scorer, links: Links, zoning: Zoning) -> dict[in
     Of two fees that the same customers accept, the higher moves the cars alike and earns more. So only each request's
     highest level is worth trying, and the highest of all, which may keep everyone away.
     """
-    if not scorer.job.problem.model.cars_leave_with_own_customers:  # then any request may meet any fee
-        return dict.fromkeys(range(math.prod(scorer.shape)), np.arange(len(scorer.menu)))
-    asks = links.levels_accepted > 0
-    cell = links.cells(zoning.zone, scorer.groups)[links.of_request[asks]]
+    problem, zone = scorer.job.problem, zoning.zone
+    accepts = np.zeros((len(links), len(scorer.menu) + 1), bool)  # [link, how many levels some request of it accepts]
+    accepts[links.of_request, links.levels_accepted] = True
+    link, highest = np.nonzero(accepts[:, 1:])
+    entry, from_zone = np.nonzero(problem.model.zones_in_reach(zone, problem.zones)[links.origin[link]])
+    cell = links.period[link[entry]] * scorer.shape[1] + scorer.groups[from_zone, zone[links.destination[link[entry]]]]
     matters = np.zeros((math.prod(scorer.shape), len(scorer.menu)), bool)
-    matters[cell, links.levels_accepted[asks] - 1] = True
+    matters[cell, highest[entry]] = True
     matters[cell, -1] = True
     return {place: np.flatnonzero(matters[place]) for place in np.flatnonzero(matters[:, -1]).tolist()}
 

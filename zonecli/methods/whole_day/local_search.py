@@ -7,13 +7,17 @@ from typing import NamedTuple
 import numpy as np
 
 from zonecli.methods.whole_day.enumeration import fixed_zoning
+from zonecli.methods.whole_day.fleet_weights import FleetWeights
 from zonecli.methods.whole_day.scorer import Links, Scored, Scorer, Zoning
 from zonecli.methods.whole_day.weights import LinkWeights
 from zonecli.methods.whole_day.zone_moves import ZoneMoves
 from zonecli.methods.whole_day.zone_sums import ZoneSums
+from zonecli.problem.models.fleet import FleetAsRun
+from zonecli.problem.models.whole_day import WholeDay
 from zonecli.solving.tolerances import SUMMATION
 
 PATIENCE_AN_ATTEMPT = 100
+WEIGHTS = ((FleetAsRun, FleetWeights), (WholeDay, LinkWeights))  # what steers the search on each model
 FRESH_ZONINGS = 3  # random zonings that are improved at the start of an attempt
 # In a large city the zones are improved for only so many steps times links a round, so that a first plan comes soon.
 # The next round goes on from there.
@@ -59,7 +63,7 @@ class SteeredSearch:
     def __init__(self, scorer: Scorer, links: Links, random: np.random.Generator) -> None:
         self.scorer, self.job, self.random = scorer, scorer.job, random
         self.effort = Effort.of(self.job.settings.search.patience)
-        self.weights = LinkWeights(scorer, links)
+        self.weights = next(kind for model, kind in WEIGHTS if isinstance(scorer.model, model))(scorer, links)
         self.sums = ZoneSums(self.weights)
         self.moves = None if fixed_zoning(self.job.problem) else ZoneMoves(self.job.problem, random)
 

@@ -74,7 +74,8 @@ class Scorer:
 
     def __init__(self, job: Job) -> None:
         problem = job.problem
-        self.job, self.timeline, self.menu = job, problem.model.seen_as(WholeDay).timeline, np.array(problem.menu)
+        self.job, self.model, self.menu = job, problem.model.seen_as(WholeDay), np.array(problem.menu)
+        self.timeline = self.model.timeline
         self.groups = fee_groups(problem.rules.tariff, problem.zones)
         self.shape = (len(problem.periods) or 1, int(self.groups.max()) + 1)
         self.best: Scored | None = None
@@ -83,7 +84,12 @@ class Scorer:
         """The best of `levels[plan]` for zones that meet the rules, and what happened under all of them."""
         self.job.checkpoint()
         problem = self.job.problem
-        replays = self.timeline.replay(zoning.zone, levels[..., self.groups], self.menu, problem.periods)
+        replays = self.model.replay_many(zoning.zone, levels[..., self.groups], self.menu, problem.periods)
+        return self.keep_best(zoning, levels, replays), replays
+
+    def keep_best(self, zoning: Zoning, levels: np.ndarray, replays: Replays) -> Scored:
+        """The best of these replayed plans. The job is offered it if it is the best so far."""
+        problem = self.job.problem
         totals = replays.profit.sum(axis=1) + problem.ride_bonus * replays.rides.sum(axis=1)
         winner = totals.argmax()
         scored = Scored(zoning, levels[winner], float(totals[winner]) / problem.instance.scenarios)
@@ -93,7 +99,7 @@ class Scorer:
             generators = tuple(zoning.generators.tolist()) or None
             tables = self.menu[scored.levels[:, self.groups]]
             self.job.offer(Plan(zoning.zone, tables[0], generators).with_fee_tables(tables, problem.periods))
-        return scored, replays
+        return scored
 
     def score(self, zoning: Zoning, levels: np.ndarray) -> Scored:
         """What one plan earns."""

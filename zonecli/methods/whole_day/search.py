@@ -11,7 +11,7 @@ from zonecli.methods.whole_day.bound import CarPrices
 from zonecli.methods.whole_day.enumeration import all_zonings, try_every_plan
 from zonecli.methods.whole_day.local_search import Effort, SteeredSearch
 from zonecli.methods.whole_day.scorer import Links, Scored, Scorer
-from zonecli.problem.models import timeline
+from zonecli.problem.models import events, timeline
 from zonecli.problem.problem import Problem
 from zonecli.solving.job import Job
 from zonecli.solving.settings import Settings
@@ -27,13 +27,14 @@ def prepare(settings: Settings) -> None:
 @functools.cache
 def warm_up() -> None:
     """Compile the whole day's loops, or load them from the cache, on a two-station stand-in."""
-    scorer = Scorer(Job(Problem(timeline.warm_up(), 2), Settings()))
-    links = Links.of(scorer.job.problem)
-    search = SteeredSearch(scorer, links, np.random.default_rng(0))
-    zoning = search.find_valid_zones()
-    assert zoning is not None
-    search.weights.learn_from(zoning, np.zeros(scorer.shape, np.int64))
-    next(CarPrices(scorer, links).descent())
+    for stand_in in (timeline.warm_up(), events.warm_up()):
+        scorer = Scorer(Job(Problem(stand_in, 2), Settings()))
+        links = Links.of(scorer.job.problem)
+        search = SteeredSearch(scorer, links, np.random.default_rng(0))
+        zoning = search.find_valid_zones()
+        assert zoning is not None
+        search.weights.learn_from(zoning, np.zeros(scorer.shape, np.int64))
+        next(CarPrices(scorer, links).descent())
 
 
 def run(job: Job) -> None:

@@ -37,21 +37,27 @@ class LinkWeights:
 
     def learn_from(self, zoning: Zoning, levels: np.ndarray) -> Scored:
         """Replay a plan, and take the weights that hold around it into the mean."""
-        scorer, links, timeline = self.scorer, self.links, self.scorer.timeline
-        scored, replays = scorer.replay(zoning, levels[None])
+        scorer, links = self.scorer, self.links
         level_of_link = levels.ravel()[links.cells(zoning.zone, scorer.groups)].astype(np.uint8)
         self.plans += 1
         share, menu = max(2 / (self.plans + 1), LEAST_SHARE), scorer.menu.astype(np.float32)
         self.mean_weights *= 1 - share
+        scored = self._add_weights(zoning, levels, level_of_link, share)
+        self._mean_fee += share * (menu[level_of_link] - self._mean_fee)
+        pull = PULL / self.plans / (float(np.ptp(menu)) or 1) * self._requests
+        for level, fee in enumerate(menu):
+            self.table[:, level] = self.mean_weights[:, level] - pull * (fee - self._mean_fee) ** 2
+        return scored
+
+    def _add_weights(self, zoning: Zoning, levels: np.ndarray, level_of_link: np.ndarray, share: float) -> Scored:
+        """Replay the plan, and add this share of its weights to the mean."""
+        scorer, links, timeline = self.scorer, self.links, self.scorer.timeline
+        scored, replays = scorer.replay(zoning, levels[None])
         _add_weights(
             timeline.margin, timeline.next_request, timeline.request_after_trip, links.of_request,
             links.levels_accepted, level_of_link, scorer.menu + scorer.job.problem.ride_bonus, replays.cars_found,
             share, self._one_more, self._one_fewer, self.mean_weights,
         )  # fmt: skip
-        self._mean_fee += share * (menu[level_of_link] - self._mean_fee)
-        pull = PULL / self.plans / (float(np.ptp(menu)) or 1) * self._requests
-        for level, fee in enumerate(menu):
-            self.table[:, level] = self.mean_weights[:, level] - pull * (fee - self._mean_fee) ** 2
         return scored
 
 

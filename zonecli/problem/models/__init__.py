@@ -1,11 +1,12 @@
 """The models of how cars serve customers. docs/architecture.md shows how to add one."""
 
 from zonecli.problem.instance import Instance
+from zonecli.problem.models.fleet import FleetAsRun
 from zonecli.problem.models.model import Model
 from zonecli.problem.models.one_trip import OneTrip
 from zonecli.problem.models.whole_day import WholeDay
 
-MODELS: list[type[Model]] = [WholeDay, OneTrip]  # the most particular first
+MODELS: list[type[Model]] = [FleetAsRun, WholeDay, OneTrip]  # the most particular first
 
 
 def model_of(instance: Instance, ride_bonus: float = 0.0) -> Model:

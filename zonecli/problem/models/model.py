@@ -20,7 +20,6 @@ class Model(ABC):
 
     Attributes:
         name: What a method that cannot solve it is said not to support.
-        car_use: A sentence for reports on how the cars are used.
         structure: What a method finds to work on: "queues" or a "timeline". `solving/registry.py` goes by this.
         has_clock: Whether things happen at times of day, so that fees may have periods and cars can be followed.
         cars_leave_with_own_customers: Whether a car leaves a station only with a customer who set out from there.
@@ -28,7 +27,6 @@ class Model(ABC):
     """
 
     name: ClassVar[str]
-    car_use: ClassVar[str]
     structure: ClassVar[str]
     has_clock: ClassVar[bool]
     cars_leave_with_own_customers: ClassVar[bool]
@@ -44,6 +42,11 @@ class Model(ABC):
     @abstractmethod
     def fits(instance: Instance) -> bool:
         """Whether the instance has all that this model reads."""
+
+    @property
+    @abstractmethod
+    def car_use(self) -> str:
+        """A sentence for reports on how the cars are used."""
 
     @abstractmethod
     def replay(self, plan: Plan) -> Record:
@@ -66,6 +69,15 @@ class Model(ABC):
     def could_rent(self) -> np.ndarray:
         """Which customers some plan might serve."""
         return self.instance.customers.max_fee >= self.instance.fees[0]
+
+    def zones_in_reach(self, zone: np.ndarray, zones: int) -> np.ndarray:
+        """`[station, zone]`: whether a customer from that station could be offered the fee of a trip from that zone."""
+        return (zone[:, None] == np.arange(zones)) | (not self.cars_leave_with_own_customers)
+
+    @property
+    def days_follow_on(self) -> bool:
+        """Whether the instance is one long run, which is split and tested by its days and not by scenarios."""
+        return False
 
     def warm_up(self) -> None:  # noqa: B027 (a model without compiled loops has nothing to do)
         """Compile the replay or load it from the cache, so that no clock counts that."""

@@ -18,6 +18,24 @@ class Rides(NamedTuple):
     found_car: np.ndarray  # whether there was one for them; False for those who never rent, and so never look
 
 
+class Moves(NamedTuple):
+    """The cars that staff moved, in order."""
+
+    scenario: np.ndarray
+    minute: np.ndarray
+    origin: np.ndarray
+    destination: np.ndarray
+
+
+class CarChanges(NamedTuple):
+    """Each time that a car left a station (-1) or came to one (1), in no order."""
+
+    scenario: np.ndarray
+    minute: np.ndarray
+    station: np.ndarray
+    change: np.ndarray
+
+
 @dataclass(frozen=True, eq=False)
 class Record:
     """One replay. A model adds up the totals as it goes, and the rest is worked out from its arrays when asked for.
@@ -29,6 +47,7 @@ class Record:
             whether they rented.
         total_profit: Over all scenarios.
         served_by_level: The rides at each fee of the `menu`.
+        moves, move_cost: What staff did, and what each move took off the profit. None where there are no staff.
     """
 
     instance: Instance
@@ -42,6 +61,8 @@ class Record:
     profit_by_scenario: np.ndarray
     served_by_scenario: np.ndarray
     served_by_level: np.ndarray
+    moves: Moves | None = None
+    move_cost: float = 0.0
 
     @cached_property
     def rides(self) -> Rides:
@@ -58,14 +79,25 @@ class Record:
         """Which customers accept their fee, but found no car. Any other who did not ride declined the fee."""
         return (self.rides.fee <= self.instance.customers.max_fee) & ~self.rides.found_car
 
+    def car_changes(self) -> CarChanges:
+        """Where and when cars came and went, with customers or with staff, on an instance with times."""
+        trips = self.instance.customers.take(self.customer[self.served])
+        parts = [
+            (trips.scenario, trips.times.start, self.station[self.served], -1),
+            (trips.scenario, trips.times.end, trips.destination, 1),
+        ]
+        if moves := self.moves:
+            parts.append((moves.scenario, moves.minute, moves.origin, -1))
+            parts.append((moves.scenario, moves.minute, moves.destination, 1))
+        columns = [(*part, np.full(len(part[0]), change)) for *part, change in parts]
+        return CarChanges(*map(np.concatenate, zip(*columns, strict=True)))
+
     def parked_cars(self, minutes: np.ndarray) -> np.ndarray:
         """`[moment, station]`: the cars parked there, as a mean over the scenarios of an instance with times.
 
         `minutes` ascend, and count from a scenario's first midnight. What happens at that very minute has happened.
         """
-        instance = self.instance
-        trips = instance.customers.take(self.customer[self.served])
+        instance, changes = self.instance, self.car_changes()
         change = np.zeros((len(minutes) + 1, len(instance.stations)))
-        np.subtract.at(change, (np.searchsorted(minutes, trips.times.start), self.station[self.served]), 1)
-        np.add.at(change, (np.searchsorted(minutes, trips.times.end), trips.destination), 1)
+        np.add.at(change, (np.searchsorted(minutes, changes.minute), changes.station), changes.change)
         return instance.vehicles + change[:-1].cumsum(axis=0) / instance.scenarios

@@ -30,6 +30,16 @@ class Replays(NamedTuple):
     served: np.ndarray  # [request], under the last plan
 
 
+class PackedPlans(NamedTuple):
+    """A trip's level is `levels[plan, table_start[minute] + row_start[origin] + zone[destination]]`."""
+
+    table_start: np.ndarray
+    row_start: np.ndarray
+    zone: np.ndarray
+    levels: np.ndarray
+    menu: np.ndarray
+
+
 @dataclass(frozen=True, eq=False)
 class Timeline:
     """The customers who might rent, scenario by scenario, in order of start. Each array has an entry a request.
@@ -52,23 +62,33 @@ class Timeline:
     def __len__(self) -> int:
         return len(self.customer)
 
-    def replay(self, zone: np.ndarray, levels: np.ndarray, menu: np.ndarray, periods: Sequence[str]) -> Replays:
-        """Replay plans that share their zones. `levels[plan, period, from, to]` are places on the `menu`."""
-        plans, zones = len(levels), levels.shape[-1]
-        replays = Replays(
+    def empty_replays(self, plans: int, levels: int) -> Replays:
+        """The arrays for a replay to fill."""
+        return Replays(
             profit=np.empty((plans, len(self.scenario_start) - 1)),
             rides=np.empty((plans, len(self.scenario_start) - 1), np.int64),
-            served_by_level=np.zeros((plans, len(menu)), np.int64),
+            served_by_level=np.zeros((plans, levels), np.int64),
             cars_found=np.empty(len(self) + 1, np.int32),
             served=np.empty(len(self), np.bool_),
         )
+
+    def replay(self, zone: np.ndarray, levels: np.ndarray, menu: np.ndarray, periods: Sequence[str]) -> Replays:
+        """Replay plans that share their zones. `levels[plan, period, from, to]` are places on the `menu`."""
+        replays = self.empty_replays(len(levels), len(menu))
         _serve(
             self.origin, self.destination, self.minute, self.max_fee, self.margin,
             self.next_request, self.request_after_trip, self.starting_cars, self.scenario_start,
-            _table_starts(tuple(periods), zones), (zone * np.int64(zones)).astype(np.uint32), zone.astype(np.uint32),
-            np.array(levels.reshape(plans, -1), np.uint32, order="C"), np.array(menu, float), *replays,
+            *packed_plans(zone, levels, menu, periods), *replays,
         )  # fmt: skip
         return replays
+
+
+def packed_plans(zone: np.ndarray, levels: np.ndarray, menu: np.ndarray, periods: Sequence[str]) -> PackedPlans:
+    """From `levels[plan, period, from, to]` to what a compiled replay reads."""
+    zones, rows = levels.shape[-1], np.array(levels.reshape(len(levels), -1), np.uint32, order="C")
+    row_start = (zone * np.int64(zones)).astype(np.uint32)
+    table_start = _table_starts(tuple(periods), zones)
+    return PackedPlans(table_start, row_start, zone.astype(np.uint32), rows, np.array(menu, float))
 
 
 _timelines: WeakKeyDictionary[Instance, Timeline] = WeakKeyDictionary()

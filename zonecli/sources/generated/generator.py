@@ -79,18 +79,21 @@ def draw(recipe: Recipe) -> Draw:
     ]
     length = {}
     if recipe.days:
+        staff = f"Cars are used again, and staff top each station up to {recipe.top_up:.0%} of its cars at night."
         length = {"days_a_scenario": recipe.days}
         assumptions.append(
             f"Half of them commute, and {(1 + recipe.drift) / 2:.0%} head towards the airport. "
-            "Cars are used again, and nobody moves them but the customers."
+            + ("Cars are used again, and nobody moves them but the customers." if recipe.move_cost is None else staff)
         )
     settled = {"stations": len(cars), "vehicles": fleet_size(recipe), "demand_seed": demand_seed}
     instance = Instance(
         name=recipe.name or f"I{len(cars)}{size_label(recipe)}",
         fees=recipe.fees,
         stations=tuple(
-            replace(station, vehicles=int(count)) for station, count in zip(city.stations, cars, strict=True)
+            replace(station, vehicles=count, at_least=None if recipe.move_cost is None else int(recipe.top_up * count))
+            for station, count in zip(city.stations, cars.tolist(), strict=True)
         ),
+        operations=recipe.operations,
         customers=customers,
         distance=city.distance,
         scenarios=recipe.scenarios,

@@ -12,6 +12,7 @@ from zonecli.files.options import option
 from zonecli.files.schema import Added, Amount, Extended, PathText, Price, Schema, Seed, overlay, validate
 from zonecli.files.text import PathLike
 from zonecli.files.yaml_file import read_yaml
+from zonecli.problem.operations import Operations, Staff, WalkMetres
 
 
 def _distinct_ascending(fees: tuple[float, ...]) -> tuple[float, ...]:
@@ -89,6 +90,11 @@ class Recipe(Extended):
         None, "Give trips times, with commuter tides, over so many days a scenario. Cars are then used again.", "D"
     )
     drift: Added[float] = option(0.0, "With days: at 0.2, 60% of the journeys go one way.", "SHARE", ge=0, le=1)
+    move_cost: Added[Rate | None] = option(
+        None, "With days: add staff who top stations up each night, at this cost a move.", "AMOUNT"
+    )
+    top_up: Added[float] = option(0.5, "The share of its cars that staff top a station up to.", "SHARE", ge=0, le=1)
+    walk_metres: Added[WalkMetres] = option(0.0, "With days: how far a customer walks to a car.", "METRES")
     seed: Seed = option(0, "Fixes the whole instance.", "N")
     demand_seed: Seed | None = option(None, "Draws other customers, and keeps the stations and cars.", "N")
     city: PathText | None = option(None, "The authors' Input_data, for their stations and real travel times.", "DIR")
@@ -114,7 +120,17 @@ class Recipe(Extended):
             raise ValueError(limits.beyond(total, limits.CUSTOMERS, "customers over all scenarios"))
         if self.drift and self.days is None:
             raise ValueError("a drift needs trips with times. Give days too, such as --days 7.")
+        if (self.move_cost is not None or self.walk_metres) and self.days is None:
+            raise ValueError("staff and walking need trips with times. Give days too, such as --days 7.")
+        if self.top_up != Recipe.model_fields["top_up"].default and self.move_cost is None:
+            raise ValueError("top_up is what staff do. Give move_cost too, which adds them.")
         return self
+
+    @property
+    def operations(self) -> Operations | None:
+        """The staff and the walking, if either is asked for."""
+        staff = None if self.move_cost is None else Staff(move_cost=self.move_cost)
+        return Operations(walk_metres=self.walk_metres, staff=staff) if staff or self.walk_metres else None
 
 
 class Size(Schema):

@@ -8,17 +8,21 @@ from typing import Any
 import numpy as np
 
 from zonecli.errors import InputError, keeping_warnings
+from zonecli.evaluation.unseen import in_order_of_start
 from zonecli.files.options import options_of, takes_options
 from zonecli.files.schema import validate
 from zonecli.files.text import PathLike
 from zonecli.files.times.parsing import DAY, MINUTE
-from zonecli.problem.instance import Customers, Instance
+from zonecli.problem.instance import NO_CAR, Customers, Instance, joined
+from zonecli.problem.models import model_of
+from zonecli.problem.provenance import Headcount
 from zonecli.sources.operator.coordinates import swap_advice
 from zonecli.sources.operator.fleet.back_test import back_test
 from zonecli.sources.operator.fleet.chains import Chains
+from zonecli.sources.operator.fleet.following import followed
 from zonecli.sources.operator.fleet.placing import Fleet, place_fleet, refuse_unknown_fleet, warn_of_false_shortage
 from zonecli.sources.operator.options import ImportOptions
-from zonecli.sources.operator.response.willingness import willingness_to_pay
+from zonecli.sources.operator.response.willingness import Willingness, willingness_to_pay
 from zonecli.sources.operator.stations.checks import warn_of_odd_positions
 from zonecli.sources.operator.stations.listed import StationList, read_stations
 from zonecli.sources.operator.stations.road_distances import read_distances
@@ -76,19 +80,12 @@ def _instance(options: ImportOptions) -> Instance:
     customers = Customers(
         log.column("leaves"), log.column("arrives"), fares.fare, fares.cost, willingness.max_fee, log.column("scenario")
     )
-    if options.reuse_cars:
+    if options.keeps_times:
         customers = _with_times(customers, log)
     chains = Chains(log, log.chains) if log.chains is not None and len(log.chains) else None
-    fleet = place_fleet(log, customers, chains, options)
-    assumptions = [
-        willingness.assumption,
-        "A log cannot show the people whom a lower fee would attract, nor those who found no car.",
-        fares.assumption,
-        _scenario_assumption(fleet, options),
-    ]
     source: dict[str, Any] = {
         "kind": "trips",
-        "assumptions": assumptions,
+        "assumptions": [],
         "fee_response": willingness.response,
         "files": [reading.to_dict() for reading in readings],
         "days": [as_date(day).isoformat() for day in log.first_days],
@@ -96,27 +93,89 @@ def _instance(options: ImportOptions) -> Instance:
     }
     if log.grid is not None:
         source["cells"] = {"h3_resolution": log.grid.resolution, "metres": round(log.grid.metres)}
-        assumptions.append(
-            f"A station is a hexagonal cell about {log.grid.metres:,.0f} m across (h3 resolution "
-            f"{log.grid.resolution}), and a customer takes any car in their own cell and none beyond it."
-        )
-    stations = zip(log.known.stations, fleet.cars.tolist(), strict=True)
     instance = Instance(
         name=options.name or Path(options.trips[0]).stem,
         fees=options.fees,
-        stations=tuple(replace(station, vehicles=cars) for station, cars in stations),
+        stations=tuple(log.known.stations),
         customers=customers,
         distance=distance,
         scenarios=len(log.first_days),
         currency=options.currency,
         source=source,
     )
+    if options.follow_cars:
+        instance = followed(instance, log, chains, willingness, options)
+        on_cars, tested = _on_followed_cars(instance)
+    else:
+        instance, on_cars, tested = _with_fleet(instance, log, chains, options)
+        instance = _scaled_to_todays_fee(instance, willingness, options)
+    headcount = _headcount(instance, len(log.trips))
+    assumptions = [willingness.assumption, _on_unseen(headcount, instance), fares.assumption, on_cars]
+    if log.grid is not None:
+        beyond = "" if options.follow_cars else ", and a customer takes any car in their own cell and none beyond it"
+        size = f"about {log.grid.metres:,.0f} m across (h3 resolution {log.grid.resolution})"
+        assumptions.append(f"A station is a hexagonal cell {size}{beyond}.")
+    source = {**instance.source, "assumptions": [*assumptions, *filter(None, [tested])]}
+    has_others = willingness.accepted is not None and (willingness.accepted != options.current_fee).any()
+    if options.follow_cars or has_others:
+        source["headcount"] = headcount.model_dump()
+    return replace(instance, source=source)
+
+
+def _with_fleet(
+    instance: Instance, log: TripLog, chains: Chains | None, options: ImportOptions
+) -> tuple[Instance, str, str | None]:
+    """The instance with cars that are put back for each scenario, a sentence on those, and one on any back-test."""
+    fleet = place_fleet(log, instance.customers, chains, options)
+    stations = zip(instance.stations, fleet.cars.tolist(), strict=True)
+    instance = replace(instance, stations=tuple(replace(station, vehicles=cars) for station, cars in stations))
     if not options.reuse_cars:
-        warn_of_false_shortage(fleet.cars, customers)
-        return instance
+        warn_of_false_shortage(fleet.cars, instance.customers)
+        return instance, _scenario_assumption(fleet, options), None
     tested = back_test(instance, log, chains, options)
-    more = {"days_a_scenario": options.days_a_scenario, "back_test": asdict(tested)}
-    return replace(instance, source=source | more | {"assumptions": [*assumptions, str(tested)]})
+    source = {**instance.source, "days_a_scenario": options.days_a_scenario, "back_test": asdict(tested)}
+    return replace(instance, source=source), _scenario_assumption(fleet, options), str(tested)
+
+
+def _scaled_to_todays_fee(instance: Instance, willingness: Willingness, options: ImportOptions) -> Instance:
+    """Add those whom a fee above today's kept away. Without times, they come at random places in their day."""
+    others = willingness.put_off(instance.customers, options.current_fee, options)
+    if not len(others):
+        return instance
+    everyone = joined([instance.customers, others])
+    if options.keeps_times:
+        return replace(instance, customers=in_order_of_start(everyone))
+    first = np.searchsorted(instance.customers.scenario, np.arange(instance.scenarios + 1))
+    among = np.random.default_rng(0).uniform(first[others.scenario], first[others.scenario + 1]) - 0.5
+    order = np.lexsort((np.append(np.arange(len(instance.customers)), among), everyone.scenario))
+    return replace(instance, customers=everyone.take(order))
+
+
+def _headcount(instance: Instance, logged: int) -> Headcount:
+    estimated = instance.customers.estimated
+    no_car = 0 if estimated is None else int(np.count_nonzero(estimated == NO_CAR))
+    return Headcount(logged=logged, no_car=no_car, lower_fee=len(instance.customers) - logged - no_car)
+
+
+def _on_unseen(count: Headcount, instance: Instance) -> str:
+    if instance.empty_spells is not None:
+        return (
+            f"Beside the {count.logged:,} logged trips, two kinds of customer are estimated: {count.no_car:,} who "
+            f"found no car, and {count.lower_fee:,} who would come only at a lower fee."
+        )
+    lacks = "A log cannot show the people whom a lower fee would attract, nor those who found no car."
+    scaled = f" Beside its {count.logged:,} trips, fees above today's kept away an estimated {count.lower_fee:,}."
+    return lacks + scaled if count.lower_fee else lacks
+
+
+def _on_followed_cars(run: Instance) -> tuple[str, str | None]:
+    """A sentence on the cars, and one on the back-test."""
+    tested = run.provenance.fleet_back_test
+    assert tested is not None
+    cars = f"The {run.days_a_scenario:,} days follow on, with {run.vehicles.sum():,} cars. {model_of(run).car_use}"
+    if run.operations and run.operations.staff:
+        cars += " The cost of a move is an assumption: see --move-cost."
+    return cars, f"Back-test: at today's fee, the replay has {'; '.join(tested.in_words())}."
 
 
 def _with_times(customers: Customers, log: TripLog) -> Customers:

@@ -8,9 +8,10 @@ from pydantic import Field, field_validator, model_validator
 
 from zonecli.errors import quoted, suggestion
 from zonecli.files.options import option
-from zonecli.files.schema import Amount, OneOrMore, PathText, Price, Schema, Seed
+from zonecli.files.schema import Added, Amount, Extended, OneOrMore, PathText, Price, Seed
 from zonecli.files.text import DecimalMark
 from zonecli.files.times.dates import DateOrder
+from zonecli.problem.operations import WalkMetres
 from zonecli.sources.generated.recipe import FEES_HELP, PAPER_FEES, FeeMenu, Rate, Tariffs, VehicleCount
 
 DurationUnit = Literal["milliseconds", "seconds", "minutes", "hours"]
@@ -19,6 +20,7 @@ WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", 
 DAY_GROUPS = {"weekdays": "mon-fri", "weekend": "sat-sun", "weekends": "sat-sun", "all": "mon-sun"}
 WINDOW = re.compile(r"\s*(\d\d?)(?:[:.]([0-5]\d))?\s*[-\u2013]\s*(\d\d?)(?:[:.]([0-5]\d))?\s*")
 MINUTES_A_DAY = 1440
+WALK_METRES_IN_CELLS = 500
 NOT_PLACES = {"localtime", "Factory", "posixrules"}  # some systems list these among their time zones
 
 
@@ -54,7 +56,7 @@ def weekday_numbers(weekdays: str) -> set[int]:
     return chosen
 
 
-class ImportOptions(Schema):
+class ImportOptions(Extended):
     """The options of `import trips`, which docs/importing.md explains."""
 
     stations: PathText | None = option(
@@ -93,6 +95,18 @@ class ImportOptions(Schema):
     # How the cars are used.
     reuse_cars: bool = option(False, "Keep the trips' times, so that a car serves again where it ends.")
     days_a_scenario: int = option(1, "With reused cars, the days before they are put back.", "DAYS", ge=1, le=31)
+    follow_cars: Added[bool] = option(
+        False,
+        "Follow each vehicle through the log: days follow on, staff move cars at night, and the customers who found "
+        "no car or would come at a lower fee are estimated. Needs vehicle ids.",
+    )
+    move_cost: Added[Rate] = option(10.0, "With followed cars: what it costs staff to move one.", "AMOUNT")
+    walk_metres: Added[WalkMetres | None] = option(
+        None,
+        "With followed cars: how far a customer walks to a car.",
+        "METRES",
+        unset=f"0 between stations, and {WALK_METRES_IN_CELLS} or one cell between cells",
+    )
 
     # Money.
     fees: FeeMenu = option(PAPER_FEES, FEES_HELP, "A,B,...")
@@ -169,6 +183,14 @@ class ImportOptions(Schema):
             raise ValueError("--cell-metres makes stations where there is no list. Leave out --stations to use it.")
         if self.vehicle_types and self.vehicles is not None:
             raise ValueError("--vehicle-types picks among a feed's counts, which --vehicles replaces. Give one.")
+        if not self.follow_cars and self.model_fields_set & {"move_cost", "walk_metres"}:
+            raise ValueError("--move-cost and --walk-metres need --follow-cars.")
+        is_part = parse_window(self.window) != (0, MINUTES_A_DAY) or len(weekday_numbers(self.weekdays)) < 7
+        if self.follow_cars and (is_part or self.days_a_scenario > 1):
+            raise ValueError(
+                "--follow-cars needs every trip, as one that is left out would look like a move by staff. "
+                "Leave out --window, --weekdays and --days-a-scenario."
+            )
         if self.days_a_scenario > 1 and not self.reuse_cars:
             raise ValueError("--days-a-scenario needs --reuse-cars: otherwise a car serves one trip in all those days.")
         if self.estimate_response and "fee_sensitivity" in self.model_fields_set:
@@ -176,6 +198,11 @@ class ImportOptions(Schema):
         if self.fees_offered_equally and not self.estimate_response:
             raise ValueError("--fees-offered-equally needs --estimate-response.")
         return self
+
+    @property
+    def keeps_times(self) -> bool:
+        """Whether the instance has times, so that a car serves again."""
+        return self.reuse_cars or self.follow_cars
 
     @property
     def files(self) -> list[str]:

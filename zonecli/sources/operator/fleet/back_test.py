@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from zonecli.errors import warn
+from zonecli.errors import notices, warn
 from zonecli.files.times.parsing import DAY, MINUTE
 from zonecli.problem.doubts import PLAUSIBLY_SERVED
 from zonecli.problem.evaluator import replay
@@ -15,6 +15,8 @@ from zonecli.sources.operator.fleet.chains import Chains
 from zonecli.sources.operator.fleet.placing import car_events, cars_needed
 from zonecli.sources.operator.options import MINUTES_A_DAY, ImportOptions, parse_window
 from zonecli.sources.operator.trips.log import TripLog
+
+MANY_MOVES, MUCH_EMPTY_TIME = 0.02, 0.05  # shares of the trips, and of the time
 
 
 @dataclass(frozen=True)
@@ -42,16 +44,33 @@ def back_test(instance: Instance, log: TripLog, chains: Chains | None, options: 
     """Replay the log at today's fee, and see what the log itself says of staff and of empty stations."""
     today = replay(instance, Plan.flat(len(instance.stations), options.current_fee))
     served = today.served / len(instance.customers)
+    changes = _changes_by_trips(instance, log, options) if chains is None else _changes_by_chains(chains)
+    moved = None if chains is None else chains.count_moves() / len(log.trips)
+    tested = BackTest(served, moved, _share_empty(changes, log, options))
     if served < PLAUSIBLY_SERVED:
-        shorter = "a smaller --days-a-scenario or " if options.days_a_scenario > 1 else ""
         warn(
             f"At today's fee, the replay serves only {served:.0%} of the logged trips, though all took place. Fees "
-            f"would be fitted to a shortage that the operator avoids, most likely by moving cars: try {shorter}more "
-            "--vehicles."
+            f"would be fitted to a shortage that never was. {_cause_of_shortage(tested, options)}"
         )
-    changes = _changes_by_trips(instance, log, options) if chains is None else _changes_by_chains(chains)
-    moved = None if chains is None else chains.share_moved()
-    return BackTest(served, moved, _share_empty(changes, log, options))
+    elif moved is not None and (moved > MANY_MOVES or tested.stations_empty > MUCH_EMPTY_TIME):
+        notices.info(
+            "In the log, %.0f%% of the trips followed a move by staff, and stations stood empty %.0f%% of the time. "
+            "--reuse-cars sees neither; --follow-cars models both.",
+            *(100 * moved, 100 * tested.stations_empty),
+        )
+    return tested
+
+
+def _cause_of_shortage(tested: BackTest, options: ImportOptions) -> str:
+    if tested.moved_by_staff is None:
+        shorter = "a smaller --days-a-scenario or " if options.days_a_scenario > 1 else ""
+        return f"Without vehicle ids the log cannot show why: try {shorter}more --vehicles."
+    if tested.moved_by_staff > MANY_MOVES:
+        return f"Staff moved a car before {tested.moved_by_staff:.0%} of the trips, which --follow-cars models."
+    return (
+        "The cause is the averaged start: each scenario begins with the cars where they stood on average, and not "
+        "where they stood that day. With --follow-cars, the days follow on."
+    )
 
 
 def _changes_by_chains(chains: Chains) -> pl.DataFrame:

@@ -3,11 +3,12 @@
 import numpy as np
 import polars as pl
 
-from zonecli.files.times.parsing import DAY, SECOND
+from zonecli.files.times.parsing import DAY, MINUTE, SECOND
 from zonecli.problem.distances import great_circle
 from zonecli.sources.operator.trips.log import TripLog
 
 IDLE_DAYS = 14  # a vehicle is taken to be in service for this long before its first trip and after its last
+LONG_WAIT_QUANTILE, LONG_WAITS_IN_SERVICE = 0.95, 3  # or, when followed, for so many of its station's long waits
 NEIGHBOUR_WIDTHS = 1.2  # a parked car's position drifts into the next cell, which is no move
 
 
@@ -27,17 +28,31 @@ class Chains:
             is_last=pl.col("vehicle").ne_missing(pl.col("vehicle").shift(-1)),
         )
 
-    def stays(self) -> pl.DataFrame:
-        """The `station` at which a vehicle stood `since` and `until`. Staff are taken to move it halfway through."""
-        idle = IDLE_DAYS * DAY
+    def stays(self, night_minute: int | None = None) -> pl.DataFrame:
+        """The `station` at which a vehicle stood `since` and `until`.
+
+        Staff are taken to move it halfway through, or else at this minute of the last night before its next trip.
+        With nights, a vehicle's time in service before its first trip and after its last also goes by how long others
+        wait at that station: vehicles join and leave a fleet.
+        """
         came_at, leaves_at = pl.col("came_at"), pl.col("local")
-        halfway = (came_at + leaves_at) // 2
+        moved_at, before, after = (came_at + leaves_at) // 2, pl.lit(IDLE_DAYS * DAY), pl.lit(IDLE_DAYS * DAY)
+        if night_minute is not None:
+            night = leaves_at - (leaves_at - night_minute * MINUTE) % DAY
+            moved_at = pl.when(night > came_at).then(night).otherwise(moved_at)
+            before, after = self._longest_wait("leaves"), self._longest_wait("arrives")
         stays = [
-            self._trips.select(station="came_to", since=came_at, until=halfway),
-            self._trips.select(station="leaves", since=halfway.fill_null(leaves_at - idle), until=leaves_at),
-            self._trips.filter("is_last").select(station="arrives", since="ends", until=pl.col("ends") + idle),
+            self._trips.select(station="came_to", since=came_at, until=moved_at),
+            self._trips.select(station="leaves", since=moved_at.fill_null(leaves_at - before), until=leaves_at),
+            self._trips.filter("is_last").select(station="arrives", since="ends", until=pl.col("ends") + after),
         ]
         return pl.concat(stays).drop_nulls().filter(pl.col("since") < pl.col("until"))
+
+    def _longest_wait(self, station: str) -> pl.Expr:
+        """How long a vehicle may well stand at the station in this column while it is in service."""
+        longest = (pl.col("local") - pl.col("came_at")).quantile(LONG_WAIT_QUANTILE) * LONG_WAITS_IN_SERVICE
+        waits = self._trips.drop_nulls("came_to").group_by("came_to").agg(wait=longest.clip(DAY).cast(pl.Int64))
+        return pl.col(station).replace_strict(waits["came_to"], waits["wait"], default=IDLE_DAYS * DAY)
 
     def mean_cars(self, moments: np.ndarray) -> np.ndarray:
         """The mean number of vehicles at each station at those moments, which are in order.
@@ -58,8 +73,13 @@ class Chains:
         after, to = (np.searchsorted(moments, spans[name].to_numpy(), side="right") for name in ("after", "to"))
         return np.bincount(spans["station"].to_numpy(), to - after, len(self._log.known.stations)) / len(moments)
 
-    def share_moved(self) -> float:
-        """The share of the scenarios' trips that left from elsewhere than their vehicle's last one ended."""
+    def between_stations(self) -> "Chains":
+        """Without the trips to or from no known station. What they did to a vehicle then counts as a move."""
+        trips = self._trips.drop("ends", "came_to", "came_at", "is_last")
+        return Chains(self._log, trips.drop_nulls(["leaves", "arrives"]))
+
+    def count_moves(self) -> int:
+        """How many of the scenarios' trips left from elsewhere than their vehicle's last one ended."""
         moves = self._trips.filter(pl.col("came_to") != pl.col("leaves"))
         if self._log.grid is not None:
             lat, lon = self._log.known.lat, self._log.known.lon
@@ -67,4 +87,4 @@ class Chains:
             metres = 1000 * great_circle(lat[before], lon[before], lat[after], lon[after])
             moves = moves.filter(pl.Series(metres > NEIGHBOUR_WIDTHS * self._log.grid.metres))
         used = self._log.trips.select("vehicle", "local", "leaves")
-        return len(used.join(moves.select(used.columns), on=used.columns, how="semi")) / len(used)
+        return len(used.join(moves.select(used.columns), on=used.columns, how="semi"))

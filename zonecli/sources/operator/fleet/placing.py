@@ -29,7 +29,7 @@ class Fleet:
 
 def refuse_unknown_fleet(known: StationList, options: ImportOptions) -> None:
     """Stop before the log is read, if nothing will say where the cars are."""
-    if options.vehicles is not None or options.reuse_cars or known.known_vehicles:
+    if options.vehicles is not None or options.keeps_times or known.known_vehicles:
         return
     reading = known.readings[-1]
     cures = ["give the size of the fleet with --vehicles N", "work it out from the log with --reuse-cars"]
@@ -103,4 +103,4 @@ def warn_of_false_shortage(cars: np.ndarray, customers: Customers) -> None:
 
 def should_reuse_cars(options: ImportOptions) -> bool:
     """Whether the window is too long for one trip a car, and cars are not reused."""
-    return not options.reuse_cars and parse_window(options.window).length > LONGEST_ONE_TRIP_MINUTES
+    return not options.keeps_times and parse_window(options.window).length > LONGEST_ONE_TRIP_MINUTES

@@ -1,13 +1,15 @@
 """The highest fee that each customer accepts: the log's own, or drawn from an assumed or an estimated response."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from zonecli import limits
 from zonecli.errors import InputError, notices, warn
+from zonecli.evaluation.unseen import put_off_by_the_fee
 from zonecli.problem.doubts import absurd_response, menu_too_short
+from zonecli.problem.instance import Customers
 from zonecli.problem.provenance import Estimate
 from zonecli.sources.operator.options import ImportOptions
 from zonecli.sources.operator.response.estimate import NoEstimate, estimate_response
@@ -22,11 +24,44 @@ CONFOUNDING = (
 
 @dataclass(frozen=True, eq=False)
 class Willingness:
-    """Each customer's limit, and where the limits came from."""
+    """Each customer's limit, and where the limits came from.
+
+    Attributes:
+        response: An instance's `source["fee_response"]`.
+        accepted: The fee that each is known to have accepted. None where the limits are the log's own.
+    """
 
     max_fee: np.ndarray
-    response: dict[str, Any]  # an instance's `source["fee_response"]`
+    response: dict[str, Any]
     assumption: str
+    accepted: np.ndarray | None = None
+
+    @property
+    def weights(self) -> np.ndarray:
+        """How many customers each trip stands for at today's fee: more than one if it paid more."""
+        if self.accepted is None:
+            return np.ones(len(self.max_fee))
+        return (1 - self.response["sensitivity"]) ** (self.response["current_fee"] - self.accepted)
+
+    def with_limits(self, added: Customers, options: ImportOptions) -> Customers:
+        """Customers who accept today's fee, with limits drawn anew unless those are the log's own."""
+        if self.accepted is None:
+            return added
+        accepted = np.full(len(added), options.current_fee)
+        return replace(added, max_fee=_drawn_limits(accepted, self.response["sensitivity"], [options.seed, 1]))
+
+    def put_off(
+        self, customers: Customers, lowest_fee: float, options: ImportOptions, weekend: np.ndarray | None = None
+    ) -> Customers:
+        """Those whom a fee above `lowest_fee` kept away. The `customers` are the log's, and then any added ones."""
+        if self.accepted is None:
+            return customers.take(np.arange(0))
+        accepted = np.append(self.accepted, np.full(len(customers) - len(self.accepted), options.current_fee))
+        others = put_off_by_the_fee(customers, accepted, lowest_fee, self.response["sensitivity"], 0, weekend)
+        if (total := len(customers) + len(others)) > limits.CUSTOMERS:
+            beyond = limits.beyond(total, limits.CUSTOMERS, "customers, with those whom a lower fee would bring,")
+            raise InputError(f"{options.log_label}: {beyond} Raise the lowest of the --fees, or use a shorter log.")
+        return replace(others, max_fee=others.max_fee.round(6))
 
 
 def willingness_to_pay(log: TripLog, typical_fare: float, options: ImportOptions) -> Willingness:
@@ -56,15 +91,25 @@ def willingness_to_pay(log: TripLog, typical_fare: float, options: ImportOptions
     elif _has_menu_of_fees(log):
         _offer_estimate(log, options)
     _warn_of_odd_fees(log, response["sensitivity"], typical_fare, options)
+    accepted = _fees_accepted(log, options)
+    is_todays = (accepted == options.current_fee).all()
+    fee = f"a fee of {options.current_fee:g} {money}" if is_todays else "the fee that they paid"
     assumption = (
-        f"Willingness to pay is {origin}: everyone in the log accepted a fee of {options.current_fee:g} {money}, and "
+        f"Willingness to pay is {origin}: everyone in the log accepted {fee}, and "
         f"each further 1 {money} loses {100 * response['sensitivity']:.3g}% of those who are left{doubt}. "
         "Each customer's limit is one random draw; --seed gives another."
     )
     if options.estimate_response:
         assumption += f" {CONFOUNDING}"
-    drawn = _drawn_limits(len(log.trips), response["sensitivity"], options)
-    return Willingness(drawn, {"assumed": True, **response}, assumption)
+    drawn = _drawn_limits(accepted, response["sensitivity"], options.seed)
+    return Willingness(drawn, {"assumed": True, **response}, assumption, accepted)
+
+
+def _fees_accepted(log: TripLog, options: ImportOptions) -> np.ndarray:
+    """What each rider paid, where the log has a column of fees that vary; or else today's fee."""
+    if not _has_menu_of_fees(log) or log.trips["paid"].drop_nulls().n_unique() < 2:
+        return np.full(len(log.trips), options.current_fee)
+    return log.trips["paid"].fill_null(options.current_fee).to_numpy()
 
 
 def _has_menu_of_fees(log: TripLog) -> bool:
@@ -110,13 +155,13 @@ def _warn_of_odd_fees(log: TripLog, sensitivity: float, typical_fare: float, opt
     typical = log.trips["paid"].median() if _has_menu_of_fees(log) else None
     if isinstance(typical, float) and typical != 0 and "current_fee" not in options.model_fields_set:
         warn(
-            f"{options.log_label}: its riders typically paid a fee of {typical:g}, but are taken to have accepted "
-            "only 0. Give --current-fee, or --column fee_paid= if that is no drop-off fee."
+            f"{options.log_label}: its riders typically paid a fee of {typical:g}, but today's fee is taken to be "
+            "0. Give --current-fee, or --column fee_paid= if that is no drop-off fee."
         )
 
 
-def _drawn_limits(count: int, sensitivity: float, options: ImportOptions) -> np.ndarray:
+def _drawn_limits(accepted: np.ndarray, sensitivity: float, seed: int | list[int]) -> np.ndarray:
     """Losing the same share at each further unit of fee is an exponential distribution."""
-    beyond = np.random.default_rng(options.seed).exponential(-1 / np.log1p(-sensitivity), count)
-    drawn = np.round(options.current_fee + np.floor(beyond * 100) / 100, 6)
-    return drawn.clip(options.current_fee, limits.AMOUNT)
+    beyond = np.random.default_rng(seed).exponential(-1 / np.log1p(-sensitivity), len(accepted))
+    drawn = np.round(accepted + np.floor(beyond * 100) / 100, 6)
+    return drawn.clip(accepted, limits.AMOUNT)

@@ -45,7 +45,7 @@ def trip_columns(table: Table, options: ImportOptions) -> dict[str, str]:
     if "distance" in chosen and options.distances is None:  # no other file can be meant
         chosen["trip_distance"] = chosen["distance"]
     # What would not be used is not looked for, so that it cannot be ambiguous.
-    if not options.reuse_cars:
+    if not options.keeps_times:
         chosen["vehicle"] = ""
     if not options.estimate_response and len(ROLES["fee_paid"].matches(table.names)) > 1:
         chosen.setdefault("fee_paid", "")

@@ -117,7 +117,7 @@ def _check_time_of_day(reading: Reading, rows: pl.DataFrame, options: ImportOpti
     if len(rows) == 1 or not _all_midnight(rows["clock"]):
         return
     lack = f"{reading.table.label}: {quoted(reading.columns['start'])} has dates but no times of day"
-    if options.reuse_cars or parse_window(options.window).length < MINUTES_A_DAY:
+    if options.keeps_times or parse_window(options.window).length < MINUTES_A_DAY:
         raise InputError(f"{lack}, which --window and --reuse-cars need.")
     warn(f"{lack}, so each day's trips keep the order of the log.")
 
@@ -172,7 +172,7 @@ def _local_clock(reading: Reading, rows: pl.DataFrame, options: ImportOptions) -
     """With no time zone, each time is local as written. With --timezone alone, one that has no offset is in UTC."""
     label, zone = reading.table.label, options.timezone or options.log_timezone
     if zone is None:
-        by_the_clock = options.reuse_cars or parse_window(options.window).length < MINUTES_A_DAY
+        by_the_clock = options.keeps_times or parse_window(options.window).length < MINUTES_A_DAY
         # Zero beside other offsets is a winter in London or Lisbon.
         if by_the_clock and rows["offset"].count() and (rows["offset"] == 0).all():
             warn(f"{label} has times in UTC, which were taken for the time of day as written. See --timezone.")
