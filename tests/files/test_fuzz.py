@@ -2,6 +2,7 @@
 
 import copy
 import json
+import re
 from contextlib import suppress
 from pathlib import Path
 
@@ -11,10 +12,14 @@ from hypothesis import strategies as st
 
 import zonecli
 from tests import brute_force
+from tests.formats.test_streets import EVERY_KIND
 from tests.sources.operator.test_import import STATIONS, log
 from tests.support import ROOT, write
 from zonecli.experiments.grid.config import read_experiment
 from zonecli.formats.given_zones import given_partition
+from zonecli.formats.streets import load_streets
+from zonecli.problem.stored_plan import StoredPlan
+from zonecli.reports.pages.map import page_map
 from zonecli.sources.generated.recipe import read_recipes
 
 fuzz = settings(suppress_health_check=list(HealthCheck), max_examples=2 * settings().max_examples)
@@ -189,3 +194,18 @@ def test_study_files(study, name, edits):
         assert_usable(instance)
     finally:
         write(name, original)
+
+
+@fuzz
+@given(st.data(), st.none() | EDITS)
+def test_streets(data, edits):
+    content = damaged(json.dumps(EVERY_KIND), edits) if edits else with_odd_value(EVERY_KIND, data.draw)
+    instance = zonecli.generate(stations=3, customers=3)
+    try:
+        drawn = page_map(
+            StoredPlan.of(zonecli.Plan.flat(3, 0), instance), instance, load_streets(write("s.json", content))
+        )
+    except zonecli.InputError as error:
+        assert str(error).startswith("s.json")
+    else:
+        assert re.fullmatch(r"[-Mlz \d]*", drawn.roads + drawn.water)

@@ -132,7 +132,8 @@ def _position_fault(position: Any) -> str | None:
             pair = f"[{quoted(lon)}, {quoted(lat)}]"
             if abs(lon) <= 90 and abs(lat) <= 180:
                 return f"{pair} has its latitude first. {SWAP}"
-            return f"{pair} is not in degrees, so the file may be in a projection's metres or feet. {CONVERT}"
+            if abs(lon) > 360 or abs(lat) > 90:  # and so not NaN
+                return f"{pair} is not in degrees, so the file may be in a projection's metres or feet. {CONVERT}"
     return "expected a position of two numbers, as [longitude, latitude]."
 
 

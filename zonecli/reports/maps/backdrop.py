@@ -7,9 +7,7 @@ from zonecli.formats.streets import Bounds, Streets
 from zonecli.reports.maps.shapes import Plane
 
 MOST_POINTS = 60_000  # about 400 kB of a page
-FINEST_SHARE = 1 / 20_000  # of the frame's width: detail below it is never kept
-COARSER = 1.5
-SMALLEST_SHAPE = 4  # times the detail that is kept
+DETAILS = (1 / 20_000, 1 / 6_000, 1 / 2_000)  # shares of the frame's width, by which a line may be moved
 
 
 def backdrop(streets: Streets, plane: Plane, frame: Bounds) -> tuple[np.ndarray, np.ndarray]:
@@ -20,13 +18,14 @@ def backdrop(streets: Streets, plane: Plane, frame: Bounds) -> tuple[np.ndarray,
     # A road often comes as a piece for each block. Joined up, it is simplified and kept as a whole.
     roads = shapely.get_parts(shapely.line_merge(shapely.MultiLineString(list(pieces[is_line]))))
     shapes = np.concatenate([roads, pieces[~is_line]])
-    detail = (frame[2] - frame[0]) * FINEST_SHARE
-    while True:
-        shapes = shapes[shapely.length(shapes) > SMALLEST_SHAPE * detail]
-        shapes = shapely.simplify(shapes, detail, preserve_topology=False)
-        if shapely.get_num_coordinates(shapes).sum() <= MOST_POINTS:
+    for detail in DETAILS:
+        simpler = shapely.simplify(shapes, detail * (frame[2] - frame[0]), preserve_topology=False)
+        if shapely.get_num_coordinates(simpler).sum() <= MOST_POINTS:
             break
-        detail *= COARSER
+    # If there are still too many points, the shortest shapes go.
+    shapes = simpler[np.argsort(-shapely.length(simpler), kind="stable")]
+    shapes = shapes[shapely.get_num_coordinates(shapes) <= MOST_POINTS]
+    shapes = shapes[shapely.get_num_coordinates(shapes).cumsum() <= MOST_POINTS]
     shapes = shapely.get_parts(shapes[~shapely.is_empty(shapes)])
     is_line = shapely.get_dimensions(shapes) == 1
     return shapes[is_line], shapely.orient_polygons(shapes[~is_line])

@@ -2,6 +2,7 @@
 // Lengths are in pixels, from the map's top left corner.
 const CELL = 3, STRIDE = 6; // of the grid that records what is taken, and between the places that are tried
 const CLEARANCE = 2; // around a label: a dot that touched a fee would read as a minus sign or a decimal point
+const TAG_REACH = 60;
 const NAME_REACH = 45, NAMES_TRIED = 40, NAMES_APART = 45, PIXELS_A_NAME = 32000;
 
 // Which parts of a map are taken.
@@ -109,13 +110,17 @@ function placeLabels(map) {
     const box = boxes.get(zone);
     return x >= box.x && y >= box.y && x <= box.x + box.width && y <= box.y + box.height && zone.isPointInFill(point);
   }
-  const anchorOf = (tag) => inPixels(...tag.dataset.spot.split(" ").map(Number));
-  const crowdedOut = [...layer.querySelectorAll(".tag")].filter(
-    (tag) => !put(tag, anchorOf(tag), { suits: (spot) => isIn(zones[tag.dataset.of], spot) }),
-  );
-  for (const tag of crowdedOut)
-    if (room.holds(anchorOf(tag)))
-      put(tag, anchorOf(tag), { points: true, suits: (spot) => !zones.some((zone) => isIn(zone, spot)) });
+  // Each way is tried for all that are left. A brief tag has no fee, which the table beside the map still gives.
+  const ways = [{}, { points: true, reach: TAG_REACH }, { brief: true }, { points: true }, { brief: true, points: true }];
+  let tags = [...layer.querySelectorAll(".tag")];
+  for (const { brief = false, points, reach } of ways)
+    tags = tags.filter((tag) => {
+      const anchor = inPixels(...tag.dataset.spot.split(" ").map(Number));
+      if (points && !room.holds(anchor)) return true;
+      tag.classList.toggle("brief", brief);
+      const suits = (spot) => (points ? !zones.some((zone) => isIn(zone, spot)) : isIn(zones[tag.dataset.of], spot));
+      return !put(tag, anchor, { points, reach, suits });
+    });
 
   // The stations come busiest first. Those in view are named, as long as they are not close to a named one.
   layer.querySelectorAll(".name").forEach((name) => name.remove());

@@ -21,16 +21,14 @@ function makeZoomable(group) {
     if (sizedFor !== unit)
       for (const [dot, radius] of radii) dot.setAttribute("r", radius * growth * (dot.closest(".legend") ? 1 : unit));
     sizedFor = unit;
+    group.style.setProperty("--pixel", `${100 / pixels}cqw`); // on paper, a legend then shrinks with its map
     group.classList.toggle("zoomed", view.zoom > 1);
     for (const map of maps) map.setAttribute("viewBox", `${view.x} ${view.y} ${width / view.zoom} ${height / view.zoom}`);
     const barKm = roundBelow(km / view.zoom / 4);
     for (const { children: [bar, words] } of group.querySelectorAll(".scale")) {
-      bar.style.width = `${barKm / km * width / unit}px`;
+      bar.style.width = `${100 * barKm * view.zoom / km}cqw`;
       words.textContent = barKm < 1 ? `${Math.round(barKm * 1000)} m` : `${barKm} km`;
     }
-    group.classList.add("moving");
-    clearTimeout(settling);
-    settling = setTimeout(settle, SETTLE_MS);
   }
 
   function settle() {
@@ -47,6 +45,9 @@ function makeZoomable(group) {
       zoom,
     };
     draw();
+    group.classList.add("moving");
+    clearTimeout(settling);
+    settling = setTimeout(settle, SETTLE_MS);
   }
 
   // Takes what is at one place in the frame to another, and zooms by a factor around it.
@@ -81,10 +82,11 @@ function makeZoomable(group) {
       keys[event.key]();
     });
   }
-  new ResizeObserver(draw).observe(maps[0]);
+  new ResizeObserver(() => {
+    draw();
+    settle();
+  }).observe(maps[0]);
   group.addEventListener("relabel", settle);
-  draw();
-  settle();
 }
 
 // The wheel alone, and one finger on a map that is not zoomed in, are left to scroll the page.
