@@ -6,7 +6,7 @@ import shapely
 from zonecli.formats.streets import Bounds, Streets
 from zonecli.reports.maps.shapes import Plane
 
-MOST_POINTS = 60_000  # about 400 kB of a page
+MOST_POINTS = 60_000  # about 500 kB of a page
 DETAILS = (1 / 20_000, 1 / 6_000, 1 / 2_000)  # shares of the frame's width, by which a line may be moved
 
 
