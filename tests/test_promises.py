@@ -111,6 +111,7 @@ THIRD_FLAGS = {
 }
 THIRD_CALLS = {
     "save_report": "solution instance path streets",
+    "Master": "model zones generators menu",
     "judge": "plan instance flat_fee today",
     "Verdict": "days flat_fee over_flat_fee best_flat_fee over_best_flat_fee over_today freedom",
 }

@@ -35,6 +35,7 @@ if TYPE_CHECKING:
     from zonecli.reports.maps.saving import save_map
     from zonecli.reports.pages.plan import save_report
     from zonecli.solving.job import Job, Measure, Progress
+    from zonecli.solving.master import Master
     from zonecli.solving.settings import Settings
     from zonecli.solving.solve import build_model, solve
     from zonecli.sources.generated.generator import generate
@@ -52,6 +53,7 @@ __all__ = [
     "Instance",
     "InvalidPlanError",
     "Job",
+    "Master",
     "Measure",
     "NoPlanError",
     "Plan",
@@ -97,6 +99,7 @@ _HOMES = {
     "FeeConstraint": "problem.rules",
     "Instance": "problem.instance",
     "Job": "solving.job",
+    "Master": "solving.master",
     "Measure": "solving.job",
     "Plan": "problem.plan",
     "Problem": "problem.problem",

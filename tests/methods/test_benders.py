@@ -79,11 +79,11 @@ def test_mixed_weights_bound_every_tessellation(seed, monkeypatch):
     monkeypatch.setattr(WeightBounds, "add", lambda bounds, weights: kept.append((bounds.decomposition, weights)))
     zonecli.solve(zonecli.instance_from_dict(data), 2, method="bd", bd={"tuned_weights": False})
     monkeypatch.undo()
-    bounds = WeightBounds(job_for(data, 2).problem, kept[0][0])
+    bounds = WeightBounds(kept[0][0])
     for _, weights in kept:
         bounds.add(weights)
     for zone in {zone for _, zone in brute_force.tessellations(data, 2)}:
-        assert bounds.of(np.array(zone)) >= brute_force.best_fees(data, zone) - 1e-7
+        assert bounds.of(np.array([zone])) >= brute_force.best_fees(data, zone) - 1e-7
 
 
 @pytest.mark.parametrize("method", ["bd-paper", "bd-paper-novi"])

@@ -12,6 +12,7 @@ import zonecli
 from tests import brute_force
 from tests.support import job_for, line_instance
 from zonecli.methods.mip.benders.queue_cuts import QueueCuts
+from zonecli.methods.mip.benders.weights import TunedWeights
 from zonecli.methods.mip.extensive import paper_program
 from zonecli.methods.mip.paper_benders.bounds import GeneratorBounds, relaxation_period, too_far
 from zonecli.methods.mip.paper_benders.cuts import AllocationRelaxation
@@ -81,9 +82,9 @@ def test_the_papers_master_and_cuts_keep_every_plan(seed, requested_only, reform
 def test_queue_cuts_hold_for_all_fees_and_are_tight_at_their_candidate(seed):
     data = brute_force.tiny_instance(seed, stations=3, fees=3, customers=16)
     job, random = job_for(data, 2), np.random.default_rng(seed)
-    market, engine = job.market, Engine.of(job.problem, job.halt)
-    engine.tune(random, steps=30)
-    decomposition = QueueCuts(job, engine).decomposition()
+    market, weights = job.market, TunedWeights(job)
+    weights.tune(random)
+    decomposition = QueueCuts(job, weights).decomposition()
     candidate = random.integers(3, size=len(market.pair_origin))
 
     def excess(cut, levels):

@@ -9,6 +9,7 @@ import pytest
 import zonecli
 from tests import brute_force
 from tests.support import line_instance, need_solver
+from zonecli.methods.mip.benders import listing
 from zonecli.methods.mip.solvers import SOLVERS
 
 FORMS = {"milp": {"method": "milp"}, "bd": {"method": "bd"}, "one master": {"method": "bd", "bd": {"selectors": False}}}
@@ -115,3 +116,41 @@ def test_the_built_model_has_the_constraint_and_the_optimum():
 def test_every_model_can_be_looked_at(method):
     model = zonecli.build_model(zonecli.generate(stations=4, customers=10), 2, method=method)
     assert (len(model.joins), len(model.zone_fee), model.profit.sense) == (16, 80, pyo.maximize)
+
+
+def caps_and_links(data, seed):
+    """Caps, fees that must be equal, said in one row or in two, and a row on the mean: alone and mixed."""
+    draw, ids, menu = random.Random(seed), [station["id"] for station in data["stations"]], data["fees"]
+    pairs, constraints = [(origin, end) for origin in ids for end in ids], []
+    for pair in draw.sample(pairs, draw.choice([0, 2, 5])):
+        constraints.append(({pair: draw.choice([1, 2])}, *draw.choice([(-math.inf, menu[1]), (menu[1], math.inf)])))
+    for origin, end in draw.sample(pairs, draw.choice([0, 1, len(pairs)])):
+        other = (end, origin) if origin != end else draw.choice([pair for pair in pairs if pair != (origin, end)])
+        sides = draw.choice([[(0, 0)], [(-math.inf, 0), (0, math.inf)], [(-0.1, 0.1)], [(-math.inf, 0)]])
+        constraints += [({(origin, end): 1, other: -1}, *side) for side in sides]
+    if draw.random() < 0.5:
+        constraints.append((dict.fromkeys(pairs, 1), -math.inf, len(pairs) * (menu[0] + menu[1]) / 2))
+    return constraints
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_bd_under_caps_equal_fees_and_a_mean(solver):
+    need_solver(solver)
+    found = set()
+    for seed in range(50 if solver == "highs" else 5):
+        data = brute_force.tiny_instance(seed, stations=5, fees=3, customers=22)
+        rules = brute_force.tiny_rules(data, 2, seed) if seed % 3 == 2 else {}
+        found.add(check(data, 2, rules, caps_and_links(data, seed), method="bd", solver=solver))
+    assert True in found
+
+
+@pytest.mark.parametrize("longest", [1, 1000])
+def test_bd_loses_no_set_where_it_walks_in_place_of_listing_all(longest, monkeypatch):
+    for name, value in {"FEW_SETS": 0, "LONGEST_LIST": longest, "SCANS_AT_ONCE": 1, "CLIMBERS": 1}.items():
+        monkeypatch.setattr(listing, name, value)
+    monkeypatch.setattr(listing, "TRIES_A_CLIMB", 1)  # so that the first plan is a poor one
+    for seed in range(20):
+        data, zones = brute_force.tiny_instance(seed, stations=6, fees=3, customers=25), 2 + seed % 2
+        rules = brute_force.tiny_rules(data, zones, seed) if seed % 4 > 1 else {}
+        constraints = caps_and_links(data, seed) if zones == 2 else ()
+        check(data, zones, rules, constraints, method="bd", bd={"zoning_cuts": seed % 8 == 1})

@@ -21,6 +21,7 @@ from zonecli.problem.plan import Plan
 from zonecli.problem.problem import Problem
 from zonecli.problem.solution import Solution, Status
 from zonecli.solving import tolerances
+from zonecli.solving.master import OnMaster
 from zonecli.solving.settings import Settings
 
 TRACE_STEP = 0.02  # points of the trace that are closer than this share of the time so far are merged
@@ -103,6 +104,8 @@ class Job:
         self._closed = False
         # For a method that solves another problem on its way. Whoever runs this job supplies it.
         self.run_another: Callable[..., Solution]
+        # The user's own rows. The problem does not know them, so only a solution of a master is sure to meet them.
+        self.on_master: OnMaster | None = None
 
     # Plans and bounds.
 

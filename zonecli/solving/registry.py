@@ -19,6 +19,7 @@ class Feature(Enum):
     ZONE_RULES = "rules on the zones' sizes or stations"
     TARIFFS = "a tariff by destination or origin"
     CONSTRAINTS = "constraints on the fees"
+    OWN_ROWS = "on_master"
     MEASURE = "a measure of your own"
     PERIODS = "fees by period"
 
@@ -31,7 +32,7 @@ class Method:
         modules: For each `structure` of a model that it can solve, its module under `zonecli.methods`, imported on
             use. That has `run(job)`. It may have `refuse(job)`, which raises for what it cannot do, and
             `prepare(settings)`, which compiles before the clock starts. None for a user's own function.
-        supports: Anything else is refused by name.
+        supports: Anything else is refused by name. For `OWN_ROWS`, its module has `meets_own_rows(job, plan)`.
         switches: The groups of settings that it reads.
         uses_solver: It builds a Pyomo model, and its module has `build_model(job)`.
         uses_kernels: It has kernels to compile.
@@ -70,7 +71,9 @@ METHODS = {
     "auto": replace(_SEARCH, modules={"queues": "one_trip.auto", "timeline": "whole_day.search"}),
     "exact": replace(_SEARCH, modules={"queues": "one_trip.exact"}, supports=_RULES),
     "search": _SEARCH,
-    "bd": Method({"queues": "mip.benders"}, _SIDE_ROWS, ("bd",), uses_solver=True, uses_kernels=True),
+    "bd": Method(
+        {"queues": "mip.benders"}, _SIDE_ROWS | {Feature.OWN_ROWS}, ("bd",), uses_solver=True, uses_kernels=True
+    ),
     "bd-paper": _PAPERS_BENDERS,
     "bd-paper-novi": _PAPERS_BENDERS,
     "milp": Method({"queues": "mip.extensive"}, _SIDE_ROWS, uses_solver=True),
@@ -90,7 +93,7 @@ ONE_TRIP = "one-trip"
 YARDSTICKS = {ONE_TRIP: replace(_SEARCH, modules={"timeline": "whole_day.yardstick"}, gets_fallback=False)}
 # A user's method sees the whole problem, and each of its plans is checked, so nothing can be ignored in silence.
 # It gets no fallback plan: in a comparison it is credited only with what it found.
-_USERS_OWN = Method(None, frozenset(Feature), gets_fallback=False)
+_USERS_OWN = Method(None, frozenset(Feature) - {Feature.OWN_ROWS}, gets_fallback=False)
 
 
 def method_named(name: str) -> Method:

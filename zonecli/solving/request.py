@@ -12,6 +12,7 @@ from zonecli.problem.models.model import NO_TIMES, Model
 from zonecli.problem.plan import Partition
 from zonecli.problem.problem import Problem
 from zonecli.solving.job import Measure
+from zonecli.solving.master import OnMaster
 from zonecli.solving.registry import BASELINES, METHODS, ONE_TRIP, Feature, Method, method_named, surest_method
 from zonecli.solving.settings import Settings
 
@@ -39,12 +40,16 @@ def problem_of(instance: Instance, settings: Settings) -> Problem:
     )
 
 
-def settle_method(settings: Settings, instance: Instance, measure: Measure | None = None) -> Settings:
+def settle_method(
+    settings: Settings, instance: Instance, measure: Measure | None = None, on_master: OnMaster | None = None
+) -> Settings:
     """The settings with the method that will really run. Refuses by name whatever that method cannot do."""
     method, model = settings.method, model_of(instance)
     if not model.has_clock and (settings.periods or method == ONE_TRIP):
         asked = "periods were" if settings.periods else f"the method {ONE_TRIP} was"
         raise InputError(f"{instance.label}: {asked} asked for, but {NO_TIMES}")
+    if on_master is not None:
+        _check_on_master(on_master, settings)
     surest = surest_method(model.structure)
     if settings.entry in BASELINES:
         method = _method_for_fees_only(settings, surest)
@@ -56,7 +61,7 @@ def settle_method(settings: Settings, instance: Instance, measure: Measure | Non
         _check_measure(measure, settings)
         if method == "bd":  # all that `bd` adds to the paper's method rests on the form of the profit
             method = "bd-paper"
-    _refuse_unsupported(method, model, _features(settings, measure))
+    _refuse_unsupported(method, model, _features(settings, measure, on_master))
     return settings.model_copy(update={"method": method})
 
 
@@ -90,12 +95,13 @@ def mention_twins(problem: Problem) -> None:
     notices.warning("%s: some stations share a spot (%s). %s", problem.instance.label, named, effect)
 
 
-def _features(settings: Settings, measure: Measure | None) -> list[Feature]:
+def _features(settings: Settings, measure: Measure | None, on_master: OnMaster | None) -> list[Feature]:
     asked = {
         Feature.PERIODS: bool(settings.periods),
         Feature.ZONE_RULES: settings.rules.restricts_zones,
         Feature.TARIFFS: settings.rules.tariff != "pair",
         Feature.CONSTRAINTS: bool(settings.constraints),
+        Feature.OWN_ROWS: on_master is not None,
         Feature.MEASURE: measure is not None,
     }
     return [feature for feature, is_asked in asked.items() if is_asked]
@@ -112,6 +118,13 @@ def _refuse_unsupported(method: str, model: Model, features: list[Feature]) -> N
         if Feature.MEASURE.value in missing:
             cure = f"A measure needs Benders. {cure}"
         raise InputError(f"The method {method} does not support {', nor '.join(missing)}. {cure}")
+
+
+def _check_on_master(on_master: object, settings: Settings) -> None:
+    if not callable(on_master):
+        raise InputError(f"on_master should be a function that takes a Master, but it is {quoted(on_master)}.")
+    if not settings.chooses_zones:
+        raise InputError("on_master needs bd, which chooses the zones too: leave out fix_zones and flat_fee.")
 
 
 def _check_measure(measure: Measure, settings: Settings) -> None:

@@ -13,13 +13,15 @@ from zonecli.solving.identity import effective_ties
 from zonecli.solving.job import Job
 from zonecli.version import __version__
 
+UNDER_OWN_ROWS = "The status and the bound hold under the rows of on_master, which the settings do not record."
+
 
 def solution_of(job: Job, flat_fee: float, flat_result: Evaluation) -> Solution:
     """Close the job and describe its best plan, beside the best flat fee. Raises NoPlanError if it has none."""
     status, seconds, instance, settings = job.close(), job.seconds, job.instance, job.settings
     if job.plan is None:
         raise NoPlanError(_why_no_plan(job, status), job.bound, seconds, job.interrupted, _statistics(job, seconds))
-    own_fees = job.measure is not None or settings.declared.tries_every_plan
+    own_fees = job.measure or job.on_master or settings.declared.tries_every_plan
     plan = job.plan if own_fees else flat_where_unused(job.problem, job.plan, flat_fee)
     result = job.problem.evaluate(plan)
     objective = job.objective if job.measure else result.objective
@@ -56,7 +58,7 @@ def solution_of(job: Job, flat_fee: float, flat_result: Evaluation) -> Solution:
         currency=instance.currency,
         fitted_days=instance.dates,
         zonecli_version=__version__,
-        warnings=list(instance.provenance.warnings),
+        warnings=[*instance.provenance.warnings, *([UNDER_OWN_ROWS] if job.on_master else [])],
     )
 
 
@@ -73,9 +75,12 @@ def _statistics(job: Job, seconds: float, objective: float = -math.inf) -> Stati
 
 
 def _why_no_plan(job: Job, status: str) -> str:
+    broken = "the rules and constraints" if job.problem.constraints else "the rules"
+    if job.on_master:
+        broken += ", with the rows of on_master"
     if job.bound == -math.inf:
-        broken = "the rules and constraints" if job.problem.constraints else "the rules"
         return f"{job.instance.label}: no plan with {job.zones} zones meets {broken}. Loosen one, or change the zones."
     why = {"interrupted": "was interrupted", "time_limit": "reached its time limit"}.get(status, "stopped")
-    what = "a plan that meets the rules" if job.problem.rules.restricts_zones or job.problem.constraints else "a plan"
+    is_ruled = job.problem.rules.restricts_zones or job.problem.constraints or job.on_master
+    what = "a plan that meets the rules" if is_ruled else "a plan"
     return f"{job.settings.method} {why} before it found {what}. No plan earns more than {job.bound:.2f}."

@@ -4,7 +4,7 @@ import importlib
 from collections.abc import Callable
 from types import ModuleType
 
-from zonecli.errors import notices
+from zonecli.errors import InvalidPlanError, notices
 from zonecli.problem.evaluator import best_flat_fee
 from zonecli.problem.instance import Instance
 from zonecli.problem.models import model_of
@@ -64,10 +64,12 @@ def method_module(instance: Instance, settings: Settings) -> ModuleType:
 def _give_head_start(job: Job, flat_fee: float, start: Plan | None) -> None:
     """Give the job what it must have however soon it is stopped."""
     problem, declared = job.problem, job.settings.declared
-    if declared.gets_fallback and (fallback := fallback_plan(problem, flat_fee)):
+    if declared.gets_fallback and (fallback := fallback_plan(problem, flat_fee)) and _meets_own_rows(job, fallback):
         job.start_with_plan(fallback)
-    if start:
+    if start and _meets_own_rows(job, start):
         job.start_with_plan(start)
+    elif start and not job.interrupted:
+        raise InvalidPlanError("The start is not a valid plan here: with its fees, the rows of on_master are not met.")
     if job.measure:
         job.start_with_bound(job.measure.upper_bound)
     elif declared.from_the_paper:
@@ -76,14 +78,26 @@ def _give_head_start(job: Job, flat_fee: float, start: Plan | None) -> None:
         job.start_with_bound(problem.bound())
 
 
+def _meets_own_rows(job: Job, plan: Plan) -> bool:
+    """Only the method can tell. The clock stands still, since a start must be kept however short the time."""
+    if job.on_master is None:
+        return True
+    with job.untimed():
+        return bool(_ready_module(job).meets_own_rows(job, plan))
+
+
+def _ready_module(job: Job) -> ModuleType:
+    module = method_module(job.instance, job.settings)
+    if hasattr(module, "refuse"):  # before the wait for compilation
+        module.refuse(job)
+    prepare(job.instance, job.settings)
+    return module
+
+
 def _run_method(job: Job, own_method: OwnMethod | None) -> None:
     with job.untimed():
         if job.settings.declared.modules is not None:
-            module = method_module(job.instance, job.settings)
-            if hasattr(module, "refuse"):  # before the wait for compilation
-                module.refuse(job)
-            prepare(job.instance, job.settings)
-            run = module.run
+            run = _ready_module(job).run
         else:
             run = own_method or import_own_method(job.settings.method)
     job.checkpoint()

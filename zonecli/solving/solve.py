@@ -22,6 +22,7 @@ from zonecli.problem.rules import Rules
 from zonecli.problem.solution import Solution
 from zonecli.problem.stored_plan import StoredPlan
 from zonecli.solving.job import Job, Measure
+from zonecli.solving.master import OnMaster
 from zonecli.solving.own_methods import name_of
 from zonecli.solving.registry import surest_method
 from zonecli.solving.request import mention_twins, problem_of, settle_method
@@ -43,6 +44,7 @@ def solve(
     measure: Measure | None = None,
     on_progress: OnProgress | None = None,
     start: Plan | StoredPlan | PathLike | None = None,
+    on_master: OnMaster | None = None,
     **options: Any,
 ) -> Solution:
     """Choose zones and fees, for the most profit.
@@ -55,6 +57,7 @@ def solve(
         measure: A function of a plan to maximise in place of the profit, with `bd-paper`.
         on_progress: Called with a `Progress` about ten times a second.
         start: A valid plan, solution or solution file. The result is never worse.
+        on_master: Called with each `Master` of `bd` before it is solved, to add rows and variables of your own.
 
     Returns:
         The best plan found, with its bound. After Ctrl-C its status is "interrupted".
@@ -66,7 +69,7 @@ def solve(
     """
     own_method = options["method"] if callable(options.get("method")) else None
     named = {"method": name_of(own_method)} if own_method else {}
-    instance, settings = _request(instance, zones, settings, options | named, measure)
+    instance, settings = _request(instance, zones, settings, options | named, measure, on_master)
     if settings.write_model:
         check_output(settings.write_model, [instance.file])
     fitted, held_out = (
@@ -77,7 +80,9 @@ def solve(
     if settings.periods and settings.flat_fee is not None:
         notices.warning("A flat fee is the same in every period. For a fee a period, use --zones 1 in its place.")
     first_plan = None if start is None else _valid_start(start, problem)
-    solution = run_job(Job(problem, settings, measure), first_plan, on_progress, own_method)
+    job = Job(problem, settings, measure)
+    job.on_master = on_master
+    solution = run_job(job, first_plan, on_progress, own_method)
     if held_out is None:
         return solution
     return _with_holdout(solution, settings, fitted, held_out).model_copy(update={"instance_hash": instance.hash})
@@ -104,6 +109,7 @@ def _request(
     settings: Settings | None,
     options: dict[str, Any],
     measure: Measure | None,
+    on_master: OnMaster | None = None,
 ) -> tuple[Instance, Settings]:
     """Lay the options over the settings and the problem, and settle the method."""
     chosen = settings.model_dump() if settings else {}
@@ -121,7 +127,7 @@ def _request(
     chosen = overlay(chosen, plain_data(options))
     if tariff is not None:
         chosen = overlay(chosen, {"rules": {"tariff": tariff}})
-    return instance, settle_method(validate(Settings, chosen), instance, measure)
+    return instance, settle_method(validate(Settings, chosen), instance, measure, on_master)
 
 
 def _settings_of(problem: Problem) -> dict[str, Any]:

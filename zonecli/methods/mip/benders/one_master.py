@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pyomo.environ as pyo
 
-from zonecli.methods.mip.allocation import weighted_fees
+from zonecli.methods.mip.allocation import pairs_with_a_fee, weighted_fees
 from zonecli.methods.mip.benders.queue_cuts import QueueCuts
 from zonecli.methods.mip.compact import compact_zoning
 from zonecli.methods.mip.model_file import write_model
@@ -21,7 +21,7 @@ class OneMaster:
 
     def __init__(self, job: Job, cuts: QueueCuts) -> None:
         self.job, self.decomposition = job, cuts.decomposition()
-        self.pairs, self.pool = list(self.decomposition.pair_number), CutPool(len(job.instance.fees))
+        self.pairs, self.pool = pairs_with_a_fee(job.problem), CutPool(len(job.instance.fees))
         blocks, limit = compact_zoning(job), self.decomposition.part_limit
         blocks.model.queue_profit = pyo.Var(range(len(limit)), bounds=lambda _, queue: (None, float(limit[queue])))
         ample_profit = weighted_fees(blocks, self.pairs, self.decomposition.known_profit)

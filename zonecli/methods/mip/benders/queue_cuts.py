@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from zonecli.methods.mip.allocation import pairs_with_a_fee
+from zonecli.methods.mip.benders.weights import TunedWeights
 from zonecli.methods.mip.tree.decomposition import Cut, Decomposition
-from zonecli.methods.one_trip.engine import Engine
 from zonecli.problem.models.market import best_rides, queue_of_request
 from zonecli.solving import tolerances
 from zonecli.solving.job import Job
@@ -18,32 +17,25 @@ MOST_RAISES = 40
 class QueueCuts:
     """Splits the profit into what the ample queues earn, which is a plain sum, and one part for each scarce queue."""
 
-    def __init__(self, job: Job, engine: Engine) -> None:
-        self.job, self.engine, self.market = job, engine, job.market
+    def __init__(self, job: Job, tuned: TunedWeights) -> None:
+        self.job, self.tuned, self.engine, self.market = job, tuned, tuned.engine, job.market
         self.money = self.market.unit * job.money_scale  # from the kernels' units to the model's money
         self.most = np.bincount(queue_of_request(self.market), best_rides(self.market))
 
     def decomposition(self) -> Decomposition:
         """The parts and their first cuts."""
         market, weights = self.market, self.engine.weights
-        pairs = np.array(pairs_with_a_fee(self.job.problem), np.int64).reshape(-1, 2)
-        known_profit = np.zeros((len(pairs), market.levels))
-        known_profit[: len(market.pair_origin)] = market.ample_profit[:, : market.levels] * self.money
         cuts = self._cuts(weights.request, weights.ceiling, np.arange(len(self.most)))
         part_pair = market.pair[market.queue_start[:-1]].astype(np.int64)
-        first_weights = known_profit.copy()
-        np.add.at(first_weights, market.pair, weights.request[:, : market.levels] * self.money)
-        np.add.at(first_weights, part_pair, weights.ceiling[:, None] * self.money)
         first_cuts = cuts if self.job.settings.bd.queue_cuts else []
         self.job.cuts["queue"] = len(first_cuts)
         return Decomposition(
-            origin=pairs[:, 0],
-            destination=pairs[:, 1],
-            known_profit=known_profit,
+            constraints=self.tuned.constraints,
+            known_profit=self.tuned.known_profit * self.money,
             part_limit=self.most * self.money,
             part_pair=part_pair,
             first_cuts=first_cuts,
-            first_weights=first_weights,
+            first_weights=self.tuned.by_pair() * self.money,
             separate=self.separate,
         )
 

@@ -24,7 +24,7 @@ class ZoningCuts:
         job, market, queue = self.job, self.job.market, tree.open
         if queue.bound <= job.good_enough:
             return
-        sets = queue.sets.places(queue.settled_sets, queue.settled_sets + self.batch)
+        sets = self.engine.place_on_tour[queue.sets.generators[queue.settled_sets : queue.settled_sets + self.batch]]
         incumbent = (
             round(job.objective / market.unit / market.profit_step) * market.profit_step if job.plan else -math.inf
         )

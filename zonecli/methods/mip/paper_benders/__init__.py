@@ -6,13 +6,15 @@ from zonecli.errors import InputError
 from zonecli.methods.mip.paper_benders.generators_first import branch_on_generators
 from zonecli.methods.mip.paper_benders.one_master import PaperBenders
 from zonecli.methods.mip.solvers import usable_solver
+from zonecli.methods.mip.tree import cells
 from zonecli.solving.job import Job
 from zonecli.solving.settings import Settings
 
 
 def prepare(settings: Settings) -> None:
-    """Check that the solver is there."""
+    """Check that the solver is there, and compile the sums of the bounds."""
     usable_solver(settings.solver)
+    cells.warm_up()
 
 
 def run(job: Job) -> None:

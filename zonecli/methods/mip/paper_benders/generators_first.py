@@ -7,9 +7,11 @@ import numpy as np
 from zonecli.methods.mip.paper_benders.bounds import GeneratorBounds, uses_inequalities
 from zonecli.methods.mip.paper_benders.cuts import PaperCuts
 from zonecli.methods.mip.program import refuse_unresolvable
+from zonecli.methods.mip.tree.constraints import SortedConstraints
 from zonecli.methods.mip.tree.decomposition import Decomposition
 from zonecli.methods.mip.tree.search import Tree
 from zonecli.methods.mip.tree.tessellations import GeneratorSets, refuse_unlistable
+from zonecli.methods.one_trip.combinations import combinations_at
 from zonecli.solving.job import Job
 
 MOST_SETS = 1_000_000  # P_G takes some microseconds for each
@@ -30,9 +32,9 @@ def branch_on_generators(job: Job) -> None:
         else:  # U is all that is known of any tessellation
             set_bounds = np.full(math.comb(stations, job.zones), upper)
             weights = np.full((len(cuts.origin), len(job.instance.fees)), cuts.upper / max(1, len(cuts.origin)))
+        pairs = list(zip(cuts.origin.tolist(), cuts.destination.tolist(), strict=True))
         decomposition = Decomposition(
-            origin=cuts.origin,
-            destination=cuts.destination,
+            constraints=SortedConstraints(job.problem, pairs),
             known_profit=np.zeros(weights.shape),
             part_limit=np.array([cuts.upper]),
             part_pair=None,
@@ -40,5 +42,7 @@ def branch_on_generators(job: Job) -> None:
             first_weights=weights,
             separate=cuts.separate,
         )
-        tree = Tree(job, decomposition, GeneratorSets(np.arange(stations), job.zones, set_bounds), mixes_cuts=False)
-    tree.run()
+        sets = GeneratorSets(combinations_at(np.arange(len(set_bounds)), stations, job.zones), set_bounds)
+        job.statistics["generator_sets"] = len(set_bounds)
+        tree = Tree(job, decomposition, mixes_cuts=False)
+    tree.run([sets])

@@ -5,11 +5,11 @@ All money here is in the model's scale. A *level* is a place on the menu of fees
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from zonecli.methods.mip.tree.constraints import SortedConstraints
 from zonecli.solving import tolerances
 
 CUTS_A_PART = 3  # taken at once: fewer mean more solves, and more mean larger ones
@@ -29,7 +29,7 @@ class Decomposition:
     """The profit is the sum of `known_profit` at each station pair's level, plus the sum of the parts.
 
     Attributes:
-        origin, destination: The station pairs whose fees matter.
+        constraints: The station pairs whose fees matter, and what the user asks of those fees.
         known_profit: `[pair, level]`: what the master knows exactly.
         part_limit: `[part]`: the most that each part can earn.
         part_pair: `[part]`: a pair that starts at the part's station; None if parts span several stations.
@@ -39,8 +39,7 @@ class Decomposition:
             it gives cuts for the parts that are overrated.
     """
 
-    origin: np.ndarray
-    destination: np.ndarray
+    constraints: SortedConstraints
     known_profit: np.ndarray
     part_limit: np.ndarray
     part_pair: np.ndarray | None
@@ -48,18 +47,15 @@ class Decomposition:
     first_weights: np.ndarray
     separate: Callable[[np.ndarray, np.ndarray], list[Cut]]
 
-    @cached_property
-    def pair_number(self) -> dict[tuple[int, int], int]:
-        """Each pair's place in the arrays, by its origin and destination."""
-        pairs = zip(self.origin.tolist(), self.destination.tolist(), strict=True)
-        return {pair: number for number, pair in enumerate(pairs)}
+    @property
+    def origin(self) -> np.ndarray:
+        """The station that each pair starts at."""
+        return self.constraints.pairs[:, 0]
 
-
-def sum_rows(rows: np.ndarray, group: np.ndarray, groups: int) -> np.ndarray:
-    """Add up the rows of each group, such as the weights of the station pairs between two zones."""
-    sums = np.zeros((groups, rows.shape[1]))
-    np.add.at(sums, group, rows)
-    return sums
+    @property
+    def destination(self) -> np.ndarray:
+        """The station that each pair ends at."""
+        return self.constraints.pairs[:, 1]
 
 
 class CutPool:

@@ -1,7 +1,7 @@
 """The Benders loop: take the most promising tessellation, and cut its master until it cannot beat the best plan."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -13,9 +13,11 @@ from zonecli.methods.mip.tree.bounds import WeightBounds, mixed_weights
 from zonecli.methods.mip.tree.decomposition import CutPool, Decomposition
 from zonecli.methods.mip.tree.fee_master import FeeMaster
 from zonecli.methods.mip.tree.tessellations import GeneratorSets, OpenTessellations, Tessellation
+from zonecli.problem.plan import Plan
 from zonecli.solving.job import Job
 
 FORM = "generators first"
+TRIAL_MASTERS = 8  # for a list that is only there to give a first plan
 
 
 class Tree:
@@ -24,28 +26,37 @@ class Tree:
     With `mixes_cuts`, each master's duals lower the bounds of the other tessellations.
     """
 
-    def __init__(self, job: Job, decomposition: Decomposition, sets: GeneratorSets, mixes_cuts: bool) -> None:
+    open: OpenTessellations  # of the list at hand
+
+    def __init__(self, job: Job, decomposition: Decomposition, mixes_cuts: bool) -> None:
         self.job, self.decomposition, self.mixes_cuts = job, decomposition, mixes_cuts
         self.pool = CutPool(len(job.instance.fees))
         self.first_cuts = list(self.pool.add(decomposition.first_cuts))
-        self.bounds = WeightBounds(job.problem, decomposition)
-        self.open = OpenTessellations(job, sets, self.bounds)
+        self.bounds = WeightBounds(decomposition)
         self.closed_bound = -math.inf  # on the plans of the tessellations that are no longer open
-        job.statistics.update(form=FORM, generator_sets=len(sets.bounds), tessellations=0, rounds=0)
+        job.statistics.update(form=FORM, tessellations=0, rounds=0)
 
-    def run(self, after_master: Callable[["Tree"], None] = lambda tree: None) -> None:
+    def run(self, lists: Iterable[GeneratorSets], after_master: Callable[["Tree"], None] = lambda tree: None) -> None:
         """Go on until the gap is closed or no tessellation is left."""
         job = self.job
-        # One master is solved in any case, so that the plan is the master's even where a flat fee is optimal.
-        while self.open.bound > (job.good_enough if job.statistics["tessellations"] else -math.inf):
-            job.checkpoint()
-            if tessellation := self.open.step():
-                self._visit(tessellation)
-                after_master(self)
-            job.tighten(max(self.open.bound, self.closed_bound))
-        job.tighten(max(self.open.bound, self.closed_bound))
+        for sets in lists:
+            self.open = OpenTessellations(job, sets, self.bounds)
+            while self.open.can_win and not (sets.is_trial and job.statistics["tessellations"] >= TRIAL_MASTERS):
+                job.checkpoint()
+                if tessellation := self.open.step():
+                    self._visit(tessellation)
+                    after_master(self)
+                self._tighten()
+            self._tighten()
+            if job.bound <= job.good_enough and job.statistics["tessellations"]:
+                break
+            if not sets.is_trial:
+                self.closed_bound = max(self.closed_bound, self.open.bound)
         if job.settings.write_model and job.plan:
             self._write_best_master()
+
+    def _tighten(self, bound_at_hand: float = -math.inf) -> None:
+        self.job.tighten(max(self.open.bound, self.open.sets.others, self.closed_bound, bound_at_hand))
 
     def _visit(self, tessellation: Tessellation) -> None:
         job, is_first_visit = self.job, tessellation.cuts is None
@@ -55,7 +66,7 @@ class Tree:
         if is_first_visit:
             job.count("tessellations")
         bound = self._cut_until_done(master, tessellation.bound, relaxed=True)
-        if is_first_visit and job.good_enough < bound < self.open.bound:
+        if is_first_visit and job.good_enough < bound < self.open.bound and not self.open.sets.is_trial:
             # Branching is dear, and another tessellation may yet give a plan that makes it needless.
             self.open.push(replace(tessellation, bound=bound, cuts=master.taken))
             return
@@ -80,51 +91,56 @@ class Tree:
             bound = min(bound, bound_in_money(job, outcome.bound))
             rows = len(master.taken)
             if outcome.values is not None and (bound > job.good_enough or job.statistics["rounds"] == 1):
-                self._cut(master, outcome.values)
-            job.tighten(max(self.open.bound, self.closed_bound, bound))
+                self._cut(master, outcome.values, relaxed)
+            self._tighten(bound)
             if bound <= job.good_enough or len(master.taken) == rows:
                 if self.mixes_cuts and outcome.duals is not None:
-                    self._mix(master.taken[:rows], outcome.duals)
+                    self._mix(master, rows, outcome.duals)
                 return bound
 
     def _solve(self, master: FeeMaster, relaxed: bool, at_least: float = -math.inf) -> Outcome:
         self.job.count("rounds")
         return master.solve(relaxed=relaxed, cutoff=at_least, gap=0.0, threads=1, is_small=True)
 
-    def _cut(self, master: FeeMaster, values: np.ndarray) -> None:
+    def _cut(self, master: FeeMaster, values: np.ndarray, relaxed: bool) -> None:
         """Add the known cuts that the solution breaks. If there are none, round it and ask the subproblem."""
-        job, candidate = self.job, master.candidate(values)
+        candidate, decomposition = master.candidate(values), self.decomposition
         needed = self.pool.most_violated(candidate.share, candidate.parts, master.taken)
-        if not needed:
-            # Rounding an LP's solution may break a user's constraint. The cuts at that point still hold.
-            if not job.problem.fee_rows or job.problem.allows(candidate.plan):
-                job.offer(candidate.plan)
+        if not needed or not relaxed:
             rounded = np.eye(candidate.share.shape[1])[candidate.levels]
-            believed = self.pool.part_values(rounded, self.decomposition.part_limit)
-            needed = list(self.pool.add(self.decomposition.separate(candidate.levels, believed)))
+            believed = self.pool.part_values(rounded, decomposition.part_limit)
+            # Only a solver can tell whether rounded fees meet the user's own rows. The cuts at them hold anyway.
+            if not (self.job.on_master and relaxed) or master.is_whole(values):
+                self._offer(candidate.plan, at_most=believed.sum() + (rounded * decomposition.known_profit).sum())
+            needed = needed or list(self.pool.add(decomposition.separate(candidate.levels, believed)))
         self._take(master, needed)
+
+    def _offer(self, plan: Plan, at_most: float) -> None:
+        """Checking a plan against many constraints is slow, so it is spared where the cuts show that it cannot win."""
+        job = self.job
+        can_win = at_most / job.money_scale >= job.own_objective - job.tolerance
+        if can_win and (not job.problem.fee_rows or job.problem.allows(plan)):  # rounding may break a constraint
+            job.offer(plan)
 
     def _take(self, master: FeeMaster, cuts: list[int]) -> None:
         for number in cuts:
             master.take(number, self.pool.cuts[number])
 
-    def _mix(self, taken: list[int], duals: np.ndarray) -> None:
-        problem, cuts = self.job.problem, [self.pool.cuts[number] for number in taken]
-        if cuts or problem.fee_rows:
-            cut_duals, row_duals = duals[len(duals) - len(cuts) :], duals[: len(problem.fee_rows)]
-            self.bounds.add(mixed_weights(problem, self.decomposition, cuts, cut_duals, row_duals))
+    def _mix(self, master: FeeMaster, rows: int, duals: np.ndarray) -> None:
+        cuts = [self.pool.cuts[number] for number in master.taken[:rows]]
+        if cuts or self.decomposition.constraints.rows:
+            self.bounds.add(mixed_weights(self.decomposition, cuts, *master.duals_of(duals, rows)))
 
     def _write_best_master(self) -> None:
         """Write the master of the best plan's zones, with cuts enough for its optimum to be their best profit."""
         plan = self.job.plan
         assert plan is not None
-        generators = np.array(plan.generators or [0])
-        master = self._master(Tessellation(generators, np.eye(plan.zones, dtype=bool)[plan.zone]), self.first_cuts)
+        master = self._master(Tessellation.of(plan), self.first_cuts)
         rows = -1
         while rows < len(master.taken):
             rows = len(master.taken)
             if (values := self._solve(master, relaxed=False).values) is not None:
-                self._cut(master, values)
+                self._cut(master, values, relaxed=False)
         write_model(
             master,
             "This is the master for the zones of the best plan, with the cuts that it needs: its optimum is that "
