@@ -4,6 +4,8 @@ import numpy as np
 
 from zonecli.methods.mip.benders.weights import TunedWeights
 from zonecli.methods.mip.tree.decomposition import Cut, Decomposition
+from zonecli.methods.one_trip.bounds import Tuner
+from zonecli.methods.one_trip.kernels.data import demand_of, new_scratch
 from zonecli.problem.models.market import best_rides, queue_of_request
 from zonecli.solving import tolerances
 from zonecli.solving.job import Job
@@ -21,6 +23,8 @@ class QueueCuts:
         self.job, self.tuned, self.engine, self.market = job, tuned, tuned.engine, job.market
         self.money = self.market.unit * job.money_scale  # from the kernels' units to the model's money
         self.most = np.bincount(queue_of_request(self.market), best_rides(self.market))
+        scratch = new_scratch(self.market, self.engine.network, job.halt, np.zeros(1))
+        self._trimmer = Tuner(self.market, demand_of(self.market), scratch)
 
     def decomposition(self) -> Decomposition:
         """The parts and their first cuts."""
@@ -53,7 +57,8 @@ class QueueCuts:
         """Weights and ceilings whose cuts hold everywhere, and equal the `queues`' profits at these levels.
 
         A penalty is added to the weight of every other fee, and raised until no other choice of fees beats the
-        candidate's in the ceiling's dynamic programme.
+        candidate's in the ceiling's dynamic programme. Most weights need far less of it, so each is then trimmed
+        as far as the ceiling allows. That saves most of the rounds.
         """
         market, base = self.market, self.engine.weights.request
         queue, declined = queue_of_request(market), market.highest_fee_level[:, None] + 1
@@ -70,10 +75,12 @@ class QueueCuts:
             step = STEP_OF_A_RIDE * market.typical_ride + STEP_OF_THE_EXCESS * excess + STEP_OF_THE_PENALTY * penalty
             # Any other choice differs in at least one fee, so the excess itself is always enough.
             penalty += np.ceil(np.minimum(excess, step))
+        self._trimmer.draft.request[:], self._trimmer.draft.ceiling[:] = weights, ceiling
+        trimmed = self._trimmer.weights(np.empty(0, np.uint32))
         # A queue too long for the dynamic programme gets the paper's integer cut, which needs none.
         is_loose = excess > 0
-        weights = np.where(is_loose[queue, None], is_other * (self.most - profits)[queue, None], weights)
-        return weights, np.where(is_loose, profits, ceiling)
+        weights = np.where(is_loose[queue, None], is_other * (self.most - profits)[queue, None], trimmed.request)
+        return weights, np.where(is_loose, profits, trimmed.ceiling)
 
     def _cuts(self, weights: np.ndarray, ceiling: np.ndarray, queues: np.ndarray) -> list[Cut]:
         market, cuts = self.market, []
