@@ -32,10 +32,11 @@ class Role:
         """Whether any of these `header_forms` is one of its headers."""
         return not self._ranks.keys().isdisjoint(forms)
 
-    def matches(self, names: Sequence[str]) -> list[str]:
-        """The columns that bear the most telling of its headers."""
+    def matches(self, names: Sequence[str], meanings: Mapping[str, str] | None = None) -> list[str]:
+        """The columns that bear the most telling of its headers, or that mean it by `meanings`."""
         unknown = len(self.headers)
-        ranks = [min(self._ranks.get(form, unknown) for form in header_forms(name)) for name in names]
+        headers = [meanings.get(name, name) for name in names] if meanings else names
+        ranks = [min(self._ranks.get(form, unknown) for form in header_forms(header)) for header in headers]
         best = min(ranks, default=unknown)
         return [name for name, rank in zip(names, ranks, strict=True) if rank == best < unknown]
 
@@ -64,26 +65,29 @@ def assign_columns(
     chosen: Mapping[str, str],
     can_choose: bool = False,
     settle: Callable[[Table, str, list[str]], str | None] = first_if_equal,
+    meanings: Mapping[str, str] | None = None,
+    gathered: Faults | None = None,
 ) -> dict[str, str]:
     """The column for each role that has one.
 
     `chosen` settles a role, and an empty choice switches it off. Where several columns could play a role, `settle`
-    may pick one. `can_choose` says that the command has --column, so that errors can advise it.
+    may pick one. `can_choose` says that the command has --column, so that errors can advise it. `meanings` has other
+    words for some headers. Faults are raised, unless they are `gathered` by a caller who has more to look for.
     """
-    faults = Faults(table.label)
+    faults = gathered or Faults(table.label)
     chosen = {role.name: chosen[role.name] for role in roles if role.name in chosen}  # the rest are for other files
     columns: dict[str, str] = {}
     missing: list[Role] = []
     for role in roles:
         if role.name in chosen:
             wanted = chosen[role.name]
-            found = _named(table, wanted)
+            found = named(table, wanted)
             if not found and (wanted or role.required):
                 hint = suggestion(wanted, table.names) or f" {listing(table)}"
                 faults.add("", f"it has no column {quoted(wanted)} for --column {role.name}.{hint}")
                 continue
         else:
-            found = role.matches(spare_columns(table, [*columns.values(), *chosen.values()]))
+            found = role.matches(spare_columns(table, [*columns.values(), *chosen.values()]), meanings)
         if len(found) > 1 and (settled := settle(table, role.name, found)):
             found = [settled]
         if len(found) > 1:
@@ -95,7 +99,8 @@ def assign_columns(
             missing.append(role)
     for role in missing:
         faults.add("", no_column_for(role, table, columns.values(), can_choose))
-    faults.raise_any()
+    if gathered is None:
+        faults.raise_any()
     return columns
 
 
@@ -126,7 +131,8 @@ def listing(table: Table) -> str:
     return f"Its columns are {', '.join(map(quoted, table.names[:MOST_COLUMNS_LISTED]))}."
 
 
-def _named(table: Table, wanted: str) -> list[str]:
+def named(table: Table, wanted: str) -> list[str]:
+    """The column with this name, or else those that have it in another case or spelling."""
     if wanted in table.names:
         return [wanted]
     return [name for name in table.names if wanted and plain(name) == plain(wanted)]

@@ -1,19 +1,22 @@
-"""Tables as people save them: CSV, Excel or Parquet, told apart by their content."""
+"""Tables as people save them: CSV, a workbook, Parquet or JSON, packed or not, told apart by their content."""
 
 from collections.abc import Callable, Sequence
-from pathlib import Path
+from pathlib import PurePosixPath
 
 import polars as pl
 
 from zonecli import limits
-from zonecli.errors import InputError
+from zonecli.errors import InputError, warn
+from zonecli.files.tables.archives import ZIP, unpacked
 from zonecli.files.tables.columns import Role
 from zonecli.files.tables.delimited import csv_table
+from zonecli.files.tables.records import JSON_START, json_table
 from zonecli.files.tables.table import Table
 from zonecli.files.tables.workbook import excel_tables
 from zonecli.files.text import PathLike, as_utf8, read_bytes, unreadable_table
 
-PARQUET, ZIP, OLD_EXCEL, GZIP = b"PAR1", b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b"  # how each begins
+PARQUET, OLD_EXCEL = b"PAR1", b"\xd0\xcf\x11\xe0"  # how each begins
+NO_TABLES = (".md", ".pdf", ".html", ".doc", ".docx", ".rtf", ".png", ".jpg")  # what an archive may hold beside them
 
 
 def read_table(
@@ -30,16 +33,46 @@ def read_tables(
     header_optional: bool = False,
     encoding: str | None = None,
 ) -> list[Table]:
-    """The same as `read_table`, but a workbook gives every sheet whose header `fits`."""
-    data = read_bytes(path)
+    """The same as `read_table`, but a workbook or an archive gives every table whose header `fits`."""
+    files = unpacked(str(path), read_bytes(path))
+    files = [file for file in files if PurePosixPath(file[0]).suffix.lower() not in NO_TABLES] or files
+    tables: list[Table] = []
+    for name, data in files:
+        try:
+            tables += _tables_in(name, data, roles, fits, header_optional, encoding)
+        except InputError as error:
+            if len(files) == 1:
+                raise
+            warn(f"{error} That file was not read.")
+    if len(files) == 1:
+        return tables
+    if not tables:
+        raise InputError(f"{path}: none of the files in it is a table.")
+    best = max(tables, key=lambda table: sum(bool(role.matches(table.names)) for role in roles))
+    chosen = [table for table in tables if fits and fits(table.names)] or [best]
+    for table in tables:  # a table of something else is no loss, but one as wide may go on with these
+        if table not in chosen and len(table.names) == len(chosen[0].names):
+            warn(f"{table.label} was not read, only {', '.join(other.label for other in chosen[:3])}.")
+    return chosen
+
+
+def _tables_in(
+    path: str,
+    data: bytes,
+    roles: Sequence[Role],
+    fits: Callable[[list[str]], bool] | None,
+    header_optional: bool,
+    encoding: str | None,
+) -> list[Table]:
     try:
         if data.startswith(PARQUET):
-            return [_parquet_table(str(path), data)]
-        if data.startswith((ZIP, OLD_EXCEL)) and Path(path).suffix.lower() != ".zip":
-            return excel_tables(str(path), data, roles, header_optional, fits)
-        if data.startswith((ZIP, GZIP)):
-            raise InputError(f"{path}: this is a compressed file. Unpack it first.")
-        return [csv_table(str(path), as_utf8(data, path, encoding), roles, header_optional)]
+            return [_parquet_table(path, data)]
+        if data.startswith((ZIP, OLD_EXCEL)):
+            return excel_tables(path, data, roles, header_optional, fits)
+        data = as_utf8(data, path, encoding)
+        if JSON_START.match(data):
+            return [json_table(path, data.decode())]
+        return [csv_table(path, data, roles, header_optional)]
     except pl.exceptions.PolarsError as error:
         raise unreadable_table(path, error) from error
 

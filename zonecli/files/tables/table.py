@@ -27,6 +27,7 @@ class Table:
     separator: str | None = None
     lines: Sequence[int] | None = None  # each row's number, where they do not simply count up
     sheet: str | None = None  # where a workbook has several
+    counts_from_1904: bool = False  # the days of a date that has lost its format, as some workbooks do
 
     @property
     def label(self) -> str:

@@ -1,11 +1,16 @@
-"""The sheets of an Excel workbook, with each cell as its user sees it."""
+"""The sheets of an Excel or OpenDocument workbook, with each cell as its user sees it."""
 
+import io
+import re
+import zipfile
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import polars as pl
 
 from zonecli.errors import InputError, import_extra, quoted, warn
+from zonecli.files.tables.archives import DAMAGE
 from zonecli.files.tables.columns import Role
 from zonecli.files.tables.header import HEAD_ROWS, Header, find_header
 from zonecli.files.tables.table import OVERFLOW, Table
@@ -14,6 +19,10 @@ from zonecli.files.text import unreadable_table
 TIMESTAMP = r"^\d{4}-\d\d-\d\d \d\d:\d\d:\d\d(\.\d+)?$"
 # Excel keeps a time of day or a duration as a moment just after its day zero, which is one of two.
 DAY_ZERO_BY_YEAR = {1899: "1899-12-31", 1900: "1899-12-31", 1904: "1904-01-01"}
+# What says that days count from 1904: near the top of a part of an .xlsx or .ods file, and in a record of an .xls file.
+MARKS_OF_1904 = {"xl/workbook.xml": rb"date1904=.(1|true)", "content.xml": rb"null-date [^>]*date-value=.1904"}
+OLD_MARK_OF_1904 = b"\x22\x00\x02\x00\x01\x00\x0e\x00\x02\x00"
+TOP_BYTES = 1_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,27 +53,56 @@ def excel_tables(
         else:
             read = ", ".join(quoted(other.name) for other in chosen)
             warn(f"{path}: the sheet {quoted(sheet.name)} was not read, only {read}.")
-    return [_table(path, sheet, header_optional, named=len(sheets) > 1) for sheet in chosen]
+    from_1904 = _counts_from_1904(data)
+    return [_table(path, sheet, header_optional, len(sheets) > 1, from_1904) for sheet in chosen]
+
+
+def _counts_from_1904(data: bytes) -> bool:
+    if not data.startswith(b"PK"):
+        return OLD_MARK_OF_1904 in data[:TOP_BYTES]
+    return any(re.search(mark, _top_of_part(data, part)) for part, mark in MARKS_OF_1904.items())
+
+
+def _top_of_part(data: bytes, part: str) -> bytes:
+    """Empty if the workbook has no such part."""
+    with suppress(KeyError, *DAMAGE), zipfile.ZipFile(io.BytesIO(data)) as book, book.open(part) as file:
+        return file.read(TOP_BYTES)
+    return b""
 
 
 def _sheets(path: str, data: bytes, roles: Sequence[Role]) -> list[_Sheet]:
     fastexcel = import_extra("fastexcel", "excel", f"{path}: reading Excel")
-    sheets = []
+    sheets, is_open_document = [], bool(_top_of_part(data, "content.xml"))
     try:
         book = fastexcel.read_excel(data)
         for name in book.sheet_names:
             # Unless told to skip none, fastexcel drops the blank rows on top, and the row numbers with them.
             sheet = book.load_sheet(name, header_row=None, skip_rows=0, dtypes="string")
             cells = sheet.to_polars()
+            if is_open_document:  # whose times and durations come out blank as text
+                cells = _with_times(
+                    cells, book.load_sheet(name, header_row=None, skip_rows=0, dtypes="duration").to_polars()
+                )
             header = find_header([[cell or "" for cell in row] for row in cells.head(HEAD_ROWS).iter_rows()], roles)
             if header.cells:
                 sheets.append(_Sheet(name, cells, header, hidden=sheet.visible != "visible"))
-    except fastexcel.FastExcelError as error:
+    except (fastexcel.FastExcelError, pl.exceptions.PanicException) as error:
         raise unreadable_table(path, error) from error
     return sheets
 
 
-def _table(path: str, sheet: _Sheet, header_optional: bool, named: bool) -> Table:
+def _with_times(cells: pl.DataFrame, durations: pl.DataFrame) -> pl.DataFrame:
+    def as_clock(column: pl.Series) -> pl.Series:
+        seconds = (column.dt.total_milliseconds() + 500) // 1000
+        hour, minute, second = (
+            part.cast(pl.String).str.zfill(2) for part in (seconds // 3600, seconds // 60 % 60, seconds % 60)
+        )
+        return hour + ":" + minute + ":" + second
+
+    return cells.with_columns(cells[column.name].fill_null(as_clock(column)) for column in durations)
+
+
+def _table(path: str, sheet: _Sheet, header_optional: bool, named: bool, from_1904: bool) -> Table:
     has_header = sheet.header.roles_named > 0 or not header_optional
     names = sheet.header.names(path, is_data=not has_header)
     first = sheet.header.row + has_header
@@ -79,7 +117,8 @@ def _table(path: str, sheet: _Sheet, header_optional: bool, named: bool) -> Tabl
         return frame.hstack(rows.select(pl.coalesce(beyond).alias(OVERFLOW))) if beyond else frame
 
     lines = (filled.arg_true() + first + 1).to_list()
-    return Table(path, names, read, has_header=has_header, lines=lines, sheet=sheet.name if named else None)
+    name = sheet.name if named else None
+    return Table(path, names, read, has_header=has_header, lines=lines, sheet=name, counts_from_1904=from_1904)
 
 
 def _as_shown(column: pl.Series) -> pl.Series:

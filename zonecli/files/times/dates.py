@@ -2,8 +2,9 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date
+from itertools import pairwise
 from typing import Literal
 
 from zonecli.errors import InputError, quoted
@@ -12,6 +13,7 @@ from zonecli.files.times.spellings import DATE_PADDING, MONTH_NAMES
 DateOrder = Literal["day-first", "month-first"]
 EPOCH = date(1970, 1, 1).toordinal()
 FIRST_YEAR, LAST_YEAR = 1900, 2200  # others are typos, or stand for "never"
+BREAK_DAYS = 14  # a day that is read as a month leaves a longer gap than this, and a weekend or a holiday does not
 YEAR_FIRST = re.compile(r"(\d{4})[-/. 年년]+(\d\d?)[-/. 月월]+(\d\d?)[.日일]?|(\d{4})(\d\d)(\d\d)")
 YEAR_LAST = re.compile(r"(?P<first>\d\d?)(?P<mark>[-/.]) ?(?P<second>\d\d?)[-/.] ?(?P<year>\d{4}|\d\d)\.?")
 
@@ -43,8 +45,30 @@ def day_number(spelling: str, order: DateOrder | None) -> int | None:
         return None
 
 
-def proven_order(spellings: Sequence[str], label: str, place_of: Callable[[str], str]) -> DateOrder | None:
-    """The order that a number above twelve gives away; None where no date depends on it."""
+def as_date(day: int) -> date:
+    """The date of a day counted from 1970."""
+    return date.fromordinal(EPOCH + day)
+
+
+def swapped(day: int) -> int:
+    """The day with its day and month exchanged, where that is a date; otherwise the same day."""
+    read = as_date(day)
+    return date(read.year, read.day, read.month).toordinal() - EPOCH if read.day <= 12 else day
+
+
+def breaks(days: Iterable[int | None]) -> int:
+    """How many long gaps lie between these days. Of two ways to read a log's dates, the right one has fewer."""
+    known = sorted({day for day in days if day is not None})
+    return sum(later - earlier > BREAK_DAYS for earlier, later in pairwise(known))
+
+
+def proven_order(
+    spellings: Sequence[str], label: str, place_of: Callable[[str], str], likely: DateOrder | None = None
+) -> DateOrder | None:
+    """The order that a number above twelve gives away; None where no date depends on it.
+
+    Where none does, it is the `likely` one, unless that scatters days which the other order keeps together.
+    """
     examples: dict[DateOrder | None, str] = {}  # None for a date that reads both ways
     for spelling in spellings:
         if (found := YEAR_LAST.fullmatch(_bare(spelling))) and found["mark"] != ".":
@@ -60,6 +84,9 @@ def proven_order(spellings: Sequence[str], label: str, place_of: Callable[[str],
         raise InputError(
             f"{label}, {example('day-first')} has the day first, but {example('month-first')} the month. {cure}"
         )
+    if set(examples) == {None} and likely:
+        orders: list[DateOrder] = [likely, "day-first", "month-first"]
+        return min(orders, key=lambda order: breaks(day_number(spelling, order) for spelling in spellings))
     if set(examples) == {None}:
         raise DayOrMonth(f"{label}, {example(None)} may have the day or the month first. {cure}")
     return next(filter(None, examples), None)

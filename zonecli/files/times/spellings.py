@@ -24,8 +24,7 @@ HALVES_OF_DAY = {
 }
 OCLOCK = ("h", "hs", "hrs", "uhr", "uur")  # words after a time that add nothing
 
-# Hours ahead of UTC. Where an abbreviation has several meanings this is the one with summer time, or None if two
-# have; the time zone that a user names has the last word.
+# Hours ahead of UTC. Where an abbreviation has several meanings this is the one with summer time, or None if two have.
 ZONE_HOURS: dict[str, float | None] = {
     **{"Z": 0, "UT": 0, "UTC": 0, "GMT": 0, "BST": 1, "IST": None, "IDT": 3, "WET": 0, "WEST": 1},
     **{"CET": 1, "CEST": 2, "MEZ": 1, "MESZ": 2, "MET": 1, "MEST": 2, "EET": 2, "EEST": 3, "MSK": 3, "TRT": 3},
@@ -35,6 +34,18 @@ ZONE_HOURS: dict[str, float | None] = {
     **{"CAT": 2, "SAST": 2, "EAT": 3, "GST": 4, "PKT": 5, "ICT": 7, "WIB": 7, "SGT": 8, "MYT": 8, "HKT": 8},
     **{"PHT": 8, "JST": 9, "KST": 9, "AWST": 8, "ACST": 9.5, "ACDT": 10.5, "AEST": 10, "AEDT": 11, "NZST": 12},
     "NZDT": 13,
+}
+# The other meanings. The one that suits the time zone which a user names has the last word.
+OTHER_ZONE_HOURS = {
+    **{"AST": (3,), "ADT": (4,), "BST": (6, 11), "CST": (8, -5, 9.5), "CDT": (-4,), "IST": (5.5, 1, 2), "GST": (-2,)},
+    **{"PST": (8, 5), "MST": (8, 6.5), "EST": (10,), "EDT": (11,), "NST": (5.75,), "WAT": (2,), "ART": (3,)},
+}
+# Abbreviations that stand for winter and summer time alike.
+ZONES_ALL_YEAR = {
+    "ET": "America/New_York",
+    "CT": "America/Chicago",
+    "MT": "America/Denver",
+    "PT": "America/Los_Angeles",
 }
 
 # A time of day, and all that may follow it to the end of the cell: words, then an offset from UTC.
@@ -49,7 +60,7 @@ REWRITES = (
     (r" ?[(\[][^)\]]*[)\]]$", ""),  # ...+01:00[Europe/Paris], ...GMT+0100 (Central European Time)
     (r"^((?:19|20)\d{6})[T _]?(\d\d)(\d\d)(\d\d)(Z|[+-][\d:]+)?$", "$1 $2:$3:$4$5"),  # 20260302T070500
     (r"^((?:19|20)\d{6})[T _]?(\d\d)(\d\d)$", "$1 $2:$3"),  # 202603020705
-    (r"^(.*\p{L}.*) (\d\d:\d\d:\d\d.*) (\d{4})$", "$1 $3 $2"),  # Mon Mar 02 07:05:00 CET 2026
+    (r"^(.*\p{L}.*) (\d\d:\d\d.*) (\d{4})$", "$1 $3 $2"),  # Mon Mar 02 07:05:00 CET 2026
     (r"^(\d\d?:\d\d(?::\d\d)?(?: ?[AaPp][Mm])?),? (.*\d.*)$", "$2 $1"),  # 07:05 02/03/2026
     (r"^(\d\d?\p{L}{3}\d{2,4}):", "$1 "),  # 02MAR2026:07:05:00
     (r"^(\d{4}-\d\d-\d\d)-(\d\d[.:])", "$1 $2"),  # 2026-03-02-07.05.00

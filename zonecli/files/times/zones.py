@@ -6,9 +6,7 @@ from zoneinfo import ZoneInfo
 
 import polars as pl
 
-from zonecli.files.times.parsing import MINUTE
-
-QUARTER_HOUR = 15 * MINUTE  # clocks change on one, so each is looked up once
+QUARTER_HOUR = 15 * 60 * 1_000_000  # clocks change on one, so each is looked up once
 
 
 def offsets_at_instants(instants: pl.Series, zone: str) -> pl.Series:

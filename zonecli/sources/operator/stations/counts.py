@@ -22,10 +22,11 @@ def rentable_cars(source: StationTable, reading: Reading, rows: pl.DataFrame, op
     by_type: list[dict[str, int]] = [
         source.vehicles_by_type[row] if source.vehicles_by_type else {} for row in rows["row"]
     ]
+    counts = totals = _stated_counts(reading, rows, options) if "vehicles" in reading.columns else [UNKNOWN] * len(rows)
     if options.vehicle_types:
-        counts = _of_chosen_types(reading.table.path, by_type, options.vehicle_types)
-    else:
-        counts = _stated_counts(reading, rows, options)
+        of_types = _of_chosen_types(reading.table.path, by_type, options.vehicle_types)
+        counts = [_within_total(count, total) for count, total in zip(of_types, totals, strict=True)]
+        _warn_of_excess(reading, rows, by_type, totals)
     flags = [pl.col(role).str.to_lowercase().is_in(NO) for role in ("installed", "renting") if role in reading.columns]
     closed = rows.select(pl.any_horizontal(flags).fill_null(False)).to_series() if flags else [False] * len(rows)
     if options.vehicles is None:
@@ -52,9 +53,27 @@ def _of_chosen_types(path: str, by_type: list[dict[str, int]], wanted: tuple[str
     for word in wanted:
         meant = {kind for kind in kinds if word.strip().casefold() in (kind.casefold(), forms.get(kind))}
         if not meant:
-            raise InputError(f"{path}: it has no vehicle type {quoted(word)}, only {', '.join(map(quoted, kinds))}.")
+            lack = "" if forms else " To choose by form factor, a readable vehicle_types.json must lie beside it."
+            listed = ", ".join(map(quoted, kinds))
+            raise InputError(f"{path}: it has no vehicle type {quoted(word)}, only {listed}.{lack}")
         chosen |= meant
     return [sum(types.get(kind, 0) for kind in chosen) if types else UNKNOWN for types in by_type]
+
+
+def _within_total(count: int, total: int) -> int:
+    """Some feeds count disabled vehicles among their types, and a station that has none may list no type at all."""
+    if total == UNKNOWN:
+        return count
+    return min(count, total) if total else 0
+
+
+def _warn_of_excess(reading: Reading, rows: pl.DataFrame, by_type: list[dict[str, int]], totals: list[int]) -> None:
+    counted = zip(rows["id"], by_type, totals, strict=True)
+    if over := [station for station, types, total in counted if UNKNOWN < total < sum(types.values())]:
+        warn(
+            f"{reading.table.label}: at {len(over):,} of the stations, such as {quoted(over[0])}, the counts by type "
+            "add up to more than the vehicles available, and may include disabled ones. None got more than its total."
+        )
 
 
 def _warn_of_closed_stations(reading: Reading, closed: pl.DataFrame, counts: pl.Series) -> None:

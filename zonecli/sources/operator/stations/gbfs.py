@@ -2,13 +2,12 @@
 
 import re
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from zonecli import limits
-from zonecli.errors import InputError
+from zonecli.errors import InputError, warn
 from zonecli.files.json_file import read_json
 from zonecli.files.tables.columns import Role, listing
 from zonecli.files.tables.reader import read_table
@@ -68,10 +67,14 @@ def read_feed_or_table(path: str, roles: Sequence[Role], encoding: str | None, i
 
 def form_factors(status_path: str) -> dict[str, str]:
     """What each vehicle type is, such as "car", where the feed's vehicle_types.json lies beside its status."""
-    with suppress(InputError):
-        types = _entries(read_json(Path(status_path).with_name("vehicle_types.json")), "vehicle_types") or []
-        return {str(kind.get("vehicle_type_id")): str(kind["form_factor"]) for kind in types if "form_factor" in kind}
-    return {}
+    path = Path(status_path).with_name("vehicle_types.json")
+    try:
+        types = _entries(read_json(path), "vehicle_types") if path.exists() else []
+    except InputError:
+        types = None
+    if types is None:
+        warn(f"{status_path}: {path.name} beside it cannot be read, so types go by their ids alone. Fetch it again.")
+    return {str(kind.get("vehicle_type_id")): str(kind["form_factor"]) for kind in types or [] if "form_factor" in kind}
 
 
 def _entries(feed: dict[str, Any], key: str) -> list[dict[str, Any]] | None:
