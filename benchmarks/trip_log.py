@@ -11,6 +11,7 @@ from benchmarks.measuring import FOLDER, ZONECLI, process, sized
 from zonecli.reports.text_table import TextTable
 
 ROWS, STATIONS, VEHICLES, REPEATS = 2_000_000, 500, 3000, 3
+MOVED = 0.15  # the share of the trips that follow a move by staff
 ISO = "%Y-%m-%d %H:%M:%S"
 IDS = ("started_at", "ended_at", "start_station_id", "end_station_id")
 
@@ -34,11 +35,14 @@ KINDS = {
 def year_of_trips(stations):
     random, rows = np.random.default_rng(0), sized(ROWS, 2000)
     start, seconds = np.sort(random.integers(0, 365 * 86_400, rows)) + 1_767_225_600, random.integers(120, 3600, rows)
-    columns = {"trip_id": np.arange(rows), "duration": seconds, "vehicle_id": random.integers(0, VEHICLES, rows)}
+    # The vehicles take turns, so none is on two trips at once. Each leaves from where it came to, unless it was moved.
+    vehicles = sized(VEHICLES, 30)
+    columns = {"trip_id": np.arange(rows), "duration": seconds, "vehicle_id": np.arange(rows) % vehicles}
+    ends = random.integers(0, STATIONS, rows)
+    starts = np.where(random.random(rows) < MOVED, random.integers(0, STATIONS, rows), np.roll(ends, vehicles))
     for name, moment in (("started_at", start), ("ended_at", start + seconds)):
         columns[name] = pl.Series(moment * 1000).cast(pl.Datetime("ms"))
-    for end in ("start", "end"):
-        at = stations[random.integers(0, STATIONS, rows)]
+    for end, at in (("start", stations[starts]), ("end", stations[ends])):
         columns |= {f"{end}_station_id": at["id"], f"{end}_station_name": at["name"]}
         columns |= {f"{end}_{axis}": (at[axis] + random.normal(0, 0.002, rows)).round(5) for axis in ("lat", "lon")}
     return pl.DataFrame(columns)

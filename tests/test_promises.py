@@ -107,7 +107,7 @@ THIRD_FLAGS = {
     "report": "--streets",
     "import study": "--cars --ride-records",
     "generate": "--move-cost --top-up --walk-metres",
-    "import trips": "--follow-cars --move-cost --walk-metres",
+    "import trips": "--keep --shortest-trip-seconds --skip-checks --follow-cars --move-cost --walk-metres",
 }
 THIRD_CALLS = {
     "save_report": "solution instance path streets",

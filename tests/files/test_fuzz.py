@@ -13,7 +13,9 @@ from hypothesis import strategies as st
 import zonecli
 from tests import brute_force
 from tests.formats.test_streets import EVERY_KIND
+from tests.sources.operator.test_formats import PACKERS, mds_trip, open_document
 from tests.sources.operator.test_import import STATIONS, log
+from tests.sources.operator.test_sense import sound_log
 from tests.support import ROOT, write
 from zonecli.experiments.grid.config import read_experiment
 from zonecli.formats.given_zones import given_partition
@@ -47,7 +49,7 @@ FEED = {
 
 
 def damaged(text, edits):
-    data = text.encode()
+    data = text if isinstance(text, bytes) else text.encode()
     for place, length, scrap in edits:
         place = place * 7919 % len(data or b" ")
         data = data[:place] + scrap + data[place + length :]
@@ -165,6 +167,42 @@ def test_logs_with_every_kind_of_column(data, options, edits):
     else:
         zonecli.save_instance(instance, "again.json")
         assert zonecli.load_instance("again.json").hash == instance.hash
+
+
+def assert_imports_or_refuses(content, **options):
+    try:
+        instance = zonecli.import_trips(trips=write("trips", content), reuse_cars=True, **options)
+    except zonecli.InputError as error:
+        assert str(error).startswith("trips")
+    else:
+        zonecli.save_instance(instance, "again.json")
+        assert zonecli.load_instance("again.json").hash == instance.hash
+
+
+@fuzz
+@given(st.sampled_from([*(pack(log().encode()) for pack in PACKERS), open_document()]), EDITS)
+def test_packed_logs(content, edits):
+    assert_imports_or_refuses(damaged(content, edits), stations=write("stations.csv", STATIONS))
+
+
+@fuzz
+@given(st.data(), st.sampled_from([1, 2]), st.none() | EDITS)
+def test_json_logs(data, version, edits):
+    answer = {
+        "data": {"trips": [mds_trip(*trip, version) | {"trip_type": "rider"} for trip in sound_log(1).rows()[:3]]}
+    }
+    assert_imports_or_refuses(damaged(json.dumps(answer), edits) if edits else with_odd_value(answer, data.draw))
+
+
+@fuzz
+@given(st.sampled_from([None, "%y/%m/%d %H:%M %Z"]), EDITS)
+def test_logs_that_every_check_looks_at(time_format, edits):
+    trips = sound_log(2)
+    trips = trips.with_columns(actual_start="start", t1="end", status=trips["car"].replace({"car 0": "cancelled"}))
+    text = trips.vstack(trips[:3]).write_csv(datetime_format="%y/%m/%d %H:%M ET" if time_format else "%d/%m/%y %H:%M")
+    stations = write("stations.csv", "id,lat,lon\n" + "".join(f"{k},55.{k},12\n" for k in range(5)))
+    options = {"time_format": time_format, "date_order": "day-first", "log_timezone": "America/Toronto"}
+    assert_imports_or_refuses(damaged(text, edits), stations=stations, **options)
 
 
 @fuzz

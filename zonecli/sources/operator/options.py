@@ -16,6 +16,12 @@ from zonecli.sources.generated.recipe import FEES_HELP, PAPER_FEES, FeeMenu, Rat
 
 DurationUnit = Literal["milliseconds", "seconds", "minutes", "hours"]
 DistanceUnit = Literal["kilometres", "metres", "miles", "feet"]
+# The checks in sense/step.py.
+CheckName = Literal[
+    "no-trips", "unknown-status", "unusable-rows", "repeats", "year-first", "half-swapped", "stray-days",
+    "scattered-days", "long-gap", "twelve-hour-clock", "unlocks", "legs", "stuck-rentals", "other-times",
+    "missing-ids", "shared-ids", "rotating-ids",
+]  # fmt: skip
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 DAY_GROUPS = {"weekdays": "mon-fri", "weekend": "sat-sun", "weekends": "sat-sun", "all": "mon-sun"}
 WINDOW = re.compile(r"\s*(\d\d?)(?:[:.]([0-5]\d))?\s*[-\u2013]\s*(\d\d?)(?:[:.]([0-5]\d))?\s*")
@@ -62,7 +68,9 @@ class ImportOptions(Extended):
     stations: PathText | None = option(
         None, "CSV, Excel or GBFS station_information. Without it, stations are made from cells.", "FILE"
     )
-    trips: OneOrMore[PathText] = option((), "The log: one or more files of CSV, Excel or Parquet.", "FILE ...")
+    trips: OneOrMore[PathText] = option(
+        (), "The log: one or more files of CSV, Excel, Parquet or JSON, zipped or not.", "FILE ..."
+    )
     status: PathText | None = option(None, "GBFS station_status, for the cars at each station.", "FILE")
     distances: PathText | None = option(None, "Road distances: from,to,km rows or a square table.", "FILE")
     name: Annotated[str, Field(min_length=1)] | None = option(
@@ -91,6 +99,11 @@ class ImportOptions(Extended):
     )
     longest_trip_hours: float = option(24, "Longer trips are left out.", "HOURS", gt=0, le=1000)
     drop_repeats: bool = option(False, "Leave out rows that repeat an earlier row.")
+    shortest_trip_seconds: float = option(0, "Shorter trips are left out.", "SECONDS", ge=0, le=86_400)
+    keep: dict[str, str] = option(dict, "Use only the rows that have one of these values in a column.", "COLUMN=A,B")
+    skip_checks: OneOrMore[CheckName] = option(
+        (), "Take the log as it is, where these checks would warn or mend.", "A,B,...", unset="none"
+    )
 
     # How the cars are used.
     reuse_cars: bool = option(False, "Keep the trips' times, so that a car serves again where it ends.")
@@ -133,7 +146,8 @@ class ImportOptions(Extended):
         "The column for a role; an empty name ignores the role. "
         "Stations: id, lat, lon, lat_lon, name, short_name, old_name, vehicles, area. "
         "Trips: origin, destination, origin_lat, origin_lon, destination_lat, destination_lon, start, end, "
-        "duration, date, end_date, vehicle, fare, trip_distance, fee_paid, max_fee. Distances: from, to, distance.",
+        "duration, date, end_date, vehicle, trip_id, journey_id, fare, trip_distance, fee_paid, max_fee. "
+        "Distances: from, to, distance.",
         "ROLE=NAME",
         flag="--column",
     )

@@ -18,6 +18,18 @@ class Reason(NamedTuple):
     words: str
     condition: pl.Expr
     shown: str | None = None  # the column whose cell is quoted
+    on_purpose: bool = False  # the row is sound, but not wanted
+
+
+class Marked(NamedTuple):
+    """The rows that some values of a column set apart, such as "cancelled"."""
+
+    column: str
+    values: list[str]
+    others: list[str]  # the column's other values, the commonest first
+    rows: int
+    first_row: int
+    is_left_out: bool
 
 
 TOO_MANY_CELLS = Reason("more cells than the header", pl.col("overflow"))
@@ -33,6 +45,9 @@ class Reading:
     notes: list[str] = field(default_factory=list)
     left_out: list[dict[str, Any]] = field(default_factory=list)
     date_order: DateOrder | None = None  # where it mattered
+    half_swapped: bool = False  # whether a spreadsheet had swapped the day and the month of some dates
+    marked: list[Marked] = field(default_factory=list)
+    unusable: list[dict[str, Any]] = field(default_factory=list)  # those of `left_out` that were not so on purpose
 
     @property
     def used(self) -> int:
@@ -75,4 +90,6 @@ def drop_rows(readings: Sequence[Reading], frame: pl.DataFrame, reasons: Sequenc
         reading.left_out.append(
             {"reason": reason.words, "rows": count, "first": reading.table.place(first["row"]) + cell}
         )
+        if not reason.on_purpose:
+            reading.unusable.append(reading.left_out[-1])
     return frame.filter(why.is_null())

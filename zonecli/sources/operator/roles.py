@@ -139,6 +139,14 @@ TRIP_DATE = Role(
     required=False,
     cells=DATE,
 )
+VEHICLE = Role(
+    "vehicle",
+    (
+        *_combined(_headers("vehicle, car, bike, bicycle, scooter"), _headers("id, number, no, nr, hal id, ")),
+        *_headers("plate, license plate, licence plate, number plate, registration, vin, device id"),
+    ),
+    required=False,
+)
 TRIP_ROLES = (
     *_end_roles("origin", LEAVING, ("origin", "from")),
     *_end_roles("destination", ARRIVING, ("destination", "to")),
@@ -161,14 +169,18 @@ TRIP_ROLES = (
         (*_combined(_headers("fee, drop off fee, one way fee, zone fee"), ("paid", "charged", "")), "paid fee"),
         required=False,
     ),
+    VEHICLE,
     Role(
-        "vehicle",
+        "trip_id",
         (
-            *_combined(_headers("vehicle, car, bike, bicycle, scooter"), _headers("id, number, no, nr, hal id, ")),
-            *_headers("plate, license plate, licence plate, number plate, registration, vin"),
+            *_combined(
+                _headers("trip, ride, rental, booking, reservation"), _headers("id, uuid, number, no, nr, hal id")
+            ),
+            *_headers("buchungsnummer, buchungs id, fahrt id, viaje id, id viaje, id recorrido, id, uuid"),
         ),
         required=False,
     ),
+    Role("journey_id", ("journey id",), required=False),
     # These replace the tariff and the estimate of the distance, so they are used only when named.
     Role("fare", (), required=False),
     Role("trip_distance", (), required=False),

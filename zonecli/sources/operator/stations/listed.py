@@ -14,6 +14,7 @@ from zonecli.files.tables.columns import assign_columns, no_column_for, spare_co
 from zonecli.files.tables.table import Table
 from zonecli.problem.instance import Station
 from zonecli.sources.operator.coordinates import LATITUDE, LONGITUDE, coordinate_roles, holds_pairs, parse_coordinates
+from zonecli.sources.operator.glossary import meanings_of
 from zonecli.sources.operator.options import ImportOptions
 from zonecli.sources.operator.reading import Reading, Reason, by_role
 from zonecli.sources.operator.roles import LAT, LON, STATION_ROLES, STATUS_ROLES, VEHICLES
@@ -101,19 +102,27 @@ def read_stations(path: str, options: ImportOptions) -> StationList:
 def _station_columns(table: Table, chosen: dict[str, str]) -> dict[str, str]:
     if chosen.get("lat") and chosen["lat"] == chosen.get("lon"):
         chosen = chosen | {"lat_lon": chosen["lat"], "lat": "", "lon": ""}
-    columns = assign_columns(table, STATION_ROLES, chosen, can_choose=True)
-    if coordinate_roles(columns):
-        return columns
-    if pairs := [name for name in spare_columns(table, columns.values()) if holds_pairs(table, name)]:
-        return columns | {"lat_lon": pairs[0]}
-    if set(STANDARD_FIELDS["vehicles"]) & set(table.names):
-        raise InputError(
-            f"{table.path}: this is a station_status feed. Give it as --status, and station_information as --stations."
-        )
+    try:
+        return _columns_by(table, chosen, {})
+    except InputError:
+        return _columns_by(table, chosen, meanings_of(table.names, STATION_ROLES))
+
+
+def _columns_by(table: Table, chosen: dict[str, str], meanings: dict[str, str]) -> dict[str, str]:
     faults = Faults(table.label)
-    for role in (LAT, LON):
-        if role.name not in columns:
-            faults.add("", no_column_for(role, table, columns.values()))
+    columns = assign_columns(table, STATION_ROLES, chosen, can_choose=True, meanings=meanings, gathered=faults)
+    if not coordinate_roles(columns):
+        if pairs := [name for name in spare_columns(table, columns.values()) if holds_pairs(table, name)]:
+            columns["lat_lon"] = pairs[0]
+        elif set(STANDARD_FIELDS["vehicles"]) & set(table.names):
+            raise InputError(
+                f"{table.path}: this is a station_status feed. Give it as --status, and station_information as "
+                "--stations."
+            )
+        else:
+            for role in (LAT, LON):
+                if role.name not in columns:
+                    faults.add("", no_column_for(role, table, columns.values()))
     faults.raise_any()
     return columns
 

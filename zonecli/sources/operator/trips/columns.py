@@ -19,6 +19,7 @@ from zonecli.files.tables.columns import (
 from zonecli.files.tables.table import Table
 from zonecli.files.times.parsing import TimeStyle, parse_times
 from zonecli.sources.operator.coordinates import coordinate_roles, holds_pairs
+from zonecli.sources.operator.glossary import meanings_of
 from zonecli.sources.operator.options import ImportOptions
 from zonecli.sources.operator.roles import ARRIVING, DATE, DURATION, ENDS, START, TIMES_OF_DAY, TRIP_ROLES, VAGUE_TIMES
 from zonecli.sources.operator.trips.duration_cells import seconds_in, unit_in_header
@@ -35,8 +36,8 @@ SOME_TIME_OF_DAY = r"[ T]\d?[1-9]\d?[:.h]\d\d|[ T]00?[:.h](0[1-9]|[1-5]\d)|^\d{9
 
 def looks_like_trips(header: list[str]) -> bool:
     """Whether a sheet with this header has a start and a place where trips leave."""
-    origins = (role for role in TRIP_ROLES if role.name.startswith("origin"))
-    return bool(START.matches(header)) and any(role.matches(header) for role in origins)
+    origins, meanings = (role for role in TRIP_ROLES if role.name.startswith("origin")), meanings_of(header, TRIP_ROLES)
+    return bool(START.matches(header, meanings)) and any(role.matches(header, meanings) for role in origins)
 
 
 def trip_columns(table: Table, options: ImportOptions) -> dict[str, str]:
@@ -49,8 +50,17 @@ def trip_columns(table: Table, options: ImportOptions) -> dict[str, str]:
         chosen["vehicle"] = ""
     if not options.estimate_response and len(ROLES["fee_paid"].matches(table.names)) > 1:
         chosen.setdefault("fee_paid", "")
-    columns = assign_columns(table, TRIP_ROLES, chosen, can_choose=True, settle=_one_of_several)
+    try:
+        return _columns_by(table, chosen, {}, options)
+    except InputError:  # a guess at other headers is made only where those that are known do not suffice
+        return _columns_by(table, chosen, meanings_of(table.names, TRIP_ROLES, table), options)
+
+
+def _columns_by(
+    table: Table, chosen: dict[str, str], meanings: dict[str, str], options: ImportOptions
+) -> dict[str, str]:
     faults = Faults(table.label)
+    columns = assign_columns(table, TRIP_ROLES, chosen, True, _one_of_several, meanings, faults)
     for end in ENDS:
         _settle_end(table, columns, end, options, faults)
     if "duration" not in columns and "end" not in columns:
@@ -59,7 +69,7 @@ def trip_columns(table: Table, options: ImportOptions) -> dict[str, str]:
         faults.add("", f"no column looks like a duration or an end time. {cure}")
     faults.raise_any()
     if "start" not in chosen:
-        _find_time_of_day(table, columns)
+        _find_time_of_day(table, columns, meanings)
     return columns
 
 
@@ -85,7 +95,7 @@ def _numbers(dates: pl.Series) -> pl.Series:
 
 def _one_of_several(table: Table, role: str, candidates: list[str]) -> str | None:
     """Columns that agree are no ambiguity, however each is spelled."""
-    if role in ("origin_name", "destination_name"):  # either will do as a check
+    if role in ("origin_name", "destination_name", "trip_id", "journey_id"):  # either will do as a check
         return candidates[0]
     if role == "duration":
         return _one_of_durations(table, candidates)
@@ -137,9 +147,9 @@ def _settle_end(table: Table, columns: dict[str, str], end: str, options: Import
         faults.add("", f"it has no coordinates for the {end}. {cure} a list of --stations. {listing(table)}")
 
 
-def _find_time_of_day(table: Table, columns: dict[str, str]) -> None:
+def _find_time_of_day(table: Table, columns: dict[str, str], meanings: dict[str, str]) -> None:
     """Where "Start date" holds only dates, the time may be in a column such as "Hour"."""
     if table.share_like(columns["start"], SOME_TIME_OF_DAY) == 0 and table.share_like(columns["start"], DATE) > 0:
-        times = Role("start", TIMES_OF_DAY).matches(spare_columns(table, columns.values()))
+        times = Role("start", TIMES_OF_DAY).matches(spare_columns(table, columns.values()), meanings)
         if times:
             columns["date"], columns["start"] = columns["start"], times[0]

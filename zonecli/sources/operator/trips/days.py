@@ -1,7 +1,6 @@
 """Which days of a log are scenarios, and which trips belong to each."""
 
 from dataclasses import dataclass
-from datetime import date
 from itertools import pairwise
 
 import numpy as np
@@ -9,13 +8,12 @@ import polars as pl
 
 from zonecli import limits
 from zonecli.errors import InputError, warn
-from zonecli.files.times.dates import EPOCH
+from zonecli.files.times.dates import as_date
 from zonecli.files.times.parsing import DAY, MINUTE
 from zonecli.sources.operator.options import ImportOptions, Window, parse_window, weekday_numbers
 from zonecli.sources.operator.reading import Reading, Reason, drop_rows
 
 EPOCH_WEEKDAY = 3
-LONG_GAP_DAYS = 200  # more than a winter's pause: a date is wrong
 EXPORT_GAP_DAYS = 7  # after a gap this long, a log begins anew
 # Where an export is known to be cut within a day, the day is left out if it lacks this share both of its window and
 # of the other days' trips.
@@ -35,11 +33,6 @@ class _Edge:
     begins: bool
 
 
-def as_date(day: int) -> date:
-    """The date of a day counted from 1970."""
-    return date.fromordinal(EPOCH + day)
-
-
 def in_scenarios(readings: list[Reading], rows: pl.DataFrame, options: ImportOptions) -> tuple[pl.DataFrame, list[int]]:
     """The trips that are used, in order and with their `day` and `scenario`; and the first day of each scenario.
 
@@ -48,16 +41,9 @@ def in_scenarios(readings: list[Reading], rows: pl.DataFrame, options: ImportOpt
     window, weekdays = parse_window(options.window), weekday_numbers(options.weekdays)
     logged = sorted(rows.select((pl.col("local") // DAY).unique()).to_series())
     edges = _edges(rows, logged)
-    since_opening = pl.col("local") - window.opens * MINUTE
-    rows = rows.with_columns(day=since_opening // DAY)
-    unwanted = [
-        Reason("outside the window", since_opening % DAY >= window.length * MINUTE),
-        Reason("on another weekday", ~((WINDOW_DAY + EPOCH_WEEKDAY) % 7).is_in(list(weekdays))),
-    ]
-    rows = drop_rows(readings, rows, unwanted)
+    rows = drop_rows(readings, rows.with_columns(day=_since_opening(window) // DAY), _unwanted(options))
     refuse_if_empty(readings, rows, options)
     days = sorted(day for day in {*logged, *rows["day"].unique()} if (day + EPOCH_WEEKDAY) % 7 in weekdays)
-    _warn_of_stray_dates(days, options)
     if partial := _partial_days(rows, days, edges, window, options):
         rows = drop_rows(readings, rows, [Reason("on a day that is only partly covered", WINDOW_DAY.is_in(partial))])
         days = [day for day in days if day not in partial]
@@ -78,6 +64,24 @@ def in_scenarios(readings: list[Reading], rows: pl.DataFrame, options: ImportOpt
     span = f"days run from {as_date(first_days[0])} to {as_date(last_day)}"
     readings[-1].notes.append(f"{span}, {empty} with an empty window" if empty else span)
     return _in_order(rows), first_days
+
+
+def is_wanted(options: ImportOptions) -> pl.Expr:
+    """Whether a trip starts within the chosen window and weekdays."""
+    return ~pl.any_horizontal(reason.condition for reason in _unwanted(options))
+
+
+def _unwanted(options: ImportOptions) -> list[Reason]:
+    window, weekdays = parse_window(options.window), weekday_numbers(options.weekdays)
+    since_opening = _since_opening(window)
+    return [
+        Reason("outside the window", since_opening % DAY >= window.length * MINUTE),
+        Reason("on another weekday", ~((since_opening // DAY + EPOCH_WEEKDAY) % 7).is_in(list(weekdays))),
+    ]
+
+
+def _since_opening(window: Window) -> pl.Expr:
+    return pl.col("local") - window.opens * MINUTE
 
 
 def refuse_if_empty(readings: list[Reading], rows: pl.DataFrame, options: ImportOptions) -> None:
@@ -177,13 +181,6 @@ def _first_days(days: list[int], weekdays: set[int], options: ImportOptions) -> 
     if len(first_days) > limits.SCENARIOS:
         raise InputError(f"{options.log_label}: {limits.beyond(len(first_days), limits.SCENARIOS, 'days')}")
     return first_days
-
-
-def _warn_of_stray_dates(days: list[int], options: ImportOptions) -> None:
-    for earlier, later in pairwise(days):
-        if later - earlier > LONG_GAP_DAYS:
-            warn(f"{options.log_label}: no trip lies between {as_date(earlier)} and {as_date(later)}. Is a date wrong?")
-            break
 
 
 def _in_order(rows: pl.DataFrame) -> pl.DataFrame:

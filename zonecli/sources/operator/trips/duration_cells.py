@@ -12,10 +12,11 @@ SECONDS_IN = {"milliseconds": 0.001, "seconds": 1.0, "minutes": 60.0, "hours": 3
 UNIT_WORDS = {
     "days": r"d|days?",
     "hours": r"h|hrs?|hours?|hhmm|hmm",
-    "minutes": r"m|mins?|minutes?|mmss",
-    "seconds": r"s|secs?|seconds?",
+    "minutes": r"m|mins?|minut(?:es?|en|os)|mmss",
+    "seconds": r"s|secs?|seconds?|sek|sekunden|segundos",
     "milliseconds": r"ms|millis\w*",
 }
+WORDS_FOR_DURATION = "trip|total|duration|(fahrt?|miet)?dauer|fahrzeit|duraci[oó]n|recorrido|viaje"
 TWO_PARTS = r"^(\d+):(\d\d)$"  # hours and minutes, or minutes and seconds
 # Other shapes, and how each is rewritten with a unit after every number. They apply to lower case.
 REWRITES = (
@@ -29,7 +30,7 @@ REWRITES = (
 
 def unit_in_header(header: str) -> str | None:
     """Such as "minutes" for "Trip duration (min)"."""
-    words = re.sub("(?i)trip|total|duration|in(?![a-z])(?<![a-z]in)|[^a-z]", "", header).lower()
+    words = re.sub(f"(?i){WORDS_FOR_DURATION}|in(?![a-z])(?<![a-z]in)|[^a-z]", "", header).lower()
     return next((unit for unit, pattern in UNIT_WORDS.items() if re.fullmatch(pattern, words)), None)
 
 

@@ -16,6 +16,7 @@ LONGEST_BILLING_STEP = 900
 LEAST_SHARE_DRIVEN, LONG_PAUSES = 0.25, 0.03
 OTHER_UNITS = (60, 1000, 3600)  # how many times too short a duration is, if it is in a larger unit than the rest
 UNIT_SLACK = 2  # a unit fits if the durations in it are within this factor of the times
+NO_TIME = "lasts no time"  # a reason to leave a row out
 STATED, ELAPSED = pl.col("stated"), pl.col("elapsed")
 
 
@@ -93,9 +94,9 @@ def _unit_by_times(rows: pl.DataFrame) -> str | None:
 
 def _rounding_of_times(rows: pl.DataFrame) -> int:
     """The step that all the times are multiples of, unless the durations show that they are so by chance."""
-    step = _common_step(rows["clock"] / 1e6)
+    step = common_step(rows["clock"] / 1e6)
     if step > MINUTE:
-        step = min(step, _common_step(rows["elapsed"]))
+        step = min(step, common_step(rows["elapsed"]))
     if step > MINUTE:
         for factor in {a / b for a in SECONDS_IN.values() for b in SECONDS_IN.values()}:
             exact = ((STATED * factor - ELAPSED).abs() < 1).filter(ELAPSED > 0).sum()
@@ -104,14 +105,15 @@ def _rounding_of_times(rows: pl.DataFrame) -> int:
     return step
 
 
-def _common_step(seconds: pl.Series) -> int:
+def common_step(seconds: pl.Series) -> int:
+    """The seconds to which all these seem rounded; a minute at the least."""
     divisor = int(np.gcd.reduce(seconds.drop_nulls().round().cast(pl.Int64, strict=False).fill_null(1).to_numpy()))
     return next((step for step in ROUNDINGS if divisor % step == 0), MINUTE)
 
 
 def _checked(reading: Reading, rows: pl.DataFrame) -> pl.Series:
     """The duration where rounding, a pause or a change of clocks explains how it differs, and else the times."""
-    tolerance = _rounding_of_times(rows) + min(_common_step(rows["stated"]), LONGEST_BILLING_STEP)
+    tolerance = _rounding_of_times(rows) + min(common_step(rows["stated"]), LONGEST_BILLING_STEP)
     excess = STATED - ELAPSED
     agrees = excess.abs() <= tolerance
     if "may_change_clocks" in rows:

@@ -6,12 +6,10 @@ import numpy as np
 
 from zonecli import limits
 from zonecli.errors import InputError
-from zonecli.problem.distances import great_circle, great_circle_matrix
 from zonecli.sources.operator.options import ImportOptions
-from zonecli.sources.operator.roles import ENDS
 from zonecli.sources.operator.trips.log import TripLog
+from zonecli.sources.operator.trips.tariff import ROAD_KM_A_KM, fares, kilometres
 
-ROAD_KM_A_KM = 1.34  # as between the study's stations
 DECIMALS = 4
 
 
@@ -27,10 +25,8 @@ class Fares:
 def fares_and_costs(log: TripLog, distance: np.ndarray | None, options: ImportOptions) -> Fares:
     """From the tariff and the distances between stations, except where the log has its own fares or distances."""
     minutes = log.column("seconds") / 60
-    km = _own_or(log, "own_km", _estimated_km(log, distance))
-    fare = _own_or(log, "own_fare", options.per_trip + options.per_minute * minutes + options.per_km * km)
-    if options.max_fare is not None:
-        fare = np.minimum(fare, options.max_fare)
+    km = kilometres(log.trips, log.known, distance)
+    fare = fares(log.trips, km, options)
     cost = options.cost_per_minute * minutes + options.cost_per_km * km
     if (dearest := max(fare.max(), cost.max())) > limits.AMOUNT:
         raise InputError(
@@ -38,25 +34,6 @@ def fares_and_costs(log: TripLog, distance: np.ndarray | None, options: ImportOp
             f"{limits.AMOUNT:,.0f}."
         )
     return Fares(np.round(fare, DECIMALS), np.round(cost, DECIMALS), _assumption(log, options))
-
-
-def _own_or(log: TripLog, column: str, estimate: np.ndarray) -> np.ndarray:
-    if column not in log.trips:
-        return estimate
-    return np.where(np.isnan(log.column(column)), estimate, log.column(column))
-
-
-def _estimated_km(log: TripLog, distance: np.ndarray | None) -> np.ndarray:
-    leaves, arrives, known = log.column("leaves"), log.column("arrives"), log.known
-    if distance is not None:
-        return distance[leaves, arrives]
-    if log.grid is not None:
-        straight = great_circle(*(log.column(f"{end}_{axis}") for end in ENDS for axis in ("latitude", "longitude")))
-    elif len(known.stations) ** 2 < len(leaves):
-        straight = great_circle_matrix(known.lat, known.lon)[leaves, arrives]
-    else:
-        straight = great_circle(known.lat[leaves], known.lon[leaves], known.lat[arrives], known.lon[arrives])
-    return ROAD_KM_A_KM * straight
 
 
 def _assumption(log: TripLog, options: ImportOptions) -> str:

@@ -42,7 +42,9 @@ def with_times(reading: Reading, rows: pl.DataFrame, style: TimeStyle, options: 
     rows = rows.hstack(start)
     _check_time_of_day(reading, rows, options)
     if "end" in rows:
-        rows = _with_elapsed(reading, rows, parse_times(reading.table, rows["end"], style)[0], options)
+        end, style = parse_times(reading.table, rows["end"], style)
+        rows = _with_elapsed(reading, rows, end, options)
+    reading.half_swapped = bool(style.half_swapped)
     return rows.with_columns(local=_local_clock(reading, rows, options))
 
 
@@ -154,7 +156,8 @@ def _with_elapsed(reading: Reading, rows: pl.DataFrame, end: pl.DataFrame, optio
 def _may_change_clocks(start: pl.Series, end: pl.Series) -> pl.Series:
     """Which trips lie across the hour at which some usual time zone changes its clocks."""
     since_sunday_began = (end - SUNDAY * DAY) % (7 * DAY)
-    night = (since_sunday_began < (end - start).clip(0) + LATEST_CHANGE).fill_null(False).arg_true()
+    is_possible = end - start >= -HOUR  # no change of clocks puts an end further back
+    night = (is_possible & (since_sunday_began < (end - start).clip(0) + LATEST_CHANGE)).fill_null(False).arg_true()
     night = night.filter(end.gather(night).cast(pl.Datetime("us")).dt.month().is_in(MONTHS_OF_CHANGE))
     changes = pl.repeat(False, len(start), eager=True)
     start, end = start.gather(night), end.gather(night)

@@ -1,0 +1,1 @@
+"""Whether a log whose cells are all valid makes sense as a whole. `step.py` lists the checks."""
