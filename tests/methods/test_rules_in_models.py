@@ -146,11 +146,12 @@ def test_bd_under_caps_equal_fees_and_a_mean(solver):
 
 @pytest.mark.parametrize("longest", [1, 1000])
 def test_bd_loses_no_set_where_it_walks_in_place_of_listing_all(longest, monkeypatch):
-    for name, value in {"FEW_SETS": 0, "LONGEST_LIST": longest, "SCANS_AT_ONCE": 1, "CLIMBERS": 1}.items():
+    for name, value in {"FEW_SETS": 0, "LONGEST_LIST": longest, "SCANS_A_STRETCH": 1, "STRETCHES_AT_ONCE": 2}.items():
         monkeypatch.setattr(listing, name, value)
+    monkeypatch.setattr(listing, "CLIMBS", 1)
     monkeypatch.setattr(listing, "TRIES_A_CLIMB", 1)  # so that the first plan is a poor one
     for seed in range(20):
         data, zones = brute_force.tiny_instance(seed, stations=6, fees=3, customers=25), 2 + seed % 2
         rules = brute_force.tiny_rules(data, zones, seed) if seed % 4 > 1 else {}
         constraints = caps_and_links(data, seed) if zones == 2 else ()
-        check(data, zones, rules, constraints, method="bd", bd={"zoning_cuts": seed % 8 == 1})
+        check(data, zones, rules, constraints, method="bd", threads=2, bd={"zoning_cuts": seed % 8 == 1})

@@ -69,7 +69,9 @@ def _give_head_start(job: Job, flat_fee: float, start: Plan | None) -> None:
     if start and _meets_own_rows(job, start):
         job.start_with_plan(start)
     elif start and not job.interrupted:
-        raise InvalidPlanError("The start is not a valid plan here: with its fees, the rows of on_master are not met.")
+        raise InvalidPlanError(
+            "The start is not a valid plan here: the solver found no way to meet the rows of on_master."
+        )
     if job.measure:
         job.start_with_bound(job.measure.upper_bound)
     elif declared.from_the_paper:

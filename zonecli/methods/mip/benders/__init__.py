@@ -68,14 +68,15 @@ def build_model(job: Job) -> Any:
 
 def meets_own_rows(job: Job, plan: Plan) -> bool:
     """Whether the master of a valid plan's zones, with the rows of `on_master`, has a solution with the plan's fees."""
-    plan, settings = plan.in_station_order(), job.settings
+    plan = plan.in_station_order()
     # A job of its own, so that neither the clock nor the statistics of the solve come into it.
-    check = Job(job.problem, settings.model_copy(update={"time_limit": max(settings.time_limit, CHECK_SECONDS)}))
+    check = Job(job.problem, job.settings.model_copy(update={"time_limit": CHECK_SECONDS}))
     check.on_master = job.on_master
-    decomposition = QueueCuts(check, TunedWeights(check)).decomposition()
-    master = FeeMaster(check, decomposition, Tessellation.of(plan), decomposition.part_limit)
-    master.hold_to(plan.fee_tables[0])
-    return master.solve(threads=1, is_small=True, should_stop=lambda: job.interrupted).values is not None
+    with check.untimed():
+        decomposition = QueueCuts(check, TunedWeights(check)).decomposition()
+        master = FeeMaster(check, decomposition, Tessellation.of(plan), decomposition.part_limit)
+        master.hold_to(plan.fee_tables[0])
+        return master.solve(threads=1, is_small=True, should_stop=lambda: job.interrupted).values is not None
 
 
 def _branch_on_tessellations(job: Job) -> None:

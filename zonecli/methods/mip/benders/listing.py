@@ -1,7 +1,9 @@
 """Lists the generator sets for `bd`: all where they are few, and otherwise those that may beat the best plan."""
 
 import math
+import threading
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
@@ -17,10 +19,10 @@ from zonecli.solving.job import Job
 
 MOST_SETS = 10**10  # the walk over so many takes a quarter of an hour or more
 FEW_SETS = 200_000  # these are bounded sooner than a first plan is found and the walk set up
-LONGEST_LIST = 10_000_000  # takes 300 MB while it is sorted
+LONGEST_LIST = 5_000_000  # takes about 300 MB while it is sorted
 TUNED_SETS = 64
 CLIMBERS, CLIMBS, TRIES_A_CLIMB = 256, 12, 2048  # in the search for sets with a high bound
-SCANS_AT_ONCE = 256
+SCANS_A_STRETCH, STRETCHES_AT_ONCE = 128, 32
 
 
 class Listing:
@@ -50,22 +52,37 @@ class Listing:
             yield self._list(self._first, self._first_bounds, -math.inf)
             return
         yield self._list(self._first, self._first_bounds, math.inf, is_trial=True)
+        # Until the walk is done, nothing better is known of the sets that it has yet to reach.
+        job.tighten(self.weights.in_money(self.weights.engine.own_fee_bound()))
         with job.untimed():
             warm_up()
-        # The penalties for forbidden levels would leave narrow lanes too coarse.
-        collector = _Collector(self.engines)
-        walker, scan, left_out = Walker(collector, np.int32 if job.problem.fee_rows else None), 0, -math.inf
-        while scan < walker.scans:
+        collector, scan, left_out = _Collector(self.engines, has_penalties=bool(job.problem.fee_rows)), 0, -math.inf
+        while scan < collector.walker.scans:
             with job.building():
                 floor = float(np.floor(cutoff(job) / job.money_scale / job.market.unit))
                 left_out = max(left_out, self.weights.in_money(floor))
-                while scan < walker.scans and collector.count < LONGEST_LIST:
-                    stretch = Stretch(scan, min(SCANS_AT_ONCE, walker.scans - scan))
-                    job.count("generator_sets", walker.walk(stretch, floor).visited or 0)
-                    job.checkpoint()  # a stretch that was stopped proves nothing
-                    scan += stretch.scans
-                listed = self._list(*collector.empty(), left_out if scan == walker.scans else math.inf)
+                scan, sets, bounds = self._walk(collector, scan, floor)
+                listed = self._list(sets, bounds, left_out if scan == collector.walker.scans else math.inf)
             yield listed
+
+    def _walk(self, collector: "_Collector", scan: int, floor: float) -> tuple[int, np.ndarray, np.ndarray]:
+        """From this scan to the end, or until the list is full. Returns the next scan, and the sets and bounds."""
+        job, scans = self.job, collector.walker.scans
+        sets, bounds = [np.empty((0, job.zones), np.int16)], [np.empty(0)]
+        with ThreadPoolExecutor(job.threads) as pool:
+            listed = 0
+            while scan < scans and listed < LONGEST_LIST:
+                stop = min(scans, scan + SCANS_A_STRETCH * STRETCHES_AT_ONCE)
+                stretches = [Stretch(k, min(SCANS_A_STRETCH, stop - k)) for k in range(scan, stop, SCANS_A_STRETCH)]
+                for visited, kept in pool.map(lambda stretch: collector.collect(stretch, floor), stretches):
+                    job.checkpoint()  # a stretch that was stopped proves nothing
+                    job.count("generator_sets", visited)
+                    for some_sets, their_bounds in kept:
+                        sets.append(some_sets)
+                        bounds.append(their_bounds)
+                        listed += len(some_sets)
+                scan = stop
+        return scan, np.concatenate(sets), np.concatenate(bounds)
 
     def _climb(self, random: np.random.Generator) -> np.ndarray:
         """Sets with a high bound, found by moving one generator at a time."""
@@ -89,24 +106,22 @@ class Listing:
 class _Collector(Engine):
     """Stands in for the first of the engines in the walk of `exact`, and keeps the sets that the walk would price."""
 
-    def __init__(self, engines: list[Engine]) -> None:
+    def __init__(self, engines: list[Engine], has_penalties: bool) -> None:
         first = engines[0]
         super().__init__(first.market, first.network, first.tariff, first.halt, first.weights)
-        self.engines, self.count = engines, 0
-        self._kept = [(np.empty((0, first.zones), np.int16), np.empty(0))]
+        self.engines, self._this_thread = engines, threading.local()
+        self.walker = Walker(self, np.int32 if has_penalties else None)  # narrow lanes would be too coarse for those
+
+    def collect(self, stretch: Stretch, floor: float) -> tuple[int, list[tuple[np.ndarray, np.ndarray]]]:
+        """How many sets the stretch has, and in batches those that every engine bounds above `floor`."""
+        self._this_thread.kept = []
+        return self.walker.walk(stretch, floor).visited or 0, self._this_thread.kept
 
     def price(self, sets: np.ndarray, floor: float = NOTHING, *_: object, **__: object) -> None:
-        """Keep the sets that every engine bounds above `floor`."""
+        """Price nothing, but keep the sets with their bounds."""
         bounds = np.full(len(sets), np.inf)
         for engine in reversed(self.engines):  # the walk has just used the first
             bounds = np.minimum(bounds, engine.bounds(sets))
             sets, bounds = sets[bounds > floor], bounds[bounds > floor]
         if len(sets):
-            self._kept.append((sets.astype(np.int16), bounds))
-            self.count += len(sets)
-
-    def empty(self) -> tuple[np.ndarray, np.ndarray]:
-        """Hand over the sets and their bounds."""
-        sets, bounds = map(np.concatenate, zip(*self._kept, strict=True))
-        self._kept, self.count = self._kept[:1], 0
-        return sets, bounds
+            self._this_thread.kept.append((sets.astype(np.int16), bounds))

@@ -21,7 +21,7 @@ class TunedWeights:
     """Any weights and prices give true bounds. Tuning only makes them tight. All money is in the market's units.
 
     Attributes:
-        engine: Has the weights and the ceilings of the scarce queues.
+        engine: Has the weights and ceilings of the scarce queues. No valid plan earns less in its market than in truth.
         known_profit: `[pair, level]`: what the ample queues earn.
     """
 
@@ -107,15 +107,19 @@ class TunedWeights:
     def _engine_on(self, market: Market, profit: np.ndarray) -> Engine:
         """An engine on the pairs of the constraints too, each with this ample profit."""
         problem, pairs = self.job.problem, self.constraints.pairs.astype(np.uint32)
-        order = np.lexsort(pairs.T[::-1])
-        origin, destination = np.ascontiguousarray(pairs[order].T)
-        ample_profit = aligned_zeros((len(pairs), len(market.fees)), np.float64)
+        # A pair that earns the same at every fee would only slow the kernels, so the first pair takes its profit.
+        is_idle = np.ptp(profit, axis=1) == 0
+        is_idle[: max(1, len(market.pair_origin))] = False
+        profit = np.vstack([profit[:1] + profit[is_idle].sum(axis=0), profit[1:]])[~is_idle]
+        order = np.lexsort(pairs[~is_idle].T[::-1])
+        origin, destination = np.ascontiguousarray(pairs[~is_idle][order].T)
+        ample_profit = aligned_zeros((len(order), len(market.fees)), np.float64)
         ample_profit[:] = np.ceil(profit[order][:, np.minimum(np.arange(len(market.fees)), market.levels - 1)])
         market = market._replace(
             station_pairs=np.searchsorted(origin, np.arange(len(market.station_pairs))).astype(np.uint32),
             pair_origin=origin,
             pair_destination=destination,
-            pair_highest_levels=np.full(len(pairs), 2**market.levels - 1),
+            pair_highest_levels=np.full(len(order), 2**market.levels - 1),
             ample_profit=ample_profit,
             pair=np.argsort(order)[market.pair].astype(np.uint32),
         )
