@@ -121,7 +121,7 @@ class _CheckedCache(caching.FunctionCache):
         stamp, name = hashlib.sha256(Path(source).read_bytes()).hexdigest(), self._impl.filename_base
         self._cache_file = _Folders([_CheckedFiles(folder, name, stamp) for folder in (self.cache_path, *read_only)])
         if not isinstance(self._impl.locator, _LastResort):
-            _folders.add(self.cache_path)
+            _folders.add(str(Path(self.cache_path).absolute()))
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
         """Store a compiled kernel. A full disk costs the next run some seconds, and this run nothing."""
