@@ -28,6 +28,7 @@ KINDS = {
     "am-pm": Kind(times="%m/%d/%Y %I:%M:%S %p"),
     "cross-checked": Kind((*IDS, "trip_id", "duration", "start_station_name", "end_station_name")),
     "reused": Kind((*IDS, "vehicle_id"), flags=("--stations", "stations.csv", "--reuse-cars")),
+    "followed": Kind((*IDS, "vehicle_id"), flags=("--stations", "stations.csv", "--follow-cars")),
     "cells": Kind((*IDS[:2], "start_lat", "start_lon", "end_lat", "end_lon"), flags=("--vehicles", str(VEHICLES))),
 }
 

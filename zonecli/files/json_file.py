@@ -47,7 +47,7 @@ def read_json(
     try:
         data = json.loads(text, object_pairs_hook=mapping)
     except json.JSONDecodeError as error:
-        cause = f"this is not valid JSON ({error.msg}).{_likely_slip(text, error.pos)}"
+        cause = f"this is not valid JSON ({error.msg}).{likely_slip(text, error.pos)}"
         raise InputError(f"{path}, line {error.lineno}, column {error.colno}: {cause}") from None
     except RecursionError:
         raise InputError(f"{path}: {too_deep()}") from None
@@ -87,7 +87,8 @@ def free_form_fault(value: object) -> str | None:
     return None
 
 
-def _likely_slip(text: str, position: int) -> str:
+def likely_slip(text: str, position: int) -> str:
+    """A sentence on what most likely makes JSON invalid at that position, or nothing."""
     before, after = text[max(0, position - NEARBY) : position].rstrip(), text[position : position + NEARBY].lstrip()
     if not before and re.match(r"[^{\n]*[,;\t]", after):
         return " A table of stations or trips goes through `zonecli import trips` first."

@@ -126,6 +126,7 @@ def test_an_mds_trip_with_no_customer_is_a_move_by_staff(usual, own):
 
 def test_json_that_is_no_log():
     assert "line 2, column 7: this is not valid JSON" in refusal(STATIONS, '{"a": 1}\n{"a": ')
+    assert "JSON takes no comments" in refusal(STATIONS, '// March\n{"trips": []}')
     assert 'Its columns are "error"' in refusal(STATIONS, '{"error": "unauthorized"}')
 
 

@@ -128,7 +128,15 @@ def test_a_status_in_codes_is_asked_about_and_the_flag_that_it_names_cures_it(cl
 
 
 @pytest.mark.parametrize(
-    ("column", "odd"), [("payment_status", "failed"), ("member status", "expired"), ("State", "NJ")]
+    ("column", "odd"),
+    [
+        ("payment_status", "failed"),
+        ("member status", "expired"),
+        ("State", "NJ"),
+        ("booking_type", "scheduled"),
+        ("fare_type", "free cancellation"),
+        ("maintenance_date", "2026-05-01"),
+    ],
 )
 def test_the_status_of_something_else_is_no_finding(column, odd):
     instance = imported(with_extra(column, "ok", odd))
@@ -285,6 +293,13 @@ def test_ids_that_follow_no_vehicle_are_not_used(ids, check):
     assert instance.hash == imported(LOG.drop("car"), reuse_cars=True).hash
     assert instance.source["back_test"]["moved_by_staff"] is None
     assert trip_log(log).chains is None
+
+
+def test_an_id_is_the_same_however_it_is_spaced():
+    spaced = LOG.with_columns(
+        pl.when(START.dt.hour() == 9).then(pl.col("car").str.replace(" ", "\u00a0 ")).otherwise("car")
+    )
+    assert trip_log(spaced).chains.equals(trip_log(LOG).chains)
 
 
 def test_times_rounded_for_privacy_put_no_vehicle_on_two_trips():

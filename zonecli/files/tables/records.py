@@ -7,11 +7,12 @@ from typing import Any
 
 from zonecli import limits
 from zonecli.errors import InputError
-from zonecli.files.json_file import too_deep
+from zonecli.files.json_file import likely_slip, too_deep
 from zonecli.files.tables.header import HEAD_COLUMNS
 from zonecli.files.tables.table import Table, table_of_records
 
-JSON_START = re.compile(rb'\s*(\{\s*["}]|\[\s*[{\]])')
+# A comment or a code fence above it makes it invalid JSON, but no CSV.
+JSON_START = re.compile(rb'\s*+((//|/\*|#|```).*\n\s*+){0,5}(\{\s*["}]|\[\s*[{\]])')
 BETWEEN_DOCUMENTS = re.compile(r"[\s,]*")
 # Where APIs put their records. MDS has them at "trips", and before version 2 at "data.trips".
 ENVELOPES = ("data", "trips", "stations", "records", "results", "result", "items", "rows", "value")
@@ -26,7 +27,9 @@ def json_table(path: str, text: str) -> Table:
         records = [dict(_cells(record)) for document in _documents(text) for record in _records(document)]
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, column {error.colno}"
-        raise InputError(f"{path}, {place}: this is not valid JSON ({error.msg}). Is the file cut off?") from None
+        raise InputError(
+            f"{path}, {place}: this is not valid JSON ({error.msg}).{likely_slip(text, error.pos)}"
+        ) from None
     except RecursionError:
         raise InputError(f"{path}: {too_deep()}") from None
     table = table_of_records(path, records, "record")

@@ -28,7 +28,9 @@ WORDS = {
 }
 MEANINGS = {word: meaning for meaning, words in WORDS.items() for word in words.split()}
 LONGEST_FIRST = sorted(MEANINGS, key=len, reverse=True)
-A_TIME = r"\d:\d\d|\d[-/.]\d\d?[-/.]\d|^\d{10,}"
+A_TIME = (
+    r"\d:\d\d|\d[-/.]\d\d?[-/.]\d|^\d{10,}|^\d{5}[.,]\d{3}"  # the last two are Unix times and days in a spreadsheet
+)
 
 
 def meanings_of(names: Sequence[str], roles: Sequence[Role], table: Table | None = None) -> dict[str, str]:
@@ -42,7 +44,7 @@ def meanings_of(names: Sequence[str], roles: Sequence[Role], table: Table | None
         found = _meanings(forms[1])
         if found and not any(role.is_among(set(forms)) for role in roles):
             header = " ".join(meaning for meaning in WORDS if meaning and meaning in found)
-            if header in ("start", "end") and table is not None and table.share_like(name, A_TIME) <= 0.5:
+            if header in ("start", "end") and table and len(table.sample) and table.share_like(name, A_TIME) <= 0.5:
                 header += " station"
             meanings[name] = re.sub("date time$", "time", header)
     return meanings

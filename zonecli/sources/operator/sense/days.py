@@ -25,6 +25,7 @@ FAR_FEWER = 3  # times: the breaks that another reading of the dates must leave,
 MOST_DAYS_NAMED = 5
 SHORT_DATE = re.compile(r"\d\d([-/.])\d\d?\1\d\d(?!\d)")
 ENOUGH_TRIPS, MANY_AT_NIGHT = 30, 0.05  # to judge a log's hours by; the share that starts from 1 to 5 o'clock
+ROWS_TRIED = 10_000
 WRITTEN_DAY, WRITTEN_HOUR = pl.col("clock") // DAY, pl.col("clock") % DAY // HOUR
 
 
@@ -125,6 +126,9 @@ def long_gap(log: Evidence) -> Oddity | None:
 
 def twelve_hour_clock(log: Evidence) -> Oddity | None:
     """No hour is 0 or above 12. In a log of mornings none is either, but then the small hours are quiet."""
+    some = log.trips.select("part", "clock").gather_every(1 + len(log.trips) // ROWS_TRIED)
+    if some.filter(WRITTEN_HOUR > 12)["part"].n_unique() == len(log.readings):  # as nearly always, and quick to see
+        return None
     hours = log.trips.select("part", hour=WRITTEN_HOUR).filter(log.trips["offset"].is_null())
     hour = pl.col("hour")
     tables = (

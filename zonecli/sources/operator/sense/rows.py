@@ -11,6 +11,7 @@ from zonecli.sources.operator.trips.days import is_wanted
 from zonecli.wording import listing, money
 
 MANY_UNUSABLE = 0.1  # of the rows: demand is then understated enough to matter
+MANY_UNKNOWN = 0.01  # fewer may be a line of totals, or a typo
 MOST_VALUES_NAMED = 6
 UNLOCK_SECONDS, MANY_UNLOCKS = 60, 0.02
 UNLOCK_DEGREES = 0.001  # about 100 m: a parked vehicle's position drifts, even into the next cell
@@ -33,7 +34,7 @@ def no_trips(log: Evidence) -> Oddity | None:
 def unknown_status(log: Evidence) -> Oddity | None:
     """A status that varies, in words or codes that mean nothing to the import."""
     marked = [(reading, mark) for reading in log.readings for mark in reading.marked if not mark.is_left_out]
-    if not marked:
+    if sum(mark.rows for _, mark in marked) <= MANY_UNKNOWN * len(log.trips):
         return None
     seen = f"have another status than the rest, by {_columns_and_values(marked)}"
     cure = f"Each counts as a trip. If they were not driven, give {_keep_flag(marked[0][1])}."

@@ -94,6 +94,8 @@ def refuse_if_empty(readings: list[Reading], rows: pl.DataFrame, options: Import
     message += f": {counts}." if counts else "."
     if "unreadable start time" in counts:
         message += ' Give the times\' format with --time-format, such as "%d/%m/%Y %H:%M".'
+    if "no customer's trip" in counts:
+        message += " Choose the rows yourself with --keep COLUMN=VALUE."
     if "from every station" in counts:
         message += " Allow more with --snap-metres, or leave out --stations to make stations from cells."
     raise InputError(message)

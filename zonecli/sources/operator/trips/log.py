@@ -154,11 +154,20 @@ def _read_part(table: Table, places: StationList | CellGrid, style: TimeStyle, o
         Reason(f"lasts less than {shortest:g} seconds", seconds < shortest, timing, on_purpose=True),
         Reason(f"lasts more than {longest:g} hours", seconds > longest * 3600, timing),
     ]
+    if "vehicle" in rows:
+        rows = rows.with_columns(_without_spaces(rows["vehicle"].cast(pl.String)))
     ids = pl.col("^(vehicle|trip_id|journey_id)$").cast(pl.String)  # numbers sort and compare far faster than text
     rows = rows.with_columns(pl.when(ids.is_not_null()).then(ids.hash()))
     chains = _chains(rows, places) if "vehicle" in rows else None
     trips = reading.drop(rows, [TOO_MANY_CELLS, *unplaced, *untimed, *unpriced])
     return _Part(reading, trips.select(*KEPT, KEPT_IF_THERE), chains)
+
+
+def _without_spaces(ids: pl.Series) -> pl.Series:
+    """A number plate is one vehicle, however it is spaced."""
+    spaced = ids.unique().drop_nulls()
+    spaced = spaced.filter(spaced.str.contains(r"\s"))
+    return ids.replace(spaced, spaced.str.replace_all(r"\s", "")) if len(spaced) else ids
 
 
 def _chains(rows: pl.DataFrame, places: StationList | CellGrid) -> pl.DataFrame:

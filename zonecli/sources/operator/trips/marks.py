@@ -13,9 +13,11 @@ from zonecli.sources.operator.reading import Marked, Reading, Reason
 
 # All these patterns apply to a header or a value in `plain` form.
 STATUS = re.compile("status|statut|stato$|estado|(trip|ride|rental|booking|reservation)state")
-KIND = re.compile("state$|typ|tipo|kind|fahrtart|role|purpose|outcome|result|categor|kategorie|zweck")
+STAGE = re.compile(f"{STATUS.pattern}|state$|outcome|result")  # "State" may as well be Ohio
+KIND = re.compile("typ|tipo|kind|fahrtart|role|purpose|categor|kategorie|zweck")
 OF_SOMETHING_ELSE = re.compile(
-    "pay|pago|zahl|bill|invoice|batter|vehicle|fahrzeug|^car(?!sh)|bike|rideable|station|lock"
+    "pay|pago|zahl|bill|invoice|fare|^rate|tarif|price|insur|polic|batter|vehicle|fahrzeug|^car(?!sh)|bike|rideable"
+    "|station|lock"
 )
 OF_A_PERSON = re.compile("user|member|customer|rider|subscri|account|kunde|nutzer|usuario|client|role")
 # Each of these may be a value, or the header of a column that says yes or no.
@@ -34,7 +36,8 @@ FINISHED = re.compile(
     "|abgerechnet|finaliz|terminad|termine|cerrad).*"
 )
 YES_OR_NO = re.compile(
-    "(is|was|has|trip|ride|booking)?(cancel+(ed|ation)?|storniert|storno|cancelad[oa]|noshow|test|staff|rebalanc(e|ing)|relocation|maintenance)(trip|ride|flag|at|time|date|on)?"
+    "(is|was|has|trip|ride|booking)?((cancel+(ed|ation)?|storniert|storno|cancelad[oa])(at|on|am|time|date)?"
+    "|noshow|test|staff|rebalanc(e|ing)|relocation|maintenance)(trip|ride|flag)?"
 )
 FINISHED_OR_NOT = re.compile("(is|was|trip|ride)?(completed?|finished)")
 YES, NO = re.compile("true|t|yes|y|ja|si|x|10?|.*\\d{8}.*"), re.compile("false|f|no|n|nein|00?")  # a date means yes
@@ -49,7 +52,7 @@ MDS_WITHOUT_CUSTOMER = (
     "mapping",
     "roaming",
 )
-MOST_STATUSES = 20  # a column with more values is something else
+MOST_STATUSES, MOST_KINDS = 20, 200  # a column with more values is something else
 
 
 def marking_columns(table: Table, columns: dict[str, str], options: ImportOptions) -> dict[str, str]:
@@ -57,7 +60,7 @@ def marking_columns(table: Table, columns: dict[str, str], options: ImportOption
     names = [_kept_column(table, wanted) for wanted in options.keep]
     for name in spare_columns(table, columns.values()):
         header = plain(name)
-        is_kind = (STATUS.search(header) or KIND.search(header)) and not OF_SOMETHING_ELSE.search(header)
+        is_kind = (STAGE.search(header) or KIND.search(header)) and not OF_SOMETHING_ELSE.search(header)
         if is_kind or YES_OR_NO.fullmatch(header) or FINISHED_OR_NOT.fullmatch(header):
             names.append(name)
     return {f"mark {number}": name for number, name in enumerate(dict.fromkeys(names))}
@@ -100,13 +103,13 @@ def _marks_no_trip(header: str, values: list[str]) -> Callable[[str], object]:
         return lambda value: YES.fullmatch(plain(value)) and not value.startswith(("0000", "0001", "1970", "9999"))
     if FINISHED_OR_NOT.fullmatch(header):
         return lambda value: NO.fullmatch(plain(value))
+    if len(values) > MOST_KINDS:
+        return lambda value: False
     patterns = [MOVED_BY_STAFF.search]
-    if len(values) > MOST_STATUSES * 10:
-        patterns = []
-    elif not OF_A_PERSON.search(header):
+    if not OF_A_PERSON.search(header):
         patterns += [CANCELLED.search, OWN_TRIP.fullmatch]
         # Beside nothing but "cancelled", a booking that is "booked" is one that took place.
-        if any(FINISHED.fullmatch(plain(value)) for value in values):
+        if STAGE.search(header) and any(FINISHED.fullmatch(plain(value)) for value in values):
             patterns.append(UNFINISHED.fullmatch)
     return lambda value: any(fits(plain(value)) for fits in patterns)
 
