@@ -1,9 +1,11 @@
 """The checkout beside a release, in the same run. Every solve has one thread."""
 
+import itertools
 import json
 import math
 import os
 import platform
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -15,6 +17,7 @@ import numpy as np
 
 from benchmarks.measuring import city, process, saved, sized
 from benchmarks.release import ROOT, released_python
+from zonecli.problem.instance import spread_vehicles
 from zonecli.reports.text_table import TextTable
 from zonecli.wording import percent
 
@@ -22,6 +25,15 @@ from zonecli.wording import percent
 AVX2_ONLY = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+fma,+bmi,+bmi2,+lzcnt,+popcnt"}
 TURNS, SECONDS_A_CASE = 5, 3  # fewer turns once a case has taken so long
 AUTO_SECONDS = 5
+# Stations, zones, customers and cars.
+SCARCE_SIZES = [
+    (35, 8, 280, 70),
+    (35, 7, 420, 105),
+    (40, 6, 600, 150),
+    (50, 5, 800, 240),
+    (60, 5, 600, 180),
+    (80, 5, 480, 120),
+]
 
 
 def pythons():
@@ -58,7 +70,7 @@ def fastest_in_turns(*calls):
 
 def proofs(name, title, cases, environment=None):
     """A table of `exact` on (label, file, zones)."""
-    rows, (old_python, new_python) = [], pythons()
+    rows, ratios, (old_python, new_python) = [], [], pythons()
     with solver(old_python, environment) as release, solver(new_python, environment) as checkout:
         for label, file, zones in cases:
             calls = (
@@ -66,8 +78,10 @@ def proofs(name, title, cases, environment=None):
             )
             old, new = fastest_in_turns(*calls)
             assert old.status == new.status == "optimal" and math.isclose(old.objective, new.objective)
-            times = [f"{old.seconds:.3f}", f"{new.seconds:.3f}", f"{old.seconds / new.seconds:.1f}"]
+            ratios.append(old.seconds / new.seconds)
+            times = [f"{old.seconds:.3f}", f"{new.seconds:.3f}", f"{ratios[-1]:.1f}"]
             rows.append([label, str(zones), *times, f"{old.priced:,}", f"{new.priced:,}"])
+    rows.append(["Geometric mean", "", "", "", f"{statistics.geometric_mean(ratios):.1f}", "", ""])
     headers = ["Case", "Zones", "Release (s)", "Now (s)", "Times faster", "Priced then", "Priced now"]
     return TextTable(name, title, headers, rows)
 
@@ -109,6 +123,42 @@ def log_shapes():
         ("A short solve", generated(stations=30, customers=100, vehicles=30, scenarios=20), 3),
     ]
     return proofs("log-shapes", "exact on the shapes that real logs have", cases)
+
+
+def scarce_city(stations, customers, vehicles, seed, uniform, sensitive):
+    """The cars stand by demand, or are `uniform`. `sensitive` customers' highest fees are spread evenly on the menu."""
+    instance = city(stations=stations, customers=customers, vehicles=vehicles, seed=seed)
+    random, rides, count = np.random.default_rng(seed), instance.customers, len(instance.stations)
+    if sensitive:
+        rides = replace(rides, max_fee=random.choice(instance.fees, len(rides.origin)))
+    fleet, demand = (
+        int(instance.vehicles.sum()),
+        np.bincount(rides.origin[rides.max_fee >= instance.fees[0]], None, count),
+    )
+    cars = random.multinomial(fleet, np.full(count, 1 / count)) if uniform else spread_vehicles(fleet, demand)
+    placed = (replace(station, vehicles=int(own)) for station, own in zip(instance.stations, cars, strict=True))
+    return replace(instance, customers=rides, stations=tuple(placed))
+
+
+def scarce_cases(sensitive):
+    """Each size with cars by demand and with uniform cars, and each of those on a seed of its own."""
+    for seed, (size, uniform) in enumerate(itertools.product(sized(SCARCE_SIZES, SCARCE_SIZES[:1]), (False, True))):
+        stations, zones, customers, vehicles = size
+        label = f"{stations} stations, {customers} customers, {vehicles} cars {'uniform' if uniform else 'by demand'}"
+        yield label, saved(scarce_city(stations, customers, vehicles, seed, uniform, sensitive)), sized(zones, 3)
+
+
+def scarce_cars():
+    """exact with scarce cars, and customers who all mind the fee.
+
+    Each fee then decides who gets a car, so the bound is loose and much is priced.
+    """
+    return proofs("scarce-cars", "exact with scarce cars, and customers who all mind the fee", scarce_cases(True))
+
+
+def scarce_cars_as_generated():
+    """The same with the generator's customers, most of whom take any fee or none."""
+    return proofs("scarce-cars-as-generated", "exact with scarce cars, as generated", scarce_cases(False))
 
 
 def first_answer():
@@ -188,4 +238,13 @@ def search_pace():
     return TextTable("search-pace", f"Profit of search after at most {AUTO_SECONDS} s", headers, rows)
 
 
-BENCHMARKS = (first_answer, inner_loop, inner_loop_avx2, log_shapes, auto, search_pace)
+BENCHMARKS = (
+    first_answer,
+    inner_loop,
+    inner_loop_avx2,
+    log_shapes,
+    scarce_cars,
+    scarce_cars_as_generated,
+    auto,
+    search_pace,
+)

@@ -17,7 +17,7 @@ def main():
         solution = zonecli.solve(instance, zones, **options)
         facts = {name: getattr(solution, name) for name in ("objective", "status", "method")}
         print(
-            json.dumps(facts | {"seconds": time.perf_counter() - began, "priced": solution.statistics.priced}),
+            json.dumps(facts | {"seconds": time.perf_counter() - began, "priced": solution.statistics.priced or 0}),
             flush=True,
         )
 

@@ -5,25 +5,30 @@ from collections.abc import Iterator
 import numpy as np
 
 from zonecli.methods.one_trip.kernels import tuning
-from zonecli.methods.one_trip.kernels.data import PackedDemand, Scratch, Weights, in_parts
+from zonecli.methods.one_trip.kernels.data import PackedDemand, Panel, Scratch, Weights, in_parts
 from zonecli.problem.models.market import LANES, Market, aligned_zeros, queue_of_request
 
 TABLE_RANGE = 2.0**29  # steps in all regrets together: three times that fits a 32-bit lane, as the screen needs
 ZONINGS_A_STEP = 4
 FIRST_STEP = 0.15  # as a share of the mean ride's profit in the queue
+LEAST_COUNTED = 0.02  # of the pairs of a sample
+NO_CELL = -1
 TRIMS = (0.1, 0.3, 1.0)  # gentle passes first, so that the early requests do not take all the excess
 
 
 class Tuner:
     """Holds the request weights, and improves them against samples of zonings.
 
-    A sample is given as `cells[zoning, pair]`: pairs with the same number must share a fee.
+    A sample is given as `cells[zoning, pair]`: pairs with the same number must share a fee. The `start` is the
+    weights of the requests, and the ceilings that go with them.
     """
 
-    def __init__(self, market: Market, demand: PackedDemand, scratch: Scratch) -> None:
+    def __init__(
+        self, market: Market, demand: PackedDemand, scratch: Scratch, start: tuple[np.ndarray, np.ndarray] | None = None
+    ) -> None:
         self.market, self.demand, self.scratch = market, demand, scratch
         self._stake = _stakes(market)
-        self.draft = self._draft(*_first_weights(market))
+        self.draft = self._draft(*(start or _first_weights(market)))
 
     def expect(self, cells: np.ndarray, rounds: int) -> None:
         """Make the weights each fee's expected effect. They then rank zonings well but bound loosely."""
@@ -31,21 +36,34 @@ class Tuner:
             self._count_choices(0, len(cells), blend=1 / (turn + 1))
             tuning.expect_weights(self.demand, self.draft, self.scratch)
 
-    def tighten(self, cells: np.ndarray, steps: int) -> None:
-        """Lower the sample's mean bound, by subgradient steps that shrink to nothing."""
-        batches = max(1, len(cells) // ZONINGS_A_STEP)
+    def tighten(self, cells: np.ndarray, steps: int, size: float = FIRST_STEP, batch: int = ZONINGS_A_STEP) -> None:
+        """Lower the sample's mean bound, by steps on `batch` zonings each, which shrink from `size` to nothing."""
+        batches = max(1, len(cells) // batch)
         for step in self._steps(cells, steps):
-            first = step % batches * ZONINGS_A_STEP
-            self._count_choices(first, min(first + ZONINGS_A_STEP, len(cells)), blend=1.0)
-            tuning.step_weights(self.demand, self.draft, self.scratch, FIRST_STEP * (1 - step / steps))
+            first = step % batches * batch
+            self._count_choices(first, min(first + batch, len(cells)), blend=1.0)
+            tuning.step_weights(self.demand, self.draft, self.scratch, size * (1 - step / steps))
 
-    def weights(self, arc_pairs: np.ndarray, trimmed: bool = True) -> Weights:
+    def tighten_rows(self, cells: np.ndarray, counts: np.ndarray, steps: int, size: float, batch: int) -> None:
+        """As `tighten`, on just the rows whose pairs are marked in `counts[zoning, pair]`."""
+        left_out = self.draft.left_out = int(cells.max()) + 1
+        # A pair moves only in the zonings where it counts, so the steps are larger by as much.
+        size /= max(counts.mean(), LEAST_COUNTED)
+        self.tighten(np.where(counts, cells, np.uint32(left_out)), steps, size, batch)
+        self.draft.left_out = NO_CELL
+
+    def finished(self, trimmed: bool = True) -> tuning.Draft:
         """The present weights in whole units, with their ceilings. Trimming takes longer, and tightens the bound."""
-        market, final = self.market, self._draft(self.draft.request, self.draft.ceiling)
+        levels, final = self.market.levels, self._draft(self.draft.request, self.draft.ceiling)
         for trim in TRIMS if trimmed else (0.0,):
             tuning.set_ceilings(self.demand, final, self.scratch, trim)
+        final.pair[:, levels:] = final.pair[:, levels - 1, None]
+        return final
+
+    def weights(self, arc_pairs: np.ndarray, trimmed: bool = True) -> Weights:
+        """The `finished` weights, with their regrets."""
+        market, final = self.market, self.finished(trimmed)
         pair = final.pair
-        pair[:, market.levels :] = pair[:, market.levels - 1, None]
         best = pair.max(axis=1)
         step = max(1.0, float(np.ceil((best - pair.min(axis=1)).sum() / TABLE_RANGE)))
         regret = np.ceil((pair - best[:, None]) / step).astype(np.int32)
@@ -81,6 +99,7 @@ class Tuner:
             stake=self._stake,
             pair=aligned_zeros(by_pair, np.float64),
             cells=np.zeros((0, 0), np.uint32),
+            left_out=NO_CELL,
             table=np.zeros((0, 0)),
             share=np.zeros(by_pair),
         )
@@ -99,6 +118,19 @@ class Tuner:
     def _count_choices(self, first: int, stop: int, blend: float) -> None:
         self.draft.share[...] *= 1 - blend
         tuning.count_choices(self.demand, self.draft, first, stop, blend / (stop - first))
+
+
+def panel_of_one(weights: Weights) -> Panel:
+    """The panel that gives every row these weights."""
+    return Panel(
+        members=1,
+        request=weights.request,
+        ceiling=weights.ceiling,
+        pair=weights.pair,
+        step=1.0,
+        at_lowest_fee=np.empty(0, np.int32),
+        gain=np.empty((0, 0), np.int32),
+    )
 
 
 def _stakes(market: Market) -> np.ndarray:

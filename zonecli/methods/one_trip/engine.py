@@ -10,13 +10,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from zonecli.methods.one_trip.bounds import ZONINGS_A_STEP, Tuner, cells_of, own_cells
+from zonecli.methods.one_trip.bounds import ZONINGS_A_STEP, Tuner, cells_of, own_cells, panel_of_one
 from zonecli.methods.one_trip.combinations import combinations_at
 from zonecli.methods.one_trip.kernels.data import (
     EXACT,
     NOTHING,
+    SAMPLE,
     UNLIMITED,
     Network,
+    Panel,
     Scratch,
     Weights,
     build_network,
@@ -35,7 +37,6 @@ from zonecli.problem.plan import Plan
 from zonecli.problem.problem import Problem
 from zonecli.problem.rules import Tariff
 
-SAMPLE = 256  # zonings to tune against
 SAMPLE_CELLS = 2_000_000  # and the most pairs that they may hold together
 EXPECTING_SAMPLE, EXPECTING_ROUNDS = 16, 5
 OWN_FEE_STEPS = (20, 200)  # of tuning: the fewest and the most
@@ -139,6 +140,11 @@ class Engine:
         """What every bound rests on."""
         return self._tuner.weights(self.network.arc_pairs)
 
+    @functools.cached_property
+    def panel(self) -> Panel:
+        """What pricing rests on: just `weights`, unless a walk has tuned a full panel."""
+        return panel_of_one(self.weights)
+
     def tune(self, random: np.random.Generator, steps: int) -> None:
         """Tighten the bound on random sets. Tuning to the best sets alone would leave it loose on the many others."""
         if len(self.market.margin):
@@ -152,16 +158,28 @@ class Engine:
             self._tuner.expect(cells[:EXPECTING_SAMPLE], EXPECTING_ROUNDS)
             self._tuner.tighten(cells, steps)
             self.weights = self._tuner.weights(self.network.arc_pairs)
+            self.panel = panel_of_one(self.weights)
 
     def expect(self, sets: np.ndarray) -> None:
         """Make the weights each fee's expected effect in zonings like these: good for ranking, though a loose bound."""
         if len(self.market.margin):
             self._tuner.expect(self._cells(sets), EXPECTING_ROUNDS)
             self.weights = self._tuner.weights(self.network.arc_pairs, trimmed=False)
+            self.panel = panel_of_one(self.weights)
 
     def ceilings(self, request_weights: np.ndarray) -> np.ndarray:
         """Each scarce queue's ceiling under other weights, none of them lower than the present ones."""
         return self._tuner.ceilings(request_weights, self.weights.ceiling)
+
+    def tuner_from(self, request_weights: np.ndarray, ceiling: np.ndarray) -> Tuner:
+        """A tuner for this thread, which starts from a copy of these weights."""
+        return Tuner(self.market, self._demand, self._scratch(), (request_weights, ceiling))
+
+    def priced_sample(self) -> tuple[np.ndarray, np.ndarray]:
+        """Some of the latest zonings that this thread priced, and the member of the panel that each row took."""
+        scratch = self._scratch()
+        zonings, members = scratch.sample_zones[: scratch.sampled], scratch.sample_members[: scratch.sampled]
+        return zonings[:, : self.stations].copy(), members.copy()
 
     # Bounds and plans.
 
@@ -214,7 +232,7 @@ class Engine:
         scratch.sets, scratch.best_value, scratch.effort, scratch.work_left = sets, floor, effort, work
         if self.shared_best is None:
             scratch.shared_best[0] = NOTHING
-        price_sets(self._demand, self.network, self.weights, scratch)
+        price_sets(self._demand, self.network, self.weights, self.panel, scratch)
         if scratch.best_value <= floor:
             return None
         zone, levels = scratch.best_zone[: self.stations].copy(), full_table(scratch.best_levels, self.tariff)

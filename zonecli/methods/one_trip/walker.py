@@ -14,6 +14,7 @@ import numpy as np
 from zonecli.methods.one_trip.combinations import combination_at
 from zonecli.methods.one_trip.engine import Engine, Found
 from zonecli.methods.one_trip.kernels.screen import CANDIDATES, Sieve, gains_of, new_sieve, screen
+from zonecli.methods.one_trip.panel import PanelTuning
 
 LANE_LIMIT = 2**31 - 1
 # Lanes of 16 bits halve the work. Each pair's rounding then loosens the bound, which is harmless with few pairs.
@@ -42,6 +43,7 @@ class Walker:
         self.engine = engine
         lane_type = lane_type or (np.int16 if len(engine.market.pair_origin) <= MOST_NARROW_PAIRS else np.int32)
         self._gains = gains_of(engine.market, engine.network, engine.weights, lane_type)
+        self._panel_tuning = PanelTuning(engine)
         self._local = threading.local()
         # The scans of each batch: the generators between the first and the last take later places, but not the last.
         first_places = range(0, engine.stations - engine.zones + 1, CANDIDATES) if engine.zones > 1 else ()
@@ -67,7 +69,9 @@ class Walker:
             began = time.perf_counter()
             if sieve.passed_count and (found := engine.price(sieve.passed[: sieve.passed_count], floor)):
                 best, floor = found, found.value
-            pricing_seconds += time.perf_counter() - began
+            seconds = time.perf_counter() - began
+            pricing_seconds += seconds
+            self._panel_tuning.after_pricing(seconds, share_done=scan / self.scans)
         return Walked(None if engine.halt[0] else visited, best, pricing_seconds)
 
     def _go_to(self, sieve: Sieve, scan: int) -> int:

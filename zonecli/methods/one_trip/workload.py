@@ -16,6 +16,7 @@ SCREEN_SPEED_UP = 4
 REPLAY_SECONDS = 2e-9  # a request
 PRICING_SECONDS, REPLAYS_A_ROW = 1.5e-6, 4
 TUNING_SECONDS, STATE_SECONDS = 60e-9, 0.3e-9  # a step takes this for each request, and each state of its queue
+FINISHING_STEPS = 10  # trimming a set of weights takes as long as so many
 TOUR_SECONDS = 8e-9
 YEAR = 31_557_600
 
@@ -48,6 +49,12 @@ def tuning_step_seconds(market: Market) -> float:
     """For one subgradient step."""
     states = float(np.diff(market.queue_start).astype(float) @ market.queue_cars)
     return CALL_SECONDS + TUNING_SECONDS * len(market.margin) + STATE_SECONDS * states
+
+
+def panel_member_seconds(market: Market, steps: int, zonings: int) -> float:
+    """For one member of a panel: so many steps on so many zonings each, and then its ceilings."""
+    summing = zonings * ARC_SECONDS * len(market.pair_origin)
+    return (steps + FINISHING_STEPS) * tuning_step_seconds(market) + steps * summing
 
 
 def duration_in_words(seconds: float) -> str:

@@ -16,6 +16,10 @@ NOTHING = -np.inf  # the value of no plan
 UNLIMITED = 2**62  # work
 BLOCK = 32  # stations compared at once
 CELLS_A_GROUP = 4  # cells of the table that are read at once
+MEMBERS = 8  # of a full panel
+LEVELS_A_PART = 4  # a vector of gains has a row for each of so many levels, and a column for each candidate or member
+MEMORY_BLOCKS = 8192  # of stations, in all the zonings that a thread remembers
+SAMPLE = 256  # zonings to tune against
 FARTHEST = int(np.iinfo(np.int16).max)  # a rank behind every generator's
 
 # How hard to try when pricing. The last two find the best fees, and only the last branches on ties.
@@ -58,6 +62,20 @@ class Weights(Struct):
     step: float  # regrets are counted in these, rounded towards zero
     regret: Array  # [pair, level]
     arc_regret: Array  # the same by arc: `.by8[part, arc]` has the levels from 8 * part on
+
+
+class Panel(Struct):
+    """Several sets of weights, its *members*, of which each row of a zoning takes one."""
+
+    members: int  # 1 or `MEMBERS`
+    # As in `Weights`, one member after the other.
+    request: Array
+    ceiling: Array
+    pair: Array
+    # For panel.py, with a lane for each member. A panel of one has none of this.
+    step: float  # what the next two are counted in, rounded up
+    at_lowest_fee: Array  # `.by8[station]`: its ceilings, and its pairs' weights at the lowest fee
+    gain: Array  # `.by32[part, pair]`: what each higher level adds to that
 
 
 class Network(Struct):
@@ -104,17 +122,30 @@ class Scratch(Struct):
     bounds: Array
     breaches: Array
     effort: int
+    is_exhaustive: int  # whether the effort is EXACT and the work UNLIMITED
     work_left: int  # in requests replayed, roughly; pricing stops early once it runs out
     priced: int
     # The zoning at hand.
     generators: Array
     drawn_zone: Array  # [station]: its zone under the generators
-    zone: Array  # and the zone that it has in the table
+    table_zone: Array  # and the zone that it has in the table
     table: Array  # `.by8[part, cell]`: the regrets of a zone pair
     tied: Array
+    # The zoning that is being priced.
+    zone: Array
     row_bound: Array
     row_scarcity: Array
+    member: Array  # [row]: whose weights it is priced with
     levels: Array  # [origin zone, destination zone]
+    panel_table: Array  # `.by32[part, cell]`: a full panel's gains by zone pair
+    at_lowest_fee: Array  # `.by8[row]`: and what they are added to
+    # Some of the latest zonings that were priced.
+    sample_zones: Array  # [zoning, station]
+    sample_members: Array  # [zoning, row]
+    sampled: int
+    # Zonings that have been ruled out: see memory.py.
+    known_zones: Array  # [place, station]
+    known_below: Array
     # The row at hand. A cell is now one of its destination zones, and an option one of a cell's useful levels.
     row_value: float
     row_ceiling: float
@@ -132,7 +163,7 @@ class Scratch(Struct):
     queues: Array
     first_decided: Array
     next_decided: Array
-    request_weights: Array  # the row's own weights and ceilings, once it has been retuned
+    request_weights: Array  # the row's own copy of its member's weights and ceilings
     ceiling: Array
     # The dynamic programme of one queue.
     to_go: Array
@@ -227,6 +258,8 @@ def new_scratch(market: Market, network: Network, halt: np.ndarray, shared_best:
     """Scratch space of the right sizes."""
     zones, stations, lanes = network.zones, network.blocks * BLOCK, len(market.fees)
     queues, requests = len(market.queue_cars), len(market.margin)
+    cells, gain_parts = int(network.cell.max()) + 1, max(1, math.ceil((market.levels - 1) / LEVELS_A_PART))
+    places = 2 ** int(math.log2(MEMORY_BLOCKS // network.blocks))
     states = (np.diff(market.queue_start).astype(np.int64) + 2) * (market.queue_cars.astype(np.int64) + 1)
 
     def whole(*shape: int) -> np.ndarray:
@@ -242,16 +275,26 @@ def new_scratch(market: Market, network: Network, halt: np.ndarray, shared_best:
         bounds=floats(0),
         breaches=whole(0),
         effort=EXACT,
+        is_exhaustive=True,
         work_left=UNLIMITED,
         priced=0,
         generators=whole(zones),
         drawn_zone=aligned_zeros((stations,), np.int16),
-        zone=aligned_zeros((stations,), np.int16),
-        table=aligned_zeros((lanes // LANES, (int(network.cell.max()) + 1) * LANES), np.int32),
+        table_zone=aligned_zeros((stations,), np.int16),
+        table=aligned_zeros((lanes // LANES, cells * LANES), np.int32),
         tied=whole(stations),
         row_bound=floats(zones),
         row_scarcity=whole(zones),
+        member=whole(zones),
         levels=whole(zones, zones),
+        zone=aligned_zeros((stations,), np.int16),
+        panel_table=aligned_zeros((gain_parts, cells * LEVELS_A_PART * MEMBERS), np.int32),
+        at_lowest_fee=aligned_zeros(((zones + 1) * MEMBERS,), np.int32),
+        sample_zones=aligned_zeros((SAMPLE, stations), np.int16),
+        sample_members=whole(SAMPLE, zones),
+        sampled=0,
+        known_zones=aligned_zeros((places, stations), np.int16),
+        known_below=np.full(places, np.inf),
         row_value=NOTHING,
         row_ceiling=0.0,
         row_table=floats(zones, lanes),

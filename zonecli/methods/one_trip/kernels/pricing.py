@@ -8,10 +8,10 @@ row, for all stations. A row's value is its bound, minus the *loss* of each fee 
 import math
 
 from zonecli.methods.one_trip.kernels import simd
-from zonecli.methods.one_trip.kernels.data import BEST_FEES, GREEDY, NOTHING, Network, PackedDemand, Scratch, Weights
+from zonecli.methods.one_trip.kernels.data import BEST_FEES, GREEDY, NOTHING, Network, PackedDemand, Panel, Scratch
 from zonecli.methods.one_trip.kernels.jit import helper, inlined
 from zonecli.methods.one_trip.kernels.queues import higher, queue_ceiling, queue_slack, tunable
-from zonecli.methods.one_trip.kernels.structs import Array, latest
+from zonecli.methods.one_trip.kernels.structs import latest
 from zonecli.problem.models.market import LANES
 
 FIRST_NODES = 400  # the branching allowed before the weights are retuned to this very row
@@ -20,52 +20,51 @@ NODES_A_STEP = 100
 
 
 @helper
-def price_row(
-    demand: PackedDemand, network: Network, weights: Weights, scratch: Scratch, row: int, needed: float
-) -> float:
+def price_row(demand: PackedDemand, network: Network, panel: Panel, scratch: Scratch, row: int, needed: float) -> float:
     """The row's best value, its levels left in `scratch.levels`; or some value below `needed`."""
-    _gather(demand, network, weights, scratch, row)
+    _gather(demand, network, panel, scratch, row)
     scratch.row_value = NOTHING
-    request_weights, ceiling, nodes = weights.request, weights.ceiling, FIRST_NODES
+    nodes = FIRST_NODES
     while True:
         bound = _list_options(scratch)
         if bound < higher(needed, scratch.row_value + demand.profit_step):
             break
         if scratch.effort < BEST_FEES or nodes > FIRST_NODES:
-            _fee_by_fee(demand, request_weights, ceiling, scratch, row, bound)
-        if scratch.effort < BEST_FEES or _branch(demand, request_weights, ceiling, scratch, row, bound, needed, nodes):
+            _fee_by_fee(demand, scratch, row, bound)
+        if scratch.effort < BEST_FEES or _branch(demand, scratch, row, bound, needed, nodes):
             break
         if scratch.work_left <= 0 or latest(scratch.halt):
             break
-        if nodes == FIRST_NODES:
-            _copy_weights(demand, weights, scratch)
-            request_weights, ceiling = scratch.request_weights, scratch.ceiling
         _retune(demand, scratch, row, needed, RETUNING_STEPS + nodes // NODES_A_STEP)
         nodes *= 2
     return scratch.row_value
 
 
 @inlined
-def _gather(demand: PackedDemand, network: Network, weights: Weights, scratch: Scratch, row: int) -> None:
-    """Sum the row's weights by cell, and list its scarce queues."""
+def _gather(demand: PackedDemand, network: Network, panel: Panel, scratch: Scratch, row: int) -> None:
+    """Sum the weights of the row's member by cell, and list the row's scarce queues with a copy of their weights."""
     table, parts = scratch.row_table.by8, len(demand.fees) // LANES
     for cell in range(network.zones):
         # A level that is nobody's highest loses no customer by going one up, so it needs no branch.
         scratch.useful[cell] = 1 << (demand.levels - 1)
         for part in range(parts):
             table[cell, part] = 0
-    count, ceiling = 0, 0.0
+    member, count, ceiling = scratch.member[row], 0, 0.0
+    pairs, queues, requests = len(demand.pair_destination), len(demand.queue_cars), len(demand.margin)
     for station in range(len(network.tour)):
         if scratch.zone[station] != row and not network.one_row:
             continue
+        first_queue, stop_queue = demand.station_queues[station], demand.station_queues[station + 1]
         for part in range(parts):
             for pair in range(demand.station_pairs[station], demand.station_pairs[station + 1]):
                 cell = scratch.zone[demand.pair_destination[pair]]
                 scratch.useful[cell] |= demand.pair_highest_levels[pair]
-                table[cell, part] += weights.pair.by8[pair, part]
-        for queue in range(demand.station_queues[station], demand.station_queues[station + 1]):
-            scratch.queues[count] = queue
-            ceiling += weights.ceiling[queue]
+                table[cell, part] += panel.pair.by8[member * pairs + pair, part]
+            for request in range(demand.queue_start[first_queue], demand.queue_start[stop_queue]):
+                scratch.request_weights.by8[request, part] = panel.request.by8[member * requests + request, part]
+        for queue in range(first_queue, stop_queue):
+            scratch.queues[count], scratch.ceiling[queue] = queue, panel.ceiling[member * queues + queue]
+            ceiling += scratch.ceiling[queue]
             count += 1
     scratch.row_queues, scratch.row_ceiling = count, ceiling
 
@@ -103,17 +102,17 @@ def _keep_trial(scratch: Scratch, row: int, value: float) -> None:
 
 
 @helper
-def _total_slack(demand: PackedDemand, weights: Array, ceiling: Array, scratch: Scratch) -> float:
+def _total_slack(demand: PackedDemand, scratch: Scratch) -> float:
     slack = 0.0
     for index in range(scratch.row_queues):
-        slack += queue_slack(demand, weights, ceiling, scratch, scratch.queues[index])
+        slack += queue_slack(demand, scratch, scratch.queues[index])
     return slack
 
 
 @helper
-def _fee_by_fee(demand: PackedDemand, weights: Array, ceiling: Array, scratch: Scratch, row: int, bound: float) -> None:
+def _fee_by_fee(demand: PackedDemand, scratch: Scratch, row: int, bound: float) -> None:
     """From each cell's best fee, change one fee at a time while that gains."""
-    value, loss, choice = bound - _total_slack(demand, weights, ceiling, scratch), 0.0, scratch.choice
+    value, loss, choice = bound - _total_slack(demand, scratch), 0.0, scratch.choice
     for cell in range(len(choice)):
         choice[cell] = 0
     improved = scratch.effort != GREEDY
@@ -124,7 +123,7 @@ def _fee_by_fee(demand: PackedDemand, weights: Array, ceiling: Array, scratch: S
                 new_loss = loss + scratch.option_loss[cell, option] - scratch.option_loss[cell, choice[cell]]
                 if option != choice[cell] and bound - new_loss > value:
                     scratch.trial[cell] = scratch.option_level[cell, option]
-                    new_value = bound - new_loss - _total_slack(demand, weights, ceiling, scratch)
+                    new_value = bound - new_loss - _total_slack(demand, scratch)
                     if new_value > value:
                         value, loss, choice[cell], improved = new_value, new_loss, option, True
             scratch.trial[cell] = scratch.option_level[cell, choice[cell]]
@@ -163,16 +162,7 @@ def _chain_queues(demand: PackedDemand, scratch: Scratch) -> None:
 
 
 @inlined
-def _branch(
-    demand: PackedDemand,
-    weights: Array,
-    ceiling: Array,
-    scratch: Scratch,
-    row: int,
-    bound: float,
-    needed: float,
-    nodes: int,
-) -> bool:
+def _branch(demand: PackedDemand, scratch: Scratch, row: int, bound: float, needed: float, nodes: int) -> bool:
     """Try the rows depth first, least loss first. False if the nodes ran out before the rows did."""
     _order_cells(scratch)
     _chain_queues(demand, scratch)
@@ -189,7 +179,7 @@ def _branch(
         scratch.choice[depth], scratch.trial[cell] = option + 1, scratch.option_level[cell, option]
         remaining, queue = scratch.remaining[depth] - scratch.option_loss[cell, option], scratch.first_decided[depth]
         while queue >= 0 and remaining >= needed:
-            remaining -= queue_slack(demand, weights, ceiling, scratch, queue)
+            remaining -= queue_slack(demand, scratch, queue)
             queue = scratch.next_decided[queue]
         if remaining < needed:
             continue
@@ -203,16 +193,6 @@ def _branch(
 
 
 @helper
-def _copy_weights(demand: PackedDemand, weights: Weights, scratch: Scratch) -> None:
-    for index in range(scratch.row_queues):
-        queue = scratch.queues[index]
-        scratch.ceiling[queue] = weights.ceiling[queue]
-        for request in range(demand.queue_start[queue], demand.queue_start[queue + 1]):
-            for part in range(len(demand.fees) // LANES):
-                scratch.request_weights.by8[request, part] = weights.request.by8[request, part]
-
-
-@helper
 def _retune(demand: PackedDemand, scratch: Scratch, row: int, needed: float, steps: int) -> None:
     """Subgradient steps on this row's own copy of the weights, aimed at the value it has to beat."""
     for step in range(steps + 1):
@@ -223,7 +203,7 @@ def _retune(demand: PackedDemand, scratch: Scratch, row: int, needed: float, ste
                 scratch.row_ceiling += ceiling - scratch.ceiling[queue]
                 scratch.ceiling[queue] = ceiling
         bound = _list_options(scratch)
-        _keep_trial(scratch, row, bound - _total_slack(demand, scratch.request_weights, scratch.ceiling, scratch))
+        _keep_trial(scratch, row, bound - _total_slack(demand, scratch))
         excess = bound - higher(needed - demand.profit_step, scratch.row_value)
         disagreements = _shift_weights(demand, scratch, 0)
         if step == steps or excess < demand.profit_step or not disagreements or latest(scratch.halt):

@@ -19,9 +19,9 @@ def tunable(demand: PackedDemand, queue: int) -> bool:
 
 
 @inlined
-def queue_slack(demand: PackedDemand, weights: Array, ceiling: Array, scratch: Scratch, queue: int) -> float:
+def queue_slack(demand: PackedDemand, scratch: Scratch, queue: int) -> float:
     """Ceiling plus weights minus profit, at the fees in `trial`. It is never negative."""
-    slack, cars = ceiling[queue], demand.queue_cars[queue]
+    weights, slack, cars = scratch.request_weights, scratch.ceiling[queue], demand.queue_cars[queue]
     first, stop = demand.queue_start[queue], demand.queue_start[queue + 1]
     for request in range(first, stop):
         level = scratch.trial[scratch.zone[demand.destination[request]]]

@@ -16,7 +16,16 @@ The table holds *gains*: regrets less the regret at the lowest fee. That saves a
 import numpy as np
 
 from zonecli.methods.one_trip.kernels import simd
-from zonecli.methods.one_trip.kernels.data import BLOCK, FARTHEST, Network, Weights, cells_by_kind, in_parts, list_arcs
+from zonecli.methods.one_trip.kernels.data import (
+    BLOCK,
+    FARTHEST,
+    LEVELS_A_PART,
+    Network,
+    Weights,
+    cells_by_kind,
+    in_parts,
+    list_arcs,
+)
 from zonecli.methods.one_trip.kernels.jit import helper, inlined, kernel
 from zonecli.methods.one_trip.kernels.simd import Lanes
 from zonecli.methods.one_trip.kernels.structs import Array, Struct
@@ -24,7 +33,6 @@ from zonecli.methods.one_trip.kernels.table import no_generator, with_generator
 from zonecli.problem.models.market import Market, aligned_zeros
 
 CANDIDATES = 8
-LEVELS_A_PART = 4  # a vector of the table has a row for each of so many levels, and a column for each candidate
 ALL_BITS = -1  # marks a kept lane, so that `&` picks those lanes
 SCANS_HELD = 8  # `passed` has room for all the sets of so many scans
 

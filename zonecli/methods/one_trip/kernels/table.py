@@ -36,7 +36,7 @@ def clear_table(network: Network, scratch: Scratch) -> None:
         for group in range(network.cell_groups):
             scratch.table.by32[part, group] = 0
     for block in range(network.blocks):
-        scratch.zone.by32[block] = network.zones
+        scratch.table_zone.by32[block] = network.zones
 
 
 @inlined
@@ -71,7 +71,7 @@ def draw_zones(network: Network, scratch: Scratch, index: int, ties_free: bool) 
 def follow_drawn_zones(network: Network, weights: Weights, scratch: Scratch) -> None:
     """Move just the stations that are not yet in their drawn zones."""
     for block in range(network.blocks):
-        changed = simd.bits(scratch.drawn_zone.by32[block] != scratch.zone.by32[block])
+        changed = simd.bits(scratch.drawn_zone.by32[block] != scratch.table_zone.by32[block])
         while changed:
             station = block * BLOCK + simd.lowest_bit(changed)
             move(network, weights, scratch, station, scratch.drawn_zone[station])
@@ -81,14 +81,14 @@ def follow_drawn_zones(network: Network, weights: Weights, scratch: Scratch) -> 
 @helper
 def move(network: Network, weights: Weights, scratch: Scratch, station: int, zone: int) -> None:
     """Put a station in a zone, and its pairs' regrets in their new cells."""
-    table, old_zone = scratch.table.by8, scratch.zone[station]
+    table, old_zone = scratch.table.by8, scratch.table_zone[station]
     for part in range(len(table)):
         for arc in range(network.station_arcs[station], network.station_arcs[station + 1]):
-            across = network.arc_kind[arc] + scratch.zone[network.arc_other[arc]]
+            across = network.arc_kind[arc] + scratch.table_zone[network.arc_other[arc]]
             regret = weights.arc_regret.by8[part, arc]
             table[part, network.cell[old_zone, across]] -= regret
             table[part, network.cell[zone, across]] += regret
-    scratch.zone[station] = zone
+    scratch.table_zone[station] = zone
 
 
 @helper

@@ -17,6 +17,7 @@ class Draft(Struct):
     stake: Array  # [queue]: what one of its rides is worth, which sets the size of its steps
     pair: Array  # [pair, level]
     cells: Array  # [zoning, pair]: pairs with the same number must share a fee
+    left_out: int  # and those with this number do not count
     table: Array  # [cell, level]
     share: Array  # [pair, level]: how often the sample's bounds give the pair that level
 
@@ -37,7 +38,8 @@ def count_choices(demand: PackedDemand, draft: Draft, first: int, stop: int, wei
                     best = level
             table[cell, 0] = best
         for pair in range(len(draft.pair)):
-            draft.share[pair, int(table[draft.cells[zoning, pair], 0])] += weight
+            cell = draft.cells[zoning, pair]
+            draft.share[pair, int(table[cell, 0])] += weight * (cell != draft.left_out)
         for part in range(parts):
             for cell in range(len(table)):
                 table.by8[cell, part] = 0
@@ -62,9 +64,11 @@ def step_weights(demand: PackedDemand, draft: Draft, scratch: Scratch, size: flo
         queue_ceiling(demand, weights, scratch, queue)
         for request in range(demand.queue_start[queue], demand.queue_start[queue + 1]):
             highest, picked, pair = demand.highest_fee_level[request], scratch.path[request], demand.pair[request]
-            declined = 0.0
+            declined = counted = 0.0
             for level in range(demand.levels):
-                change = size * draft.stake[queue] * ((level == picked) - draft.share[pair, level])
+                counted += draft.share[pair, level]
+            for level in range(demand.levels):
+                change = size * draft.stake[queue] * (counted * (level == picked) - draft.share[pair, level])
                 if level <= highest:
                     weights[request, level] += change
                 else:

@@ -2,19 +2,23 @@
 
 from zonecli.methods.one_trip.kernels import simd
 from zonecli.methods.one_trip.kernels.data import (
+    BLOCK,
     EXACT,
     FARTHEST,
     NOTHING,
     UNLIMITED,
     Network,
     PackedDemand,
+    Panel,
     Scratch,
     Weights,
 )
 from zonecli.methods.one_trip.kernels.jit import helper, inlined, kernel
+from zonecli.methods.one_trip.kernels.memory import is_known_below, place_in_memory, remember_below
+from zonecli.methods.one_trip.kernels.panel import clear_panel_table, panel_bound, sample_zoning
 from zonecli.methods.one_trip.kernels.pricing import price_row
 from zonecli.methods.one_trip.kernels.rules import breach
-from zonecli.methods.one_trip.kernels.structs import latest
+from zonecli.methods.one_trip.kernels.structs import Array, latest
 from zonecli.methods.one_trip.kernels.table import (
     clear_table,
     draw_zones,
@@ -28,27 +32,31 @@ MOVE_WORK = 10  # trying a tied station in a zone takes about as long as replayi
 
 
 @kernel
-def price_sets(demand: PackedDemand, network: Network, weights: Weights, scratch: Scratch) -> None:
+def price_sets(demand: PackedDemand, network: Network, weights: Weights, panel: Panel, scratch: Scratch) -> None:
     """Find the best plan of `sets` that beats `best_value`, taking them in order for as long as the work lasts."""
-    exhaustive = scratch.effort == EXACT and scratch.work_left == UNLIMITED
+    scratch.is_exhaustive = scratch.effort == EXACT and scratch.work_left == UNLIMITED
     clear_table(network, scratch)
+    clear_panel_table(network, scratch)
     for index in range(len(scratch.sets)):
         if _must_stop(scratch):
             return
         draw_zones(network, scratch, index, True)
         if breach(network, scratch.drawn_zone):
             continue
+        if panel.members > 1 and not _has_ties(network, scratch):  # beside a panel, only ties need the table
+            _price_zoning(demand, network, weights, panel, scratch, scratch.drawn_zone)
+            continue
         follow_drawn_zones(network, weights, scratch)
         if zoning_bound(network, weights, scratch) < _target(demand, scratch):
             continue
         tied = _list_tied(network, scratch)
-        if tied and not exhaustive:
+        if tied and not scratch.is_exhaustive:
             _place_ties_by_trial(network, weights, scratch, tied)
-            if not breach(network, scratch.zone):
-                _price_zoning(demand, network, weights, scratch)
+            if not breach(network, scratch.table_zone):
+                _price_zoning(demand, network, weights, panel, scratch, scratch.table_zone)
             follow_drawn_zones(network, weights, scratch)
         if not tied or scratch.effort == EXACT:
-            _branch_on_ties(demand, network, weights, scratch, tied)
+            _branch_on_ties(demand, network, weights, panel, scratch, tied)
 
 
 @inlined
@@ -68,12 +76,20 @@ def _target(demand: PackedDemand, scratch: Scratch) -> float:
 
 
 @inlined
+def _has_ties(network: Network, scratch: Scratch) -> bool:
+    undecided = 0
+    for block in range(network.blocks):
+        undecided += simd.bit_count(simd.bits(scratch.drawn_zone.by32[block] == network.zones))
+    return undecided > network.blocks * BLOCK - len(network.tour)  # the padding always is
+
+
+@inlined
 def _list_tied(network: Network, scratch: Scratch) -> int:
     count = 0
     for place in range(len(network.tour)):
         station = network.branching_order[place]
         scratch.tied[count] = station
-        count += scratch.zone[station] == network.zones
+        count += scratch.table_zone[station] == network.zones
     return count
 
 
@@ -96,7 +112,7 @@ def _place_ties_by_trial(network: Network, weights: Weights, scratch: Scratch, t
         moved = False
         for place in range(tied):
             station = scratch.tied[place]
-            present, untried = scratch.zone[station], _nearest_zones(network, scratch, station)
+            present, untried = scratch.table_zone[station], _nearest_zones(network, scratch, station)
             best, least_breach, highest_bound = present, UNLIMITED, NOTHING
             while untried:
                 zone = simd.lowest_bit(untried)
@@ -105,7 +121,7 @@ def _place_ties_by_trial(network: Network, weights: Weights, scratch: Scratch, t
                 scratch.work_left -= MOVE_WORK
                 # Half a step more for the present zone: a station moves only for a real gain, so this ends.
                 bound = zoning_bound(network, weights, scratch) + (weights.step / 2 if zone == present else 0.0)
-                broken = breach(network, scratch.zone)
+                broken = breach(network, scratch.table_zone)
                 if broken < least_breach or (broken == least_breach and bound > highest_bound):
                     best, least_breach, highest_bound = zone, broken, bound
             move(network, weights, scratch, station, best)
@@ -113,19 +129,21 @@ def _place_ties_by_trial(network: Network, weights: Weights, scratch: Scratch, t
 
 
 @helper
-def _branch_on_ties(demand: PackedDemand, network: Network, weights: Weights, scratch: Scratch, tied: int) -> None:
+def _branch_on_ties(
+    demand: PackedDemand, network: Network, weights: Weights, panel: Panel, scratch: Scratch, tied: int
+) -> None:
     """Price every way to place the tied stations that the rules and the bound let through, depth first."""
-    undecided, arcs = network.zones, network.station_arcs
+    undecided, arcs, placed = network.zones, network.station_arcs, scratch.table_zone
     depth, just_priced = 0, False
     while depth >= 0:
         if depth == tied:
-            _price_zoning(demand, network, weights, scratch)
+            _price_zoning(demand, network, weights, panel, scratch, placed)
             depth, just_priced = depth - 1, True
             continue
         station = scratch.tied[depth]
         untried = _nearest_zones(network, scratch, station)
-        if scratch.zone[station] != undecided:
-            untried &= -2 << scratch.zone[station]
+        if placed[station] != undecided:
+            untried &= -2 << placed[station]
         # Where nobody travels from or to the last stations, one valid way to place them is as good as another.
         just_priced &= arcs[station] == arcs[station + 1]
         zone = undecided if just_priced or not untried or _must_stop(scratch) else simd.lowest_bit(untried)
@@ -133,17 +151,37 @@ def _branch_on_ties(demand: PackedDemand, network: Network, weights: Weights, sc
         scratch.work_left -= MOVE_WORK
         if zone == undecided:
             depth -= 1
-        elif zoning_bound(network, weights, scratch) >= _target(demand, scratch) and not breach(network, scratch.zone):
+        elif zoning_bound(network, weights, scratch) >= _target(demand, scratch) and not breach(network, placed):
             depth += 1
 
 
 @helper
-def _price_zoning(demand: PackedDemand, network: Network, weights: Weights, scratch: Scratch) -> None:
+def _price_zoning(
+    demand: PackedDemand, network: Network, weights: Weights, panel: Panel, scratch: Scratch, zone: Array
+) -> None:
+    """Price a zoning with no station undecided, unless it is known to miss the target."""
+    place = place_in_memory(network, scratch, zone)
+    # With limited work, what a thread remembers would decide how far it gets, and so the result.
+    if scratch.is_exhaustive and is_known_below(network, scratch, place, zone, _target(demand, scratch)):
+        return
+    _price_rows(demand, network, weights, panel, scratch, zone)
+    if scratch.is_exhaustive and not _must_stop(scratch):
+        remember_below(network, scratch, place, zone, _target(demand, scratch))
+
+
+@inlined
+def _price_rows(
+    demand: PackedDemand, network: Network, weights: Weights, panel: Panel, scratch: Scratch, zone: Array
+) -> None:
     """Replace the rows' bounds by their values one by one, giving up once the sum misses the target."""
-    scratch.priced += 1
     scratch.work_left -= len(network.tour)
     rows, target = 1 if network.one_row else network.zones, _target(demand, scratch)
-    total = _bound_rows(demand, network, weights, scratch)
+    total = panel_bound(network, panel, scratch, zone) if panel.members > 1 else _bound_rows(network, weights, scratch)
+    if total < target:
+        return
+    scratch.priced += 1
+    sample_zoning(network, scratch)
+    _count_scarce_queues(demand, network, scratch)
     for _ in range(rows):
         # The row with the most scarce queues has the loosest bound, and so the best chance to refute.
         row = 0
@@ -152,24 +190,32 @@ def _price_zoning(demand: PackedDemand, network: Network, weights: Weights, scra
                 row = other
         scratch.row_scarcity[row] = -1
         total = 0.0 if network.one_row else total - scratch.row_bound[row]
-        total += price_row(demand, network, weights, scratch, row, target - total)
+        total += price_row(demand, network, panel, scratch, row, target - total)
         if total < target or total == NOTHING:
             return
     _keep_plan(network, scratch, total)
 
 
 @inlined
-def _bound_rows(demand: PackedDemand, network: Network, weights: Weights, scratch: Scratch) -> float:
-    """Share the zoning's bound out among the origin zones, and count their scarce queues."""
+def _bound_rows(network: Network, weights: Weights, scratch: Scratch) -> float:
+    """As `panel_bound`, for a panel of one: take up the table's zoning, and share its bound out among the rows."""
     total = weights.total_best
     for row in range(network.zones):
-        scratch.row_bound[row], scratch.row_scarcity[row] = weights.step * row_regret(network, scratch, row), 0
+        scratch.row_bound[row], scratch.member[row] = weights.step * row_regret(network, scratch, row), 0
         total += scratch.row_bound[row]
     for station in range(len(network.tour)):
-        row = scratch.zone[station]
+        scratch.zone[station] = row = scratch.table_zone[station]
         scratch.row_bound[row] += weights.station_best[station]
-        scratch.row_scarcity[row] += demand.station_queues[station + 1] - demand.station_queues[station]
     return total
+
+
+@inlined
+def _count_scarce_queues(demand: PackedDemand, network: Network, scratch: Scratch) -> None:
+    for row in range(network.zones):
+        scratch.row_scarcity[row] = 0
+    for station in range(len(network.tour)):
+        queues = demand.station_queues[station + 1] - demand.station_queues[station]
+        scratch.row_scarcity[scratch.zone[station]] += queues
 
 
 @inlined
