@@ -1,5 +1,6 @@
 """How numbers and names are written for people. A missing number is a dash."""
 
+import math
 import re
 
 # The control characters, the line separators, and the marks that reverse the direction of the text after them.
@@ -12,6 +13,15 @@ def money(value: float | None, signed: bool = False) -> str:
         return "-"
     sign = "+" if signed else ""
     return f"{round(value, 2) + 0.0:{sign},.2f}"  # adding zero turns -0.0 into 0.0
+
+
+def supported(value: float, interval: tuple[float, float] | None, signed: bool = False) -> str:
+    """An amount with no more digits than its interval supports: "22" within 19.5 to 24.6, "1.9" within 1 to 3."""
+    margin = (interval[1] - interval[0]) / 2 if interval else 0
+    decimals = min(2, -math.floor(math.log10(margin / 2))) if margin > 0 else 2
+    if value:  # a wide interval still leaves an amount its first two digits
+        decimals = max(decimals, min(0, 1 - math.floor(math.log10(abs(value)))))
+    return f"{round(value, decimals) + 0.0:{'+' if signed else ''},.{max(0, decimals)}f}"
 
 
 def fee_text(value: float) -> str:

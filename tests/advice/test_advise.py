@@ -268,11 +268,11 @@ def test_a_gain_that_rests_on_a_shortage_in_the_model_says_so():
     fares = 0.3 * (2 + 2 + 60)
     assert advice.shortage.gain_without.gain == pytest.approx((fares + 3) / 2 - fares)
     assert "1.0 logged trips a day find no car" in " ".join(advice.warnings)
-    assert "make -8.10 EUR a day" in " ".join(advice.warnings)
+    assert "and -8.10 (95%" in " ".join(advice.warnings)
     assert zonecli.advise(one_way_street(cars=3), max_zones=1).recommendation == "keep"
 
 
 def test_a_turned_down_plan_that_gained_is_not_called_no_gain(advised):
     *_, advice = advised
     assert advice.candidate.over_today.shown
-    assert "failed another check" in advice_words.outcome(advice.model_copy(update={"recommendation": "keep"}))
+    assert "failed another check" in advice_words.outcome(advice.model_copy(update={"recommendation": "keep"}))[0]

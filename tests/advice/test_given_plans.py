@@ -15,7 +15,7 @@ from tests.advice.known_truth import Truth
 from tests.support import line_instance, write
 from zonecli.cli.views.solution import method_lines
 from zonecli.evaluation.assessment import assess
-from zonecli.evaluation.given_plans import todays_plan
+from zonecli.evaluation.given_plans import given_plan
 from zonecli.problem.solution import Statistics
 from zonecli.reports.findings import rivals, verdict
 
@@ -55,7 +55,7 @@ def test_export_writes_the_tables_and_reads_them_back():
     ]
     features = json.loads(Path("out/zones.geojson").read_text("utf-8"))["features"]
     assert [feature["properties"]["fees"] for feature in features[:2]] == plan.fees
-    back = todays_plan("out", instance)
+    back = given_plan("out", instance)
     assert (back.zones, back.fees, back.zone_names) == (plan.zones, plan.fees, ["=w", "e"])
     zonecli.export(zonecli.Plan.flat(3, 1), instance, "out")
     assert rows("out/fees.csv")[1:] == [["all day", "1", "1", "1.0"]]
@@ -63,7 +63,7 @@ def test_export_writes_the_tables_and_reads_them_back():
 
 def test_tables_that_a_spreadsheet_saved_are_read():
     fees = "From;To;Fee\nWest;west;0\nwest;east;1,5\neast;west;-0,5\n;;\neast;east;2\n"
-    plan = todays_plan([write("f.csv", fees), write("s.csv", STATIONS)], zonecli.instance_from_dict(LINE))
+    plan = given_plan([write("f.csv", fees), write("s.csv", STATIONS)], zonecli.instance_from_dict(LINE))
     assert (plan.zone_names, plan.fees) == (["west", "east"], [[0, 1.5], [-0.5, 2]])
 
 
@@ -80,7 +80,7 @@ def test_tables_that_a_spreadsheet_saved_are_read():
 )
 def test_faults_in_the_table_of_fees(last_row, words):
     with pytest.raises(zonecli.InputError, match=words):
-        todays_plan([write("s.csv", STATIONS), write("f.csv", FEES + last_row)], zonecli.instance_from_dict(LINE))
+        given_plan([write("s.csv", STATIONS), write("f.csv", FEES + last_row)], zonecli.instance_from_dict(LINE))
 
 
 @pytest.mark.parametrize("command", COMMANDS, ids=lambda command: command[0])
@@ -167,7 +167,7 @@ def test_a_damaged_table_is_read_or_refused_with_a_message(in_fees, row, column,
     paths = [write(f"{number}.csv", "\n".join(map(",".join, table))) for number, table in enumerate(tables)]
     instance = zonecli.instance_from_dict(LINE)
     try:
-        outcome = zonecli.evaluate(todays_plan(paths, instance), instance).served
+        outcome = zonecli.evaluate(given_plan(paths, instance), instance).served
     except zonecli.InputError as error:
         outcome = str(error)
     assert outcome in (0, 1, 2) or ".csv" in outcome

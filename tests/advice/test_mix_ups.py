@@ -13,7 +13,7 @@ PLAN = {"format": "zonecli-solution/1", "zones": [{"stations": ["S1"]}], "fees":
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
-        (["evaluate", "city.json", "advice/plan.json"], "It is an instance, and a plan is needed"),
+        (["evaluate", "city.json", "advice/plan.json"], "It is a plan, and an instance is needed"),
         (["solve", "advice/plan.json"], "It is a plan, and an instance is needed"),
         (["evaluate", "advice/advice.json", "city.json"], "The advised prices are in plan.json"),
         (["export", "advice", "city.json", "-o", "tariff"], "Did you mean advice/plan.json?"),

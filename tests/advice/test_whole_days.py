@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import zonecli
-from zonecli.evaluation.given_plans import todays_plan
+from zonecli.evaluation.given_plans import given_plan
 from zonecli.problem.instance import Customers, Instance, Station
 from zonecli.reports import advice_words
 
@@ -43,7 +43,7 @@ def test_fees_by_time_of_day_are_advised_without_zones_and_in_money_a_day(cli, d
 
     zonecli.save_advice(advice, instance, "out")
     assert Path("out/fees.csv").read_text().split() == ["period,from,to,fee", "06:00,1,1,1.0", "15:00,1,1,2.0"]
-    assert todays_plan("out", instance).periods == advice.plan.periods
+    assert given_plan("out", instance).periods == advice.plan.periods
     zonecli.save_instance(instance, "city.json")
     assert (
         f"{zonecli.evaluate(advice.plan, instance).profit:,.2f} EUR"

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import zonecli
 from tests.support import line_instance
-from zonecli.evaluation.given_plans import todays_plan
+from zonecli.evaluation.given_plans import given_plan
 from zonecli.problem.stored_plan import StoredPlan
 from zonecli.reports import advice_folder
 
@@ -41,7 +41,7 @@ def exported(ids, zones):
 @example(["a", " a", "a;=1+1;"], ["\\N", "a\t@b"])
 def test_any_names_are_read_back_and_none_runs_as_a_formula(ids, zones):
     plan, instance = exported(ids, zones)
-    back = todays_plan("out", instance)
+    back = given_plan("out", instance)
     assert (back.zones, back.fees, back.zone_names) == (plan.zones, plan.fees, zones)
     for separator in ",;\t":
         text = io.StringIO(Path("out/stations.csv").read_bytes().decode("utf-8-sig"), newline="")

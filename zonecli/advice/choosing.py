@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from itertools import islice, product
 
 import numpy as np
 
-from zonecli.advice.shapes import FLAT, Fitter, Shape
-from zonecli.errors import NoPlanError
+from zonecli.advice.fitting import Fitter
+from zonecli.advice.shapes import FLAT, Shape
 from zonecli.evaluation.days import count_blocks, only_blocks
-from zonecli.evaluation.demand import Response, Sampling, expected_demand
+from zonecli.evaluation.demand import Demand, Response, Sampling, expected_demand
 from zonecli.problem.instance import Instance
 
 FOLDS = 4
@@ -27,27 +28,28 @@ def cross_validate(days: Instance, response: Response | None, shapes: Sequence[S
     meets the rules, or if the time is up.
     """
     everything = np.arange(count_blocks(days))
-    folds = [
-        (
-            expected_demand(only_blocks(days, np.setdiff1d(everything, fold)), response, FITTING),
-            expected_demand(only_blocks(days, fold, warmed_up=True), response, SCORING),
-        )
-        for fold in np.array_split(everything, FOLDS)
-    ]
-    profits = {FLAT: np.concatenate([unseen.daily_profit(seen.flat(seen.best_flat_fee())) for seen, unseen in folds])}
-    for shape in shapes:
-        if fitter.seconds_left <= 0:
+
+    def fold_of(unseen: np.ndarray) -> tuple[Demand, Demand]:
+        seen = expected_demand(only_blocks(days, np.setdiff1d(everything, unseen)), response, FITTING)
+        return seen, expected_demand(only_blocks(days, unseen, warmed_up=True), response, SCORING)
+
+    def profit_of(task: tuple[Shape, tuple[Demand, Demand]]) -> np.ndarray | None:
+        shape, (seen, unseen) = task
+        if shape == FLAT:
+            return unseen.flat_profit(seen.best_flat_fee())
+        if fitter.seconds_left <= 0 and shape != shapes[1]:  # the simplest is tried however late it is
             fitter.hurried = True
-            break
-        try:
-            plans = [fitter.fit(shape, seen.instance, PATIENCE).plan_for(days) for seen, _ in folds]
-        except NoPlanError as error:
-            if error.interrupted:
-                raise
-            continue
-        profits[shape] = np.concatenate(
-            [unseen.daily_profit(plan) for plan, (_, unseen) in zip(plans, folds, strict=True)]
-        )
+            return None
+        solution = fitter.fit(shape, seen.instance, PATIENCE)
+        return unseen.daily_profit(solution.plan_for(days)) if solution else None
+
+    folds, shapes = fitter.each(fold_of, np.array_split(everything, FOLDS)), [FLAT, *shapes]
+    results = iter(fitter.each(profit_of, product(shapes, folds)))
+    profits: dict[Shape, np.ndarray] = {}
+    for shape in shapes:
+        parts = [part for part in islice(results, FOLDS) if part is not None]
+        if len(parts) == FOLDS:
+            profits[shape] = np.concatenate(parts)
     return profits
 
 

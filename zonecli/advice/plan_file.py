@@ -2,9 +2,10 @@
 
 from dataclasses import replace
 
+from zonecli.evaluation.days import count_blocks
 from zonecli.evaluation.demand import Demand
 from zonecli.evaluation.verdict import holdout_of, of_one_draw
-from zonecli.problem.evaluator import best_flat_fee, relative_gap, relative_uplift
+from zonecli.problem.evaluator import relative_gap, relative_uplift
 from zonecli.problem.instance import Instance
 from zonecli.problem.models.model import every_ride_bound
 from zonecli.problem.solution import Solution
@@ -14,10 +15,11 @@ from zonecli.version import __version__
 TODAY = "today"  # stands for the method, where the prices are today's and nothing was solved
 
 
-def unsolved(plan: StoredPlan, demand: Demand) -> Solution:
-    """Today's prices as a solution. Nothing is proven of them, so the bound is the loosest."""
+def unsolved(plan: StoredPlan, demand: Demand, method: str = TODAY, flat_fee: float | None = None) -> Solution:
+    """Any prices as a solution, beside this flat fee or the best. Nothing is proven, so the bound is the loosest."""
     instance = demand.instance
-    result, (flat_fee, flat) = evaluate(plan, instance), best_flat_fee(instance)
+    flat_fee = demand.best_flat_fee() if flat_fee is None else flat_fee
+    result, flat = evaluate(plan, instance), evaluate(demand.flat(flat_fee), instance)
     own_fees = {fee for table in plan.fee_tables for row in table for fee in row}
     bound = every_ride_bound(replace(instance, fees=tuple(sorted(own_fees.union(instance.fees)))), 0.0)
     return Solution(
@@ -29,7 +31,7 @@ def unsolved(plan: StoredPlan, demand: Demand) -> Solution:
             "currency": instance.currency,
         },
         instance=instance.name,
-        method=TODAY,
+        method=method,
         solver=None,
         status="stalled",
         bound=bound,
@@ -45,12 +47,12 @@ def for_the_log(solution: Solution, fitted: Demand, test: Demand, choosing_days:
 
     Its money is a mean over the scenarios already. Its counts are totals, and become those of a mean draw.
     """
-    share = 1 - choosing_days.scenarios / log.scenarios
+    share = 1 - count_blocks(choosing_days) / count_blocks(log)
     restated = {
-        "holdout": holdout_of(solution, test, choosing_days.scenarios, share),
+        "holdout": holdout_of(solution, test, count_blocks(choosing_days), share),
         "settings": solution.settings | {"holdout": share},
         "instance_hash": log.hash,
-        "fitted_days": choosing_days.days,
+        "fitted_days": choosing_days.dates,
         "warnings": list(log.provenance.warnings),
     }
     return Solution.model_validate(of_one_draw(solution.to_dict(), fitted.draws) | restated)

@@ -1,12 +1,16 @@
 """What is asked of an advice, checked and completed from what the instance says of itself."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from os import PathLike as OsPath
 from typing import get_args
 
 from zonecli.advice.options import USUAL_PERIODS, AdviceSettings
 from zonecli.errors import InputError
+from zonecli.evaluation.days import count_blocks
 from zonecli.evaluation.demand import Response
-from zonecli.evaluation.given_plans import Today, doubts_about, todays_plan
+from zonecli.evaluation.given_plans import GivenPlan, doubts_about, given_plan, plan_at
+from zonecli.files.text import PathLike
 from zonecli.problem.doubts import absurd_response
 from zonecli.problem.instance import Instance
 from zonecli.problem.models import model_of
@@ -16,6 +20,9 @@ from zonecli.problem.stored_plan import StoredPlan
 
 LEAST_SCENARIOS = 8  # three to test on, the fewest that give a usable interval, and five for the four folds
 
+OnePlan = Plan | StoredPlan | PathLike
+Tried = OnePlan | Sequence[OnePlan] | Mapping[str, OnePlan]
+
 
 @dataclass(frozen=True, eq=False)
 class Question:
@@ -24,6 +31,7 @@ class Question:
     Attributes:
         response: None where the customers' limits are data.
         periods: Empty where fees by time of day are not to be tried.
+        tried: The analyst's own plans, by name.
     """
 
     instance: Instance
@@ -33,10 +41,11 @@ class Question:
     rules: Rules
     tariffs: tuple[Tariff, ...]
     periods: tuple[str, ...]
+    tried: dict[str, StoredPlan]
     warnings: list[str]
 
 
-def question_of(instance: Instance, settings: AdviceSettings, today: Today | None) -> Question:
+def question_of(instance: Instance, settings: AdviceSettings, today: GivenPlan | None, tried: Tried | None) -> Question:
     """Settle every default. Raises InputError if the instance cannot be advised on as asked."""
     if not isinstance(instance, Instance):
         raise InputError(f"Expected an instance, but got {type(instance).__name__}. zonecli.load_instance reads one.")
@@ -46,6 +55,9 @@ def question_of(instance: Instance, settings: AdviceSettings, today: Today | Non
     rules = settings.rules
     tariff = settings.tariff or (rules.tariff if "tariff" in rules.model_fields_set else None)
     todays_prices, warnings = _todays_prices(instance, settings, today)
+    own_plans = _own_plans(tried, instance)
+    for name, plan in own_plans.items():
+        warnings += [f"{name}: {doubt}" for doubt in doubts_about(plan, instance)]
     response = _response(instance, settings, todays_prices)
     return Question(
         instance=instance,
@@ -55,34 +67,49 @@ def question_of(instance: Instance, settings: AdviceSettings, today: Today | Non
         rules=rules,
         tariffs=(tariff,) if tariff else get_args(Tariff),
         periods=_periods(instance, settings),
+        tried=own_plans,
         warnings=[*_warnings_of_demand(instance, settings, response), *warnings],
     )
 
 
 def _check_enough_days(instance: Instance) -> None:
-    if instance.scenarios >= LEAST_SCENARIOS:
+    if count_blocks(instance) >= LEAST_SCENARIOS:
         return
     length = instance.days_a_scenario
     needed, cure = f"{LEAST_SCENARIOS} days (scenarios)", "Import a longer log"
-    if length > 1:
+    if length > 1 and not model_of(instance).days_follow_on:
         needed, cure = f"{LEAST_SCENARIOS} scenarios of {length} days", f"{cure}, or lower --days-a-scenario"
     if not instance.provenance.is_log:
         cure = "Add scenarios, as `generate --scenarios 30` does"
     raise InputError(
         f"{instance.label}: advice needs at least {needed}, some to choose a plan on and others to test it, but it has "
-        f"only {instance.scenarios}. {cure}. Thirty or more give a far surer answer."
+        f"only {count_blocks(instance)}. {cure}. Thirty or more give a far surer answer."
     )
 
 
-def _todays_prices(instance: Instance, settings: AdviceSettings, today: Today | None) -> tuple[StoredPlan, list[str]]:
+def _todays_prices(
+    instance: Instance, settings: AdviceSettings, today: GivenPlan | None
+) -> tuple[StoredPlan, list[str]]:
     if today is not None:
         if settings.current_fee is not None:
             raise InputError("--today and --current-fee both give today's prices. Leave one out.")
-        plan = todays_plan(today, instance)
+        plan = given_plan(today, instance)
         return plan, [f"Today's prices: {doubt}" for doubt in doubts_about(plan, instance)]
     fee = instance.provenance.current_fee if settings.current_fee is None else settings.current_fee
     unknown = ["Today's prices are not known, so a flat fee of 0 stands for them. Give --current-fee or --today."]
     return StoredPlan.of(Plan.flat(len(instance.stations), fee or 0.0), instance), unknown if fee is None else []
+
+
+def _own_plans(tried: Tried | None, instance: Instance) -> dict[str, StoredPlan]:
+    """Each is named by its key, its path, or its place in the list."""
+    if isinstance(tried, Mapping):
+        return {
+            str(name): plan_at(plan, instance) if isinstance(plan, str | OsPath) else given_plan(plan, instance)
+            for name, plan in tried.items()
+        }
+    plans = [tried] if isinstance(tried, Plan | StoredPlan | str | OsPath) else list(tried or ())
+    names = [str(plan) if isinstance(plan, str | OsPath) else f"Plan {place}" for place, plan in enumerate(plans, 1)]
+    return _own_plans(dict(zip(names, plans, strict=True)), instance)
 
 
 def _response(instance: Instance, settings: AdviceSettings, today: StoredPlan) -> Response | None:

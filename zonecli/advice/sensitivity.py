@@ -8,7 +8,9 @@ from zonecli import limits
 from zonecli.advice.result import GainsAtResponse, Shortage
 from zonecli.evaluation.demand import Demand, Draws
 from zonecli.problem.evaluator import record_of
+from zonecli.problem.models import model_of
 from zonecli.problem.plan import Plan
+from zonecli.problem.provenance import Estimate
 
 # Responses are scaled by their rate, -log(1 - sensitivity): at twice the rate, half the rise loses as many riders.
 RATE_FACTORS = (1 / 4, 1 / 2, 3 / 4, 1, 3 / 2, 2, 3, 4)
@@ -21,6 +23,13 @@ HIGHEST_SENSITIVITY = 1 - 1e-9
 def scaled(sensitivity: float, factor: float) -> float:
     """The sensitivity at `factor` times the rate."""
     return sensitivity if factor == 1 else min(HIGHEST_SENSITIVITY, -math.expm1(factor * math.log1p(-sensitivity)))
+
+
+def plausible_range(assumed: float, estimate: Estimate | None) -> tuple[float, float]:
+    """The responses that the advice should survive: an estimate's interval, or else half to twice what is assumed."""
+    if estimate:
+        return max(estimate.low, scaled(assumed, RATE_FACTORS[0])), min(estimate.high, HIGHEST_SENSITIVITY)
+    return assumed / 2, min(2 * assumed, scaled(assumed, RATE_FACTORS[-1]))  # twice a large share is no share
 
 
 def gains_at(
@@ -44,7 +53,7 @@ def gains_at(
 
 def break_even(sensitivity: float, test: Draws, today: Plan, plan: Plan) -> float | None:
     """The stronger response at which a plan that beats today's prices at `sensitivity` stops doing so, if any."""
-    todays_profit = test.at(sensitivity).daily_profit(today).mean()  # everyone accepts today's fee at any response
+    todays_profit = test.at(sensitivity).daily_profit(today).mean()  # the same come at today's fee at any response
 
     def pays(factor: float) -> bool:
         return bool(test.at(scaled(sensitivity, factor)).daily_profit(plan).mean() > todays_profit)
@@ -69,6 +78,8 @@ def shortage(demand: Demand, today: Plan, advised: Plan) -> Shortage | None:
     Fees that win those trips back then gain in the model, and not in the street.
     """
     instance = demand.instance
+    if not model_of(instance).cars_leave_with_own_customers:
+        return None  # its shortage is estimated on purpose, and has a back-test
     unserved = demand.daily_sum(record_of(instance, today).lost_for_want_of_a_car).mean()
     if not unserved:
         return None

@@ -14,7 +14,13 @@ def flag(help_text: str, *names: str, metavar: str | None = None, **more: Any) -
 
 
 InstanceFile = Annotated[Path, typer.Argument(metavar="INSTANCE", help="An instance file.")]
-SolutionFile = Annotated[Path, typer.Argument(metavar="SOLUTION", help="A file that `solve -o` wrote.")]
+SolutionFile = Annotated[
+    Path,
+    typer.Argument(metavar="SOLUTION", help="A plan: a file that `solve` or `advise` wrote, or a folder of `export`."),
+]
+StreetsFile = Annotated[
+    Path | None, flag("A GeoJSON file of roads or water, to draw beneath the map.", "--streets", metavar="FILE.geojson")
+]
 AsJson = Annotated[bool, flag("Print one JSON object, and nothing else, on standard output.", "--json")]
 
 

@@ -21,9 +21,10 @@ from zonecli.problem.rules import FeeConstraint, Rules, Ties
 from zonecli.problem.stored_plan import StoredPlan
 
 MOST_FAULTS_NAMED = 5
+TABLE_SUFFIXES = (".csv", ".xlsx")
 A_NUMBER = re.compile(r"-?\d+(\.\d+)?")
 
-Today = Plan | StoredPlan | PathLike | Sequence[PathLike]
+GivenPlan = Plan | StoredPlan | PathLike | Sequence[PathLike]
 
 
 class _Ruling(Schema):
@@ -69,7 +70,23 @@ def at_highest_fee(plan: StoredPlan, instance: Instance) -> str | None:
     return menu_too_short(np.ravel(plan.fee_tables), menu, currency, "The plan") or of_flat_fee
 
 
-def files_of(today: Today | None) -> list[PathLike]:
+def tables_in(path: PathLike) -> list[PathLike]:
+    """The two tables of a folder that `export` wrote, or nothing if this is no folder."""
+    return [Path(path, STATIONS_FILE), Path(path, FEES_FILE)] if Path(path).is_dir() else []
+
+
+def plan_at(path: PathLike, instance: Instance) -> StoredPlan:
+    """From a plan's file, or from a folder that `export` wrote, whose tables may have been edited."""
+    if any(Path(table).exists() for table in tables_in(path)):
+        return given_plan(path, instance)
+    if Path(path).suffix.lower() in TABLE_SUFFIXES:
+        raise InputError(
+            f"{path} is one table. Give a plan's file, or the folder with {STATIONS_FILE} and {FEES_FILE}."
+        )
+    return load_plan(path)
+
+
+def files_of(today: GivenPlan | None) -> list[PathLike]:
     """The files that hold today's prices: one plan, two tables, or none. A folder stands for its two tables."""
     if today is None or isinstance(today, Plan | StoredPlan):
         return []
@@ -79,17 +96,17 @@ def files_of(today: Today | None) -> list[PathLike]:
         raise InputError(f"today should be a plan, a path or a pair of paths, but it is a {type(today).__name__}.")
     if len(today) == 1 and A_NUMBER.fullmatch(str(today[0])) and not Path(today[0]).exists():
         raise InputError(f"--today takes files. For one flat fee, give --current-fee {today[0]}.")
-    if len(today) == 1 and Path(today[0]).is_dir():
-        return [Path(today[0], STATIONS_FILE), Path(today[0], FEES_FILE)]
-    if len(today) == 2 or (len(today) == 1 and Path(today[0]).suffix.lower() not in (".csv", ".xlsx")):
+    if len(today) == 1 and (tables := tables_in(today[0])):
+        return tables
+    if len(today) == 2 or (len(today) == 1 and Path(today[0]).suffix.lower() not in TABLE_SUFFIXES):
         return list(today)
     raise InputError(
         f"--today takes one plan, or two tables as `zonecli export` writes them: --today {STATIONS_FILE} {FEES_FILE}."
     )
 
 
-def todays_plan(today: Today, instance: Instance) -> StoredPlan:
-    """Today's prices, from a plan, a plan's file, a pair of tables or the folder that holds those."""
+def given_plan(today: GivenPlan, instance: Instance) -> StoredPlan:
+    """From a plan, a plan's file, a pair of tables or the folder that holds those."""
     if isinstance(today, Plan | StoredPlan):
         return StoredPlan.of(today, instance)
     files = files_of(today)

@@ -88,9 +88,10 @@ def rides(instance: Instance, plan: Plan) -> Rides:
 
 def cars_through_day(instance: Instance, plan: Plan, step_minutes: int = 30) -> tuple[np.ndarray, np.ndarray]:
     """Minutes of the day, and the cars parked then, `[minute, station]`, as a mean over all days of all scenarios."""
-    clock, days = np.arange(0, MINUTES_A_DAY, step_minutes), instance.days_a_scenario
-    minutes = (MINUTES_A_DAY * np.arange(days)[:, None] + clock).ravel()
-    return clock, record_of(instance, plan).parked_cars(minutes).reshape(days, len(clock), -1).mean(axis=0)
+    clock = np.arange(0, MINUTES_A_DAY, step_minutes)
+    days = np.arange(min(instance.provenance.warm_up_days or 0, instance.days_a_scenario - 1), instance.days_a_scenario)
+    minutes = (MINUTES_A_DAY * days[:, None] + clock).ravel()
+    return clock, record_of(instance, plan).parked_cars(minutes).reshape(len(days), len(clock), -1).mean(axis=0)
 
 
 def record_of(instance: Instance, plan: Plan) -> Record:

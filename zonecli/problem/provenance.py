@@ -132,6 +132,7 @@ class Provenance(_Lenient):
         warm_up_days: So many of its first days only bring the cars to where a plan takes them, and are not scored.
         headcount: Set where the import added customers whom the log lacks.
         options: Those of the import.
+        assumed_fare: The fare a minute, where neither the log nor the user gave one.
         cells: Set where the stations are the cells of a free-floating log.
         recipe, city: How and where a generated instance was drawn.
         draw, file: How one of the authors' instances was drawn, or the name of their file.
@@ -148,6 +149,7 @@ class Provenance(_Lenient):
     warm_up_days: Annotated[int, Field(strict=True, ge=0)] | None = None
     headcount: Headcount | None = None
     fleet_back_test: FleetBackTest | None = None
+    assumed_fare: Amount | None = None
     options: dict[str, Any] = Field(default_factory=dict)
     cells: dict[str, Any] | None = None
     recipe: dict[str, Any] | None = None

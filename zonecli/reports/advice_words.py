@@ -4,13 +4,16 @@ from typing import NamedTuple
 
 from zonecli.advice.result import Advice, Candidate, GainsAtResponse, Mean, Option
 from zonecli.advice.shapes import Shape
+from zonecli.evaluation.days import WARM_UP_DAYS
 from zonecli.evaluation.verdict import freedom_of
 from zonecli.problem.solution import Uplift
 from zonecli.problem.stored_plan import StoredPlan
 from zonecli.reports.findings import days_text
-from zonecli.wording import counted, fee_text, listing, money, percent
+from zonecli.reports.text_table import TextTable
+from zonecli.wording import counted, fee_text, listing, money, percent, supported
 
 SMALL_UPLIFT = 0.02  # a gain below this share of the profit is within what the assumptions can move
+FEW_RIDERS = 0.005  # of today's: not worth a sentence
 NOTABLE_SHARE = 0.005  # of the profit: neighbouring flat fees often differ by less, through chance alone
 TARIFF_WORDS = {
     "pair": "where a trip starts and ends",
@@ -40,38 +43,102 @@ def headline(advice: Advice) -> str:
     if advice.recommendation == "keep":
         return "Keep today's prices."
     if advice.advised is advice.flat or advice.candidate is None:
-        return f"Charge {prices(advice.flat.plan, advice.currency)}, without zones."
-    shape = advice.candidate.shape
-    return f"Bring in {shape_text(shape)}." if shape.zones > 1 else "Vary the flat fee by time of day, without zones."
+        change = f"charge {prices(advice.flat.plan, advice.currency)}, without zones."
+    elif advice.candidate.shape.zones > 1:
+        change = f"bring in {shape_text(advice.candidate.shape)}."
+    else:
+        change = "vary the flat fee by time of day, without zones."
+    if advice.trial_first:
+        return f"Run a trial first. If it bears out how riders respond to a fee, {change}"
+    return change[0].upper() + change[1:]
 
 
-def outcome(advice: Advice) -> str:
-    """What that earns, in money a day."""
+def outcome(advice: Advice) -> list[str]:
+    """What that earns a day, what it costs in riders, and how much hangs on the fee response."""
     currency, today = advice.currency, prices(advice.today.plan, advice.currency)
     if advice.recommendation == "keep":
-        earned = f"{money(advice.today.profit.mean)} {currency} a day"
+        earn = f"Today's prices ({today}) earn {_mean_cell(advice.today.profit).figure} {currency} a day"
         if advice.candidate and advice.candidate.over_today.shown:
-            return f"Today's prices ({today}) earn {earned}. A plan gained on the test days, but failed another check."
-        return f"Today's prices ({today}) earn {earned}, and the data does not show that any change earns more."
+            return [f"{earn}. A plan gained on the test days, but failed another check."]
+        keeping = f" while it keeps {percent(advice.keep_rides, 0)} of the rides" if advice.keep_rides else ""
+        return [f"{earn}, and the data does not show that any change earns more{keeping}."]
     gain = advice.gain
-    share = "" if gain.uplift is None else f" ({percent(gain.uplift, signed=True)})"
-    return (
-        f"That earns {money(gain.gain)} {currency} a day{share} more than today's prices ({today}). "
+    share = "" if gain.uplift is None else f" ({percent(gain.uplift, int(abs(gain.uplift) < 0.1), signed=True)})"
+    earns = (
+        f"That earns {_rounded(gain.gain, gain)} {currency} a day{share} more than today's prices ({today}). "
         f"The 95% interval is {_range(gain)} {currency}."
     )
+    return [earns, _riders(advice), *filter(None, [_gain_over_responses(advice)])]
 
 
 def reasons(advice: Advice) -> list[str]:
-    """Where the gain comes from, what it costs in riders, and why any other option is not advised."""
+    """Where the gain comes from, and why any other option is not advised."""
     sentences: list[str | None]
     if advice.recommendation == "keep":
         sentences = [_why_not_flat(advice)]
     else:
-        sentences = [_sources_of_gain(advice), _small_gain(advice), _riders(advice)]
+        sentences = [_sources_of_gain(advice), _small_gain(advice), _parts_of_gain(advice), _cost_of_moves(advice)]
     if advice.candidate:
         sentences.append(_why_not_candidate(advice, advice.candidate))
-    sentences += [_kinder_test_days(advice), _hindsight(advice)]
+    sentences.append(_hindsight(advice))
     return [sentence for sentence in sentences if sentence]
+
+
+def doubts(advice: Advice) -> list[str]:
+    """What could change the decision, besides what the `outcome` says."""
+    response = advice.fee_response
+    if advice.recommendation != "keep" or response is None or response.interval:
+        return advice.doubts
+    assumed = (
+        f"It is assumed that each 1 {advice.currency} of fee loses {share_text(response.sensitivity)} of the riders."
+    )
+    return [" ".join(filter(None, [assumed, other_flat_fees(advice), "A trial would measure it."])), *advice.doubts]
+
+
+def tables(advice: Advice) -> list[TextTable]:
+    """Those that the advice has figures for: the analyst's own plans, the cost of keeping rides, and the back-test."""
+    currency, days = advice.currency, days_text(advice.test_days, "test")
+    tried = [
+        [
+            plan.name + ("*" if plan.has_seen_test_days else ""),
+            *(_with_interval(_gain_cell(gain)) for gain in (plan.over_today, plan.over_advice)),
+            percent(plan.rides.mean / (advice.today.rides.mean or 1), 0),
+        ]
+        for plan in advice.tried
+    ]
+    flattered = "* It was fitted to some of these days, which flatters it." * any(row[0][-1] == "*" for row in tried)
+    free_gain = advice.rides_kept[-1].gain if advice.rides_kept else 0
+    kept = [
+        [
+            "any share" if one.at_least is None else percent(one.at_least, 0),
+            percent(one.kept, 0),
+            str(one.zones),
+            *(_rounded(amount, advice.gain) for amount in (one.gain, free_gain - one.gain)),
+        ]
+        for one in advice.rides_kept
+    ]
+    back_test = []
+    if tested := advice.back_test:
+        back_test = [
+            ["Rides a day", f"{tested.rides.log:,.1f}", f"{tested.rides.replay:,.1f}"],
+            ["Moves by staff a day", f"{tested.moves.log:,.1f}", f"{tested.moves.replay:,.1f}"],
+            ["Time without a car", percent(tested.without_a_car.log), percent(tested.without_a_car.replay)],
+        ]
+    a_day = f"{currency} a day on the {days}"
+    every_table = [
+        TextTable(
+            "tried",
+            f"Your own plans, in {a_day}",
+            ["Plan", "Over today", "Over the advice", "Rides kept"],
+            tried,
+            note=flattered,
+        ),
+        TextTable(
+            "rides-kept", f"What keeping rides costs, in {a_day}", ["To keep", "Kept", "Zones", "Gain", "Cost"], kept
+        ),
+        TextTable("back-test", "Back-test at today's prices", ["", "The log", "The model"], back_test),
+    ]
+    return [table for table in every_table if table.rows]
 
 
 def options_table(advice: Advice) -> OptionsTable:
@@ -85,17 +152,24 @@ def options_table(advice: Advice) -> OptionsTable:
         name = counted(shape.zones, "zone") if shape.zones > 1 else "No zones"
         named[f"{name}, {len(shape.periods)} periods" if shape.periods else name] = advice.candidate
     rows = {
-        f"{name} (advised)" if option is advice.advised else name: [
-            _mean_cell(option.profit, decimals=2),
+        f"{name} (advised)" if option is advice.advised and not advice.trial_first else name: [
+            _mean_cell(option.profit),
             _gain_cell(option.over_today),
-            _mean_cell(option.rides, decimals=1),
+            _mean_cell(option.rides),
             Cell(f"{option.riders_lost:,.1f}" if option.riders_lost else "-"),
+            *([] if option.moves is None else [Cell(f"{option.moves:,.1f}")]),
         ]
         for name, option in named.items()
     }
     return OptionsTable(
         title=f"On the {days_text(advice.test_days, 'test')}",
-        measures=[f"Profit ({advice.currency})", "Gain over today", "Rides", "Riders lost"],
+        measures=[
+            f"Profit ({advice.currency})",
+            "Gain over today",
+            "Rides",
+            "Riders lost",
+            *["Staff moves"] * (advice.today.moves is not None),
+        ],
         rows=rows,
         note="Under each figure is its 95% interval. A gain, taken day by day, can be clear where profits overlap.",
     )
@@ -145,18 +219,20 @@ def other_flat_fees(advice: Advice) -> str | None:
 
 def method_sentences(advice: Advice) -> list[str]:
     """Which days did what, and what the intervals cover."""
+    independence = "taking days as independent"
+    if advice.test_days.scenarios == 1:
+        independence = (
+            f"and allow for days that follow on. Each plan first ran for {WARM_UP_DAYS} days, to move the cars"
+        )
     sentences = [
         f"The number of zones, their borders and every fee were chosen on the first {days_text(advice.choosing_days)}. "
         f"The figures come from the last {days_text(advice.test_days)}. Those chose no zone or fee: they could only "
         "confirm a change or turn it down.",
-        "The intervals cover the ups and downs from day to day, taking days as independent. They do not cover a change "
+        f"The intervals cover the ups and downs from day to day, {independence}. They do not cover a change "
         "of season, or an error in these assumptions.",
     ]
     if advice.fee_response:
-        sentences.append(
-            "Everyone in the log is taken to have accepted today's fee for their trip. Figures are means over many "
-            "draws of who would accept a higher one."
-        )
+        sentences.append("Rides and money are the model's, as means over many draws of who would accept which fee.")
     return sentences
 
 
@@ -187,12 +263,14 @@ def _sources_of_gain(advice: Advice) -> str:
     step = "charging more" if todays_fee is None or flat_fee > todays_fee else "the change of flat fee"
     if candidate is None or advice.advised is not candidate:
         return f"All of the gain comes from {step}."
-    added = f"{money(advice.gain_from_zones)} {currency} a day (95% interval {_range(candidate.over_flat_fee)})"
+    over = candidate.over_flat_fee
+    added = f"{_rounded(advice.gain_from_zones, over)} {currency} a day (95% interval {_range(over)})"
     flat, source = prices(advice.flat.plan, currency), _freedom(candidate.shape)
+    from_flat_fee = _rounded(advice.gain_from_flat_fee, advice.flat.over_today)
     if advice.gain_from_flat_fee <= 0:
         return f"All of the gain comes from {source}: the flat fee that was best on the earlier days gains nothing."
     return (
-        f"Of the gain, {money(advice.gain_from_flat_fee)} {currency} a day comes from {step}, which {flat} would also "
+        f"Of the gain, {from_flat_fee} {currency} a day comes from {step}, which {flat} would also "
         f"bring, and {added} from {source}."
     )
 
@@ -208,18 +286,9 @@ def _small_gain(advice: Advice) -> str | None:
     return None
 
 
-def _riders(advice: Advice) -> str:
-    before, option = advice.today.rides.mean, advice.advised
-    share = f" ({percent(option.riders_lost / before, 0)})" if before else ""
-    text = f"Of today's {before:,.1f} riders a day, {option.riders_lost:,.1f}{share} are lost."
-    newcomers = option.rides.mean - (before - option.riders_lost)
-    if round(newcomers, 1) > 0:
-        text += f" In the model, {newcomers:,.1f} others get a ride that they miss at today's prices, "
-        text += f"which makes {option.rides.mean:,.1f} rides."
-    return text
-
-
 def _why_not_flat(advice: Advice) -> str:
+    if advice.keep_rides:
+        return f"Only prices that keep {percent(advice.keep_rides, 0)} of today's rides were considered."
     flat, gain = prices(advice.flat.plan, advice.currency), advice.flat.over_today
     if flat == prices(advice.today.plan, advice.currency):
         return "On the earlier days, today's fee was already the best flat fee on the menu."
@@ -239,18 +308,10 @@ def _why_not_candidate(advice: Advice, candidate: Candidate) -> str | None:
     if candidate.objection == "choosing_days":
         earlier = "on the earlier days it did not do clearly better than that fee"
         return f"{not_shown} {tried} {over_flat_fee}, and {earlier}."
+    if candidate.objection == "zones_cost":
+        needed = f"the {money(advice.zones_cost)} {advice.currency} a day that zones must earn to be worth running"
+        return f"Zones gain too little. {tried} {over_flat_fee}, which is less than {needed}."
     return f"{candidate.verdict} {tried} {over_flat_fee}."
-
-
-def _kinder_test_days(advice: Advice) -> str | None:
-    candidate = advice.candidate
-    if candidate is None or advice.advised is not candidate or candidate.over_flat_fee.interval is None:
-        return None
-    earlier = next(score for score in advice.shapes if score.shape == candidate.shape)
-    lowest_uplift, _ = candidate.over_flat_fee.interval
-    if earlier.gain >= lowest_uplift * abs(earlier.profit - earlier.gain):
-        return None
-    return "Such plans gained clearly less on the earlier days, so the test days may have been unusually kind."
 
 
 def _hindsight(advice: Advice) -> str | None:
@@ -259,8 +320,8 @@ def _hindsight(advice: Advice) -> str | None:
         return None
     return (
         f"In hindsight, the best flat fee for the test days was {fee_text(best.fee)} {advice.currency}, which would "
-        f"have gained {money(best.gain)} {advice.currency} a day over today. The earlier days did not foresee that, so "
-        "the best prices may move with the season."
+        f"have gained {_rounded(best.gain, advice.flat.over_today)} {advice.currency} a day over today. The earlier "
+        "days did not foresee that, so the best prices may move with the season."
     )
 
 
@@ -268,20 +329,77 @@ def _freedom(shape: Shape) -> str:
     return freedom_of(shape.zones, shape.periods)
 
 
+def _riders(advice: Advice) -> str:
+    before, option = advice.today.rides.mean, advice.advised
+    share = f" ({percent(option.riders_lost / before, 0)})" if before else ""
+    today, lost, after = (
+        supported(count, option.rides.interval) for count in (before, option.riders_lost, option.rides.mean)
+    )
+    text = f"Of today's {today} riders a day, {lost}{share} are lost."
+    newcomers = option.rides.mean - (before - option.riders_lost)
+    if newcomers > FEW_RIDERS * before:
+        others = supported(newcomers, option.rides.interval)
+        text += f" An estimated {others} others get a ride that they do not take today, which makes {after} rides."
+    return text
+
+
+def _gain_over_responses(advice: Advice) -> str | None:
+    response = advice.fee_response
+    if response is None or response.plausible is None or response.gain_range is None:
+        return None
+    loses = f"each 1 {advice.currency} of fee loses {share_text(response.sensitivity)} of the riders"
+    ends = " to ".join(map(share_text, response.plausible))
+    gains = " to ".join(_rounded(gain, advice.gain, signed=True) for gain in response.gain_range)
+    if response.interval:
+        return f"It is estimated that {loses}. Within that estimate's interval ({ends}), the gain is {gains} a day."
+    return f"It is assumed that {loses}. From half to twice that ({ends}), the gain is {gains} a day."
+
+
+def _parts_of_gain(advice: Advice) -> str | None:
+    option, today = advice.advised, advice.today
+    if option.parts is None:
+        return None
+    fees, rides, moves = (_rounded(part, advice.gain, signed=True) for _, part in option.parts)
+    parts = [f"{fees} in fees", f"{rides} from rides won or lost"]
+    if today.moves is not None and option.moves is not None:
+        parts.append(f"{moves} from staff moves ({option.moves:,.1f} a day, against {today.moves:,.1f} today)")
+    return f"In {advice.currency} a day, the gain is made up of {listing(parts)}."
+
+
+def _cost_of_moves(advice: Advice) -> str | None:
+    if len(advice.move_costs) < 2:
+        return None
+    free, dear = (_rounded(one.gain, advice.gain, signed=True) for one in (advice.move_costs[0], advice.move_costs[-1]))
+    twice = advice.move_costs[-1].move_cost
+    return (
+        f"A move by staff is assumed to cost {fee_text(twice / 2)} {advice.currency}. If it cost nothing the gain "
+        f"would be {free} a day, and at {fee_text(twice)} {advice.currency} it would be {dear}."
+    )
+
+
+def _rounded(amount: float, like: Uplift, signed: bool = False) -> str:
+    """An amount with the digits that this gain's interval supports."""
+    return supported(amount, like.gain_interval, signed)
+
+
 def _gain(uplift: Uplift, currency: str) -> str:
-    return f"{money(uplift.gain, signed=True)} {currency} a day (95% interval {_range(uplift, signed=True)})"
+    return f"{_rounded(uplift.gain, uplift, signed=True)} {currency} a day (95% interval {_range(uplift, signed=True)})"
 
 
 def _gain_cell(uplift: Uplift) -> Cell:
     if uplift.gain_interval == (0, 0):
         return Cell("-")
-    return Cell(money(uplift.gain, signed=True), _range(uplift, signed=True))
+    return Cell(_rounded(uplift.gain, uplift, signed=True), _range(uplift, signed=True))
+
+
+def _with_interval(cell: Cell) -> str:
+    return f"{cell.figure} ({cell.interval})" if cell.interval else cell.figure
 
 
 def _range(uplift: Uplift, signed: bool = False) -> str:
-    return " to ".join(money(end, signed) for end in uplift.gain_interval or ())
+    return " to ".join(_rounded(end, uplift, signed) for end in uplift.gain_interval or ())
 
 
-def _mean_cell(figure: Mean, decimals: int) -> Cell:
-    mean, low, high = (f"{value:,.{decimals}f}" for value in (figure.mean, *figure.interval))
+def _mean_cell(figure: Mean) -> Cell:
+    mean, low, high = (supported(value, figure.interval) for value in (figure.mean, *figure.interval))
     return Cell(mean, f"{low} to {high}")

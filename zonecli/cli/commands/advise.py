@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from zonecli.cli.declaring import Options, command
-from zonecli.cli.flags import AsJson, InstanceFile, flag
+from zonecli.cli.flags import AsJson, InstanceFile, StreetsFile, flag
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".parquet")
 
@@ -27,6 +27,11 @@ def advise(
         list[Path] | None,
         flag("Today's prices: a plan, the two tables that `export` writes, or their folder.", metavar="PLAN|TABLES"),
     ] = None,
+    tried: Annotated[
+        list[Path] | None,
+        flag("Score this plan, or folder that `export` wrote, beside ours. Repeatable.", "--try", metavar="PLAN"),
+    ] = None,
+    streets: StreetsFile = None,
     as_json: AsJson = False,
     **options: Any,
 ) -> None:
@@ -34,17 +39,21 @@ def advise(
     from zonecli.advice import advise as advising
     from zonecli.cli.console import notify, print_json
     from zonecli.cli.views.advice import advice_progress, print_advice
-    from zonecli.evaluation.given_plans import files_of
+    from zonecli.evaluation.given_plans import files_of, tables_in
     from zonecli.formats.instance_reader import load_instance
+    from zonecli.formats.streets import load_streets
     from zonecli.reports.advice_folder import check_advice_folder, save_advice
     from zonecli.wording import listing
 
-    check_advice_folder(output, [instance_file, options.get("rules"), *files_of(today or None)])
+    own_plans = [file for path in tried or () for file in tables_in(path) or [path]]
+    check_advice_folder(output, [instance_file, options.get("rules"), streets, *files_of(today or None), *own_plans])
     instance = load_instance(instance_file)
+    if streets:  # the file of another city should fail before the long work
+        load_streets(streets).check_near(instance)
     with advice_progress() as on_progress:
-        advice = advising.advise(instance, today=today or None, on_progress=on_progress, **options)
+        advice = advising.advise(instance, today=today or None, tried=tried, on_progress=on_progress, **options)
     try:
-        written = save_advice(advice, instance, output)
+        written = save_advice(advice, instance, output, streets)
     finally:  # a full disk must not cost the result
         if as_json:
             print_json(advice.to_dict())

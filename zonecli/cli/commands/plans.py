@@ -4,12 +4,8 @@ from pathlib import Path
 from typing import Annotated
 
 from zonecli.cli.declaring import command
-from zonecli.cli.flags import AsJson, InstanceFile, SolutionFile, flag
+from zonecli.cli.flags import AsJson, InstanceFile, SolutionFile, StreetsFile, flag
 from zonecli.errors import InputError
-
-StreetsFile = Annotated[
-    Path | None, flag("A GeoJSON file of roads or water, to draw beneath the map.", "--streets", metavar="FILE.geojson")
-]
 
 
 @command("zonecli evaluate plan.json next-month.json")
@@ -18,12 +14,12 @@ def evaluate(solution_file: SolutionFile, instance_file: InstanceFile, as_json: 
     from zonecli.cli.console import notify, print_json, say
     from zonecli.cli.views.solution import print_assessment
     from zonecli.evaluation.assessment import assess
-    from zonecli.evaluation.given_plans import doubts_about
+    from zonecli.evaluation.given_plans import doubts_about, plan_at
     from zonecli.formats.instance_reader import load_instance
-    from zonecli.formats.solution_reader import load_plan
     from zonecli.reports.findings import verdict
 
-    plan, instance = load_plan(solution_file), load_instance(instance_file)
+    instance = load_instance(instance_file)
+    plan = plan_at(solution_file, instance)
     warnings = [*doubts_about(plan, instance), *instance.provenance.warnings]
     for warning in warnings:
         notify(warning, style="yellow")
@@ -45,19 +41,21 @@ def report(
 ) -> None:
     """Write a plan's report as one HTML page."""
     from zonecli.cli.console import say
+    from zonecli.evaluation.given_plans import plan_at
     from zonecli.files.output import check_output
     from zonecli.formats.instance_reader import load_instance
-    from zonecli.formats.solution_reader import load_plan, load_solution
+    from zonecli.formats.solution_reader import load_solution
     from zonecli.problem.stored_plan import StoredPlan
     from zonecli.reports.pages.plan import save_report
 
     check_output(output, [solution_file, instance_file])
+    instance = load_instance(instance_file)
     plan: StoredPlan
     try:
         plan = load_solution(solution_file)
     except InputError:  # a plan that was written by hand has only its zones and fees
-        plan = load_plan(solution_file)
-    save_report(plan, load_instance(instance_file), output, streets)
+        plan = plan_at(solution_file, instance)
+    save_report(plan, instance, output, streets)
     say(f"Wrote {output}.")
 
 
@@ -69,11 +67,12 @@ def export(
 ) -> None:
     """Write a plan as spreadsheet tables and GeoJSON."""
     from zonecli.cli.console import say
+    from zonecli.evaluation.given_plans import plan_at, tables_in
     from zonecli.formats.instance_reader import load_instance
-    from zonecli.formats.solution_reader import load_plan
     from zonecli.reports import export as exporting
     from zonecli.wording import listing
 
-    exporting.check_export(output, [solution_file, instance_file])
-    written = exporting.export(load_plan(solution_file), load_instance(instance_file), output)
+    exporting.check_export(output, [solution_file, *tables_in(solution_file), instance_file])
+    instance = load_instance(instance_file)
+    written = exporting.export(plan_at(solution_file, instance), instance, output)
     say(f"Wrote {listing([path.name for path in written])} in {output}.")

@@ -15,11 +15,18 @@ from zonecli.reports.text_table import TextTable
 def print_advice(advice: Advice) -> None:
     """The recommendation first, then its reasons, the figures and the prices."""
     say(words.headline(advice), style="bold")
-    for sentence in (words.outcome(advice), *words.reasons(advice)):
+    for sentence in words.outcome(advice):
+        say(sentence)
+    for sentence in words.doubts(advice):
+        say(sentence, style="yellow")
+    say()
+    for sentence in words.reasons(advice):
         say(sentence)
     print_table(_a_column_an_option(words.options_table(advice)))
     if advice.advised is advice.candidate:
         print_plan(advice.plan, advice.currency)
+    for table in words.tables(advice):
+        print_table(table)
     say()
     for sentence in filter(None, [*words.response_sentences(advice), words.other_flat_fees(advice)]):
         say(sentence)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from zonecli.advice.result import Advice, FeeResponse, GainsAtResponse, ShapeScore
 from zonecli.files.text import PathLike
+from zonecli.formats.streets import Streets
 from zonecli.problem.instance import Instance
 from zonecli.reports import advice_words as words
 from zonecli.reports.charts import (
@@ -25,19 +26,22 @@ TARIFF_COLOURS = {"pair": "#0072b2", "destination": "#009e73", "origin": "#e69f0
 MOST_ZONE_TICKS = 12
 
 
-def save_advice_page(advice: Advice, instance: Instance, path: PathLike) -> None:
+def save_advice_page(advice: Advice, instance: Instance, path: PathLike, streets: Streets | None = None) -> None:
     """Write the recommendation, then the map, the fees, the charts and the assumptions."""
     write_page(
         "advice.html",
         path,
         advice.plan,
         instance,
+        streets,
         advice=advice,
         headline=words.headline(advice),
         outcome=words.outcome(advice),
         reasons=words.reasons(advice),
         options=words.options_table(advice),
-        warnings=advice.warnings,
+        warnings=words.doubts(advice),
+        notices=[warning for warning in advice.warnings if warning not in advice.doubts],
+        tables=words.tables(advice),
         cars=cars_charts(advice.cars, advice.plan.zone_labels) if advice.cars else [],
         zones_chart=zones_chart(advice) if advice.candidate else None,
         choosing_days=days_text(advice.choosing_days),

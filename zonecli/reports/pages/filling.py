@@ -15,7 +15,7 @@ from zonecli.problem.stored_plan import StoredPlan
 from zonecli.reports.pages.map import page_map
 from zonecli.version import __version__
 
-IN_ORDER = "Customers are served in order of arrival, and rent if they accept the fee and a car is at their station."
+IN_ORDER = "Customers are served in order of arrival, and rent if they accept the fee and a car is within reach."
 
 
 def amount(value: float) -> str:

@@ -11,7 +11,7 @@ import numpy as np
 import shapely
 
 from zonecli.formats.streets import Bounds, Streets
-from zonecli.problem.instance import Instance, Station
+from zonecli.problem.instance import LOGGED, Instance, Station
 from zonecli.problem.stored_plan import StoredPlan
 from zonecli.reports.charts import COLOURS
 from zonecli.reports.maps.backdrop import backdrop
@@ -212,6 +212,8 @@ def page_map(stored: StoredPlan, instance: Instance, streets: Streets | None = N
 def _trips_a_day(instance: Instance, fee: float) -> tuple[np.ndarray, np.ndarray]:
     customers, stations = instance.customers, len(instance.stations)
     accepts, days = customers.max_fee >= fee, instance.scenarios * instance.days_a_scenario
+    if customers.estimated is not None:
+        accepts = customers.estimated == LOGGED
     starts = np.bincount(customers.origin[accepts], minlength=stations)
     return starts / days, np.bincount(customers.destination[accepts], minlength=stations) / days
 

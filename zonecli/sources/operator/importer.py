@@ -91,6 +91,8 @@ def _instance(options: ImportOptions) -> Instance:
         "days": [as_date(day).isoformat() for day in log.first_days],
         "options": options.model_dump(mode="json", exclude={"stations", "trips", "status", "distances"}),
     }
+    if "own_fare" not in log.trips and not options.model_fields_set & {"per_minute", "per_km", "per_trip"}:
+        source["assumed_fare"] = options.per_minute
     if log.grid is not None:
         source["cells"] = {"h3_resolution": log.grid.resolution, "metres": round(log.grid.metres)}
     instance = Instance(
