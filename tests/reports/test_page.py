@@ -9,6 +9,7 @@ from tests.reports.browsing import opened
 from tests.support import write
 from zonecli.problem.evaluator import cars_through_day
 from zonecli.reports.charts import round_steps
+from zonecli.wording import supported
 
 NASTY = '</script><img src=x onerror="alert(1)">'
 
@@ -79,15 +80,18 @@ def test_the_managers_page_in_a_browser(browser):
     zonecli.save_advice(advice, log, "out")
     with opened(browser, "out/report.html") as page:
         opening = page.inner_text("#recommendation")
-        assert opening.startswith(f"Bring in {len(advice.plan.zones)} zones")
-        assert f"{advice.gain.gain:.2f} <b> a day" in opening
-        assert NASTY in page.inner_text("#warnings")
+        assert opening.startswith("Run a trial first")
+        assert f"bring in {len(advice.plan.zones)} zones" in opening
+        assert page.locator(".pays").count() == 0
+        assert f"{supported(advice.gain.gain, advice.gain.gain_interval)} <b> a day" in opening
+        assert "1 warning about the data" in page.inner_text("#warnings")
+        assert NASTY in page.inner_text("#notices")
         assert "scenario" not in page.inner_text("body")
         assert "10 test days, 2026-03-22 to 2026-03-31" in page.inner_text("body")
         options = advice.today, advice.flat, advice.candidate
         for row, option in zip(page.locator("#options tbody tr").all(), options, strict=True):
             profit, _, rides, _ = (cell.split()[0] for cell in row.locator("td").all_inner_texts())
-            assert (profit, rides) == (f"{option.profit.mean:.2f}", f"{option.rides.mean:.1f}")
+            assert [profit, rides] == [supported(one.mean, one.interval) for one in (option.profit, option.rides)]
         assert page.locator("#map .name").count() >= 3
         assert [score.gain for score in advice.shapes] == drawn_values(page.locator("#zones-chart"), 0)
         assert [gains.candidate for gains in advice.fee_response.gains] == drawn_values(
