@@ -17,8 +17,8 @@ from zonecli.wording import percent
 REAL_FLEETS = {"pittsburgh": 450, "edinburgh": 400, "bay-area": 600}
 
 
-def advise(log):
-    return zonecli.advise(log, threads=1, **sized({}, {"max_zones": 2, "tariff": "origin"}))
+def advise(log, **options):
+    return zonecli.advise(log, threads=1, **sized({}, {"max_zones": 2, "tariff": "origin"}), **options)
 
 
 def covers(uplift, truth):

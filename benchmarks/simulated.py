@@ -189,13 +189,14 @@ class Town:
         return best, (zone, fees)
 
     def best_prices(self, advised, days, tries):
-        """The best found by climbing on days of its own: from three random zones, twice, and from the advised plan."""
+        """The best found by climbing on days of its own: from the advised plan, and from 3 and 5 random zones."""
         demand, apart, random = self.demand(days, draw=2), self.layout[1], np.random.default_rng(self.seed)
-        found = [self.climbed(demand, *self.prices_of(advised), tries)]
-        for _ in range(2):
-            generators = random.choice(self.stations, 3, replace=False)
+        own = np.array([int(zone.generator[1:]) for zone in advised.zones]) if len(advised.zones) > 1 else None
+        found = [self.climbed(demand, *self.prices_of(advised), tries, own)]
+        for zones in (3, 5):
+            generators = random.choice(self.stations, zones, replace=False)
             zone = apart[:, generators].argmin(axis=1)
-            found.append(self.climbed(demand, zone, np.ones((24, 3, 3)), tries, generators))
+            found.append(self.climbed(demand, zone, np.ones((24, zones, zones)), tries, generators))
         return max(found, key=lambda one: one[0])[1]
 
 
