@@ -2,6 +2,7 @@
 
 import re
 
+import numpy as np
 import polars as pl
 
 from zonecli.files.times.parsing import MINUTE
@@ -56,7 +57,9 @@ def _sharing(log: Evidence, *facts: pl.Expr) -> pl.DataFrame:
     """The trips that share these facts with another: each with its place `at` in the log, and their hash as `key`."""
     key = log.trips.select(key=pl.struct(facts).hash())["key"]
     trips = log.trips.select("part", "row", "^trip_id$").with_columns(key).with_row_index("at")
-    return trips.clear() if key.n_unique() == len(key) else trips.filter(key.is_duplicated())
+    in_order = np.sort(key.to_numpy())  # several times quicker than polars' own search for duplicates
+    shared = in_order[1:][in_order[1:] == in_order[:-1]]
+    return trips.filter(key.is_in(pl.Series(shared).implode()))
 
 
 def _vehicles(log: Evidence, trips: pl.DataFrame) -> pl.Series:
