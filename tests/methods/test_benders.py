@@ -9,6 +9,7 @@ import pytest
 import zonecli
 from tests import brute_force
 from tests.support import job_for, line_instance, need_solver
+from zonecli.methods.mip.benders import listing
 from zonecli.methods.mip.paper_benders.bounds import GeneratorBounds
 from zonecli.methods.mip.solvers import SOLVERS, highs
 from zonecli.methods.mip.solvers.contract import Outcome
@@ -45,6 +46,28 @@ def test_with_the_master_stubbed_out_bd_finds_and_proves_nothing(scarce, monkeyp
     assert solution.objective == best.best_flat_fee.profit < best.objective < solution.bound
     with pytest.raises(zonecli.NoPlanError):
         zonecli.solve(city, 3, method="bd-paper")
+
+
+def test_the_walk_lists_sets_but_finds_no_plan(scarce, monkeypatch):
+    city, best = scarce
+    monkeypatch.setattr(listing, "FEW_SETS", 0)
+    solution = zonecli.solve(city, 3, method="bd")
+    assert (solution.status, solution.objective, solution.statistics.generator_sets) == ("optimal", best.objective, 56)
+    monkeypatch.setattr(highs, "solve", lambda *_: Outcome(None))
+    stubbed = zonecli.solve(city, 3, method="bd")
+    assert (stubbed.status, stubbed.statistics.own_objective) == ("stalled", None)
+    assert stubbed.bound >= best.objective
+
+
+@pytest.mark.parametrize("kind", ["caps", "symmetry", "one way back"])
+def test_with_ample_cars_the_bounds_know_caps_and_equal_fees_exactly(kind):
+    city = zonecli.generate(stations=10, customers=150, vehicles=1500)
+    both_ways = [{"terms": {(i, j): 1, (j, i): -1}, "at_least": 0, "at_most": 0} for i, j in combinations(city.ids, 2)]
+    caps = [{"terms": {(origin, "S1"): 1}, "at_most": 0} for origin in city.ids]
+    constraints = {"caps": caps, "symmetry": both_ways, "one way back": both_ways[:9]}[kind]
+    solution = zonecli.solve(city, 3, method="bd", constraints=constraints, ties="first")
+    assert (solution.status, solution.statistics.tessellations) == ("optimal", 1)
+    assert solution.objective < zonecli.solve(city, 3).objective
 
 
 def test_the_papers_benders_uses_no_kernel_and_no_seed(monkeypatch):
