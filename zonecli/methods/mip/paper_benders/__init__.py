@@ -14,7 +14,8 @@ from zonecli.solving.settings import Settings
 def prepare(settings: Settings) -> None:
     """Check that the solver is there, and compile the sums of the bounds."""
     usable_solver(settings.solver)
-    cells.warm_up()
+    if settings.paper.branches_on_generators:
+        cells.warm_up()
 
 
 def run(job: Job) -> None:
