@@ -18,7 +18,7 @@ from zonecli.problem.models.market import Market, aligned_zeros
 
 STEPS_A_ROUND, ZONINGS_A_STEP = 16, 8  # for each member
 FIRST_STEP = 0.03  # small, as a member starts from good weights
-PAYBACK = 8  # a round is worth it only with pricing ahead that takes so many times as long
+PAYBACK = 4  # a round is worth it only with pricing ahead that takes so many times as long
 MOST_REQUESTS = 50_000  # and pairs: each member holds weights for them all
 
 

@@ -10,7 +10,7 @@ from zonecli.methods.one_trip.kernels.data import BLOCK, Network, Panel, Scratch
 from zonecli.methods.one_trip.kernels.jit import inlined
 from zonecli.methods.one_trip.kernels.structs import Array
 
-SAMPLED_ONE_IN = 7  # zonings that follow each other are much alike
+SAMPLED_ONE_IN = 23  # zonings that follow each other are much alike
 
 
 @inlined
