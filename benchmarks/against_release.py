@@ -1,4 +1,4 @@
-"""The checkout beside a release, in the same run. Every solve has one thread."""
+"""The checkout beside a release, in the same run. Every solve has one thread, and a proof is timed in CPU seconds."""
 
 import itertools
 import json

@@ -13,11 +13,11 @@ def main():
     zonecli.solve(zonecli.generate(stations=5), 2, method="exact")  # loads or compiles the kernels
     for line in sys.stdin:
         file, zones, options = json.loads(line)
-        instance, began = load(file), time.perf_counter()
+        instance, began = load(file), time.process_time()
         solution = zonecli.solve(instance, zones, **options)
         facts = {name: getattr(solution, name) for name in ("objective", "status", "method")}
         print(
-            json.dumps(facts | {"seconds": time.perf_counter() - began, "priced": solution.statistics.priced or 0}),
+            json.dumps(facts | {"seconds": time.process_time() - began, "priced": solution.statistics.priced or 0}),
             flush=True,
         )
 
