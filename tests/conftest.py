@@ -1,4 +1,5 @@
 import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -6,7 +7,8 @@ from filelock import FileLock
 from hypothesis import settings
 
 import zonecli
-from tests.support import Ran, write
+from tests.reports.browsing import QUIET
+from tests.support import Ran, missing, need_module, write
 from zonecli.cli.app import run
 from zonecli.errors import notices
 from zonecli.methods.one_trip.warm_up import warm_up
@@ -40,6 +42,16 @@ def reference():
     if not REFERENCE:
         pytest.skip("ZONECLI_REFERENCE_DATA does not name the folder of reference data")
     return REFERENCE
+
+
+@pytest.fixture(scope="module")
+def browser():
+    need_module("playwright")
+    from playwright.sync_api import sync_playwright
+
+    program = shutil.which("chromium") or shutil.which("chromium-browser") or missing("Chromium")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program, args=QUIET)
 
 
 @pytest.fixture

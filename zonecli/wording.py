@@ -24,6 +24,11 @@ def supported(value: float, interval: tuple[float, float] | None, signed: bool =
     return f"{round(value, decimals) + 0.0:{'+' if signed else ''},.{max(0, decimals)}f}"
 
 
+def amount(value: float) -> str:
+    """A mean count to two figures, or as a whole number if it has more."""
+    return f"{value:,.0f}" if abs(value) >= 10 else f"{round(value, 4) + 0.0:.2g}"
+
+
 def fee_text(value: float) -> str:
     """A fee with just the decimals that it needs."""
     return f"{value + 0.0:.10g}"

@@ -8,7 +8,8 @@ import numpy as np
 from zonecli.problem.evaluator import DECIMALS, relative_uplift
 from zonecli.problem.solution import CONFIDENCE, Uplift
 
-FEWEST_INDEPENDENT_DAYS = 3
+FEWEST_INDEPENDENT_DAYS, WEEK = 3, 7
+DAYS_A_DEGREE = 4  # of freedom, at most: with fewer degrees, simulated intervals grew much wider and covered no better
 
 
 def paired_uplift(profits: np.ndarray, baseline_profits: np.ndarray, follow_on: bool = False) -> Uplift:
@@ -32,15 +33,21 @@ def mean_interval(values: np.ndarray, follow_on: bool = False) -> tuple[float, f
     """Student's interval for the mean of two or more days' values.
 
     Days that follow on are alike: cars and weather stay. So n of them count as n (1 - r) / (1 + r) independent ones,
-    where r is the correlation of each day with the next.
+    where r is the correlation of each day with the next. Their weekly rhythm is no noise, and is taken out first.
     """
     mean, deviation, count = float(values.mean()), float(values.std(ddof=1)), float(len(values))
+    off, lopsided = values - mean, 0.0
+    if follow_on and count >= 2 * WEEK:
+        weekday = np.arange(len(values)) % WEEK
+        usual = np.bincount(weekday, values) / np.bincount(weekday)
+        off, lopsided = values - usual[weekday], abs(float(usual.mean()) - mean)  # some weekdays come once more
+        deviation = math.sqrt(off @ off / (count - WEEK))
     if follow_on and deviation > 0:
-        off = values - mean
         measured = float(off[1:] @ off[:-1] / (off @ off))
         likeness = np.clip(measured + (1 + 3 * measured) / count, 0, 1)  # a short run understates it by that much
         count = max(min(count, FEWEST_INDEPENDENT_DAYS), count * (1 - likeness) / (1 + likeness))
-    margin = student_quantile(round(count) - 1) * deviation / math.sqrt(count)
+    freedom = max(round(count) - 1, len(values) // DAYS_A_DEGREE)
+    margin = student_quantile(freedom) * deviation / math.sqrt(count) + lopsided
     return mean - margin, mean + margin
 
 

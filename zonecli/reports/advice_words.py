@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from zonecli.advice.result import Advice, Candidate, GainsAtResponse, Mean, Option
 from zonecli.advice.shapes import Shape
 from zonecli.evaluation.days import WARM_UP_DAYS
@@ -10,7 +12,7 @@ from zonecli.problem.solution import Uplift
 from zonecli.problem.stored_plan import StoredPlan
 from zonecli.reports.findings import days_text
 from zonecli.reports.text_table import TextTable
-from zonecli.wording import counted, fee_text, listing, money, percent, supported
+from zonecli.wording import amount, counted, fee_text, listing, money, percent, supported
 
 SMALL_UPLIFT = 0.02  # a gain below this share of the profit is within what the assumptions can move
 FEW_RIDERS = 0.005  # of today's: not worth a sentence
@@ -57,7 +59,9 @@ def outcome(advice: Advice) -> list[str]:
     """What that earns a day, what it costs in riders, and how much hangs on the fee response."""
     currency, today = advice.currency, prices(advice.today.plan, advice.currency)
     if advice.recommendation == "keep":
-        earn = f"Today's prices ({today}) earn {_mean_cell(advice.today.profit).figure} {currency} a day"
+        earn = (
+            f"Today's prices ({today}) earn {_mean_cell(advice.today.profit, _finest(advice)).figure} {currency} a day"
+        )
         if advice.candidate and advice.candidate.over_today.shown:
             return [f"{earn}. A plan gained on the test days, but failed another check."]
         keeping = f" while it keeps {percent(advice.keep_rides, 0)} of the rides" if advice.keep_rides else ""
@@ -113,7 +117,7 @@ def tables(advice: Advice) -> list[TextTable]:
             "any share" if one.at_least is None else percent(one.at_least, 0),
             percent(one.kept, 0),
             str(one.zones),
-            *(_rounded(amount, advice.gain) for amount in (one.gain, free_gain - one.gain)),
+            *(_rounded(gain, _finest(advice)) for gain in (one.gain, free_gain - one.gain)),
         ]
         for one in advice.rides_kept
     ]
@@ -153,7 +157,7 @@ def options_table(advice: Advice) -> OptionsTable:
         named[f"{name}, {len(shape.periods)} periods" if shape.periods else name] = advice.candidate
     rows = {
         f"{name} (advised)" if option is advice.advised and not advice.trial_first else name: [
-            _mean_cell(option.profit),
+            _mean_cell(option.profit, _finest(advice)),
             _gain_cell(option.over_today),
             _mean_cell(option.rides),
             Cell(f"{option.riders_lost:,.1f}" if option.riders_lost else "-"),
@@ -198,7 +202,7 @@ def response_sentences(advice: Advice) -> list[str]:
 def other_flat_fees(advice: Advice) -> str | None:
     """The nearest responses, weaker and stronger, at which some flat fee would beat the advice and today."""
     response = advice.fee_response
-    if response is None:
+    if response is None or advice.keep_rides:  # those fees need not keep the rides
         return None
 
     def is_beaten(gains: GainsAtResponse) -> bool:
@@ -332,13 +336,11 @@ def _freedom(shape: Shape) -> str:
 def _riders(advice: Advice) -> str:
     before, option = advice.today.rides.mean, advice.advised
     share = f" ({percent(option.riders_lost / before, 0)})" if before else ""
-    today, lost, after = (
-        supported(count, option.rides.interval) for count in (before, option.riders_lost, option.rides.mean)
-    )
+    today, lost, after = map(amount, (before, option.riders_lost, option.rides.mean))
     text = f"Of today's {today} riders a day, {lost}{share} are lost."
     newcomers = option.rides.mean - (before - option.riders_lost)
     if newcomers > FEW_RIDERS * before:
-        others = supported(newcomers, option.rides.interval)
+        others = amount(newcomers)
         text += f" An estimated {others} others get a ride that they do not take today, which makes {after} rides."
     return text
 
@@ -377,9 +379,9 @@ def _cost_of_moves(advice: Advice) -> str | None:
     )
 
 
-def _rounded(amount: float, like: Uplift, signed: bool = False) -> str:
+def _rounded(value: float, like: Uplift | None, signed: bool = False) -> str:
     """An amount with the digits that this gain's interval supports."""
-    return supported(amount, like.gain_interval, signed)
+    return supported(value, like.gain_interval if like else None, signed)
 
 
 def _gain(uplift: Uplift, currency: str) -> str:
@@ -400,6 +402,13 @@ def _range(uplift: Uplift, signed: bool = False) -> str:
     return " to ".join(_rounded(end, uplift, signed) for end in uplift.gain_interval or ())
 
 
-def _mean_cell(figure: Mean) -> Cell:
-    mean, low, high = (supported(value, figure.interval) for value in (figure.mean, *figure.interval))
+def _finest(advice: Advice) -> Uplift | None:
+    """The most exact of the options' gains. Profits get its digits, so that their differences are the gains shown."""
+    gains = [option.over_today for option in (advice.flat, advice.candidate) if option and option.over_today.gain]
+    return min(gains, key=lambda gain: np.ptp(gain.gain_interval or (0, 0)), default=None)
+
+
+def _mean_cell(figure: Mean, like: Uplift | None = None) -> Cell:
+    digits_of = like.gain_interval if like else figure.interval
+    mean, low, high = (supported(value, digits_of) for value in (figure.mean, *figure.interval))
     return Cell(mean, f"{low} to {high}")

@@ -29,7 +29,8 @@ def print_advice(advice: Advice) -> None:
         print_table(table)
     say()
     for sentence in filter(None, [*words.response_sentences(advice), words.other_flat_fees(advice)]):
-        say(sentence)
+        if sentence not in " ".join(words.doubts(advice)):
+            say(sentence)
 
 
 @contextmanager

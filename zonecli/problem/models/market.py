@@ -15,7 +15,7 @@ from zonecli.problem.instance import Instance, Queues, count_ahead
 
 LANES = 8  # rows of fees are padded to a multiple of this, with the highest fee repeated
 CACHE_LINE = 64  # bytes
-FINEST_DECIMALS = 9
+FINEST_DECIMALS = 15  # so that money in a huge unit keeps its digits
 EXACT_TOTAL = 2.0**47  # leaves room below 2**53 for the weights of the bounds
 
 

@@ -16,14 +16,7 @@ from zonecli.reports.pages.map import page_map
 from zonecli.version import __version__
 
 IN_ORDER = "Customers are served in order of arrival, and rent if they accept the fee and a car is within reach."
-
-
-def amount(value: float) -> str:
-    """A mean count to two figures, or as a whole number if it has more."""
-    return f"{value:,.0f}" if abs(value) >= 10 else f"{round(value, 4) + 0.0:.2g}"
-
-
-FILTERS = (wording.money, wording.fee_text, wording.percent, wording.counted, amount)
+FILTERS = (wording.money, wording.fee_text, wording.percent, wording.counted, wording.amount)
 
 
 def write_page(

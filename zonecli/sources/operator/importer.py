@@ -19,7 +19,6 @@ from zonecli.problem.provenance import Headcount
 from zonecli.sources.operator.coordinates import swap_advice
 from zonecli.sources.operator.fleet.back_test import back_test
 from zonecli.sources.operator.fleet.chains import Chains
-from zonecli.sources.operator.fleet.following import followed
 from zonecli.sources.operator.fleet.placing import Fleet, place_fleet, refuse_unknown_fleet, warn_of_false_shortage
 from zonecli.sources.operator.options import ImportOptions
 from zonecli.sources.operator.response.willingness import Willingness, willingness_to_pay
@@ -106,6 +105,8 @@ def _instance(options: ImportOptions) -> Instance:
         source=source,
     )
     if options.follow_cars:
+        from zonecli.sources.operator.fleet.following import followed  # with the compiler, which is slow to load
+
         instance = followed(instance, log, chains, willingness, options)
         on_cars, tested = _on_followed_cars(instance)
     else:
