@@ -104,13 +104,17 @@ MEMBERS = json.loads((FORMATS / "release-2/python-names.json").read_text())
 
 # Added in release 1.2, a line for each command or name.
 THIRD_FLAGS = {
+    "trial": "--weeks --step --start --seed --advice --json --output -o",
     "advise": "--try --streets --keep-rides --zones-cost",
     "report": "--streets",
     "import study": "--cars --ride-records",
     "generate": "--move-cost --top-up --walk-metres",
-    "import trips": "--keep --shortest-trip-seconds --skip-checks --follow-cars --move-cost --walk-metres",
+    "import trips": "--keep --shortest-trip-seconds --skip-checks --follow-cars --move-cost --walk-metres --trial",
 }
 THIRD_CALLS = {
+    "trial": "instance advice weeks step start seed",
+    "save_trial": "trial folder",
+    "Trial": "",
     "save_advice": "advice instance folder streets",
     "save_report": "solution instance path streets",
     "Master": "model zones generators menu",

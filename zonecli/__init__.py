@@ -16,6 +16,8 @@ from zonecli.version import __version__
 if TYPE_CHECKING:
     from zonecli.advice.advise import advise
     from zonecli.advice.result import Advice
+    from zonecli.advice.trial.planning import trial
+    from zonecli.advice.trial.result import Trial
     from zonecli.evaluation.verdict import Verdict, judge
     from zonecli.experiments.results.outputs import Comparison
     from zonecli.experiments.runner import compare
@@ -34,6 +36,7 @@ if TYPE_CHECKING:
     from zonecli.reports.export import export
     from zonecli.reports.maps.saving import save_map
     from zonecli.reports.pages.plan import save_report
+    from zonecli.reports.trial_folder import save_trial
     from zonecli.solving.job import Job, Measure, Progress
     from zonecli.solving.master import Master
     from zonecli.solving.settings import Settings
@@ -64,6 +67,7 @@ __all__ = [
     "Solution",
     "SolverError",
     "Station",
+    "Trial",
     "Verdict",
     "ZonecliError",
     "__version__",
@@ -88,7 +92,9 @@ __all__ = [
     "save_instance",
     "save_map",
     "save_report",
+    "save_trial",
     "solve",
+    "trial",
 ]
 
 _HOMES = {
@@ -108,6 +114,7 @@ _HOMES = {
     "Settings": "solving.settings",
     "Solution": "problem.solution",
     "Station": "problem.instance",
+    "Trial": "advice.trial.result",
     "Verdict": "evaluation.verdict",
     "advise": "advice.advise",
     "build_model": "solving.solve",
@@ -130,7 +137,9 @@ _HOMES = {
     "save_instance": "formats.instance_writer",
     "save_map": "reports.maps.saving",
     "save_report": "reports.pages.plan",
+    "save_trial": "reports.trial_folder",
     "solve": "solving.solve",
+    "trial": "advice.trial.planning",
 }
 
 

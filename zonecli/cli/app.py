@@ -24,10 +24,10 @@ def build_app(words: Sequence[str] | None = None) -> "typer.Typer":
     # Even these are imported late, so that `run` is already there to catch a Ctrl-C.
     import typer
 
-    from zonecli.cli.commands import advise, experiments, generate, importing, installation, plans, solve
+    from zonecli.cli.commands import advise, experiments, generate, importing, installation, plans, solve, trial
 
     in_order_of_help = (
-        *(generate.generate, solve.solve, advise.advise, plans.evaluate, plans.report, plans.export),
+        *(generate.generate, solve.solve, advise.advise, trial.trial, plans.evaluate, plans.report, plans.export),
         *(experiments.compare, experiments.tables, installation.solvers, installation.compile, installation.init),
     )
 

@@ -21,6 +21,7 @@ from zonecli.sources.operator.fleet.back_test import back_test
 from zonecli.sources.operator.fleet.chains import Chains
 from zonecli.sources.operator.fleet.placing import Fleet, place_fleet, refuse_unknown_fleet, warn_of_false_shortage
 from zonecli.sources.operator.options import ImportOptions
+from zonecli.sources.operator.response.trial_days import with_trial
 from zonecli.sources.operator.response.willingness import Willingness, willingness_to_pay
 from zonecli.sources.operator.stations.checks import warn_of_odd_positions
 from zonecli.sources.operator.stations.listed import StationList, read_stations
@@ -70,25 +71,26 @@ def _instance(options: ImportOptions) -> Instance:
         listed = read_stations(options.stations, options)
         refuse_unknown_fleet(listed, options)
     log = read_trips(listed, options)
+    chains = Chains(log, log.chains) if log.chains is not None and len(log.chains) else None
+    log, measured = with_trial(log, chains, options) if options.trial else (log, None)
     readings, distance = [*log.known.readings, *log.readings], None
     if options.distances:
         distance, reading = read_distances(options.distances, log.known, options)
         readings.append(reading)
     fares = fares_and_costs(log, distance, options)
-    willingness = willingness_to_pay(log, float(np.median(fares.fare)), options)
+    willingness = willingness_to_pay(log, float(np.median(fares.fare)), options, measured)
     customers = Customers(
         log.column("leaves"), log.column("arrives"), fares.fare, fares.cost, willingness.max_fee, log.column("scenario")
     )
     if options.keeps_times:
         customers = _with_times(customers, log)
-    chains = Chains(log, log.chains) if log.chains is not None and len(log.chains) else None
     source: dict[str, Any] = {
         "kind": "trips",
         "assumptions": [],
         "fee_response": willingness.response,
         "files": [reading.to_dict() for reading in readings],
         "days": [as_date(day).isoformat() for day in log.first_days],
-        "options": options.model_dump(mode="json", exclude={"stations", "trips", "status", "distances"}),
+        "options": options.model_dump(mode="json", exclude={"stations", "trips", "status", "distances", "trial"}),
     }
     if "own_fare" not in log.trips and not options.model_fields_set & {"per_minute", "per_km", "per_trip"}:
         source["assumed_fare"] = options.per_minute

@@ -138,6 +138,9 @@ class ImportOptions(Extended):
     )
     estimate_response: bool = option(False, "Estimate that share from the log's column of fees paid.")
     fees_offered_equally: bool = option(False, "For the estimate: riders got a fee at random, each as often.")
+    trial: Added[PathText | None] = option(
+        None, "Estimate that share from the days of this schedule, which `zonecli trial` wrote.", "FILE"
+    )
     seed: Seed = option(0, "For the draw of each customer's highest fee.", "N")
 
     # These settle what a file leaves open.
@@ -209,6 +212,8 @@ class ImportOptions(Extended):
             raise ValueError("--days-a-scenario needs --reuse-cars: otherwise a car serves one trip in all those days.")
         if self.estimate_response and "fee_sensitivity" in self.model_fields_set:
             raise ValueError("--estimate-response works out what --fee-sensitivity sets. Give one.")
+        if self.trial and (self.estimate_response or "fee_sensitivity" in self.model_fields_set):
+            raise ValueError("--trial measures the response. Leave out --fee-sensitivity and --estimate-response.")
         if self.fees_offered_equally and not self.estimate_response:
             raise ValueError("--fees-offered-equally needs --estimate-response.")
         return self
@@ -221,7 +226,7 @@ class ImportOptions(Extended):
     @property
     def files(self) -> list[str]:
         """Every file that is read."""
-        return [file for file in (self.stations, *self.trips, self.status, self.distances) if file]
+        return [file for file in (self.stations, *self.trips, self.status, self.distances, self.trial) if file]
 
     @property
     def log_label(self) -> str:

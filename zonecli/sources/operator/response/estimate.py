@@ -12,7 +12,8 @@ nothing to y or to y(y - 1), whose means are m and m^2, so the rate can be found
     sum over strata, and over pairs of their cells, of  y_i (y_i - 1) y_j d exp(rate * d / 2) / N^2
 
 where d = x_i - x_j and N is the stratum's trips. At the true rate the terms for (i, j) and (j, i) cancel on average.
-The interval is a jackknife over runs of days, so that it allows for busy days and busy weeks.
+The interval is a jackknife over runs of days, so that it allows for busy days and busy weeks. It is never
+narrower than counts of that size allow, however alike the days happen to be.
 """
 
 import math
@@ -20,6 +21,7 @@ import math
 import numpy as np
 import polars as pl
 
+from zonecli.evaluation.trial_fit import NORMAL_QUANTILE
 from zonecli.evaluation.uplift import student_quantile
 from zonecli.files.times.parsing import HOUR
 from zonecli.problem.provenance import Estimate
@@ -95,9 +97,17 @@ def _fitted(cells: pl.DataFrame, compared: str) -> Estimate:
     if days < LEAST_DAYS or np.isnan([rate, *without_each]).any():
         raise NoEstimate("too few days and trips had a different fee")
     margin = student_quantile(runs - 1) * math.sqrt((runs - 1) * without_each.var())
+    margin = max(margin, NORMAL_QUANTILE * _counting_error(cells))
     with np.errstate(over="ignore"):
         sensitivity, low, high = np.maximum(-np.expm1(-np.array([rate, rate - margin, rate + margin])), -1e6).tolist()
     return Estimate(sensitivity=sensitivity, low=low, high=high, compared=compared)
+
+
+def _counting_error(cells: pl.DataFrame) -> float:
+    """The rate's standard error if the trips were Poisson counts and nothing else varied."""
+    trips, paid = pl.col("trips"), pl.col("paid")
+    mean_fee = ((trips * paid).sum() / trips.sum()).over("stratum")
+    return 1 / math.sqrt(cells.select((trips * (paid - mean_fee) ** 2).sum()).item())
 
 
 def _rate(cells: pl.DataFrame) -> float:

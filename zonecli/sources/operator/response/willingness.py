@@ -64,8 +64,10 @@ class Willingness:
         return replace(others, max_fee=others.max_fee.round(6))
 
 
-def willingness_to_pay(log: TripLog, typical_fare: float, options: ImportOptions) -> Willingness:
-    """The limits of the log's trips."""
+def willingness_to_pay(
+    log: TripLog, typical_fare: float, options: ImportOptions, measured: Estimate | None = None
+) -> Willingness:
+    """The limits of the log's trips. `measured` is what a trial showed."""
     response: dict[str, Any] = {"current_fee": options.current_fee, "sensitivity": options.fee_sensitivity}
     if "own_max_fee" in log.trips:
         if options.estimate_response:
@@ -75,20 +77,25 @@ def willingness_to_pay(log: TripLog, typical_fare: float, options: ImportOptions
         assumption = "Willingness to pay comes from the log's max_fee column."
         return Willingness(log.column("own_max_fee"), {"assumed": False, **response}, assumption)
     money, origin, doubt = options.currency, "an assumption, not data", ""
-    if options.estimate_response:
-        estimate = _estimate(log, options)
-        response["estimate"] = estimate.model_dump() | {"caveat": CONFOUNDING}
+    estimate = _estimate(log, options) if options.estimate_response else measured
+    if estimate:
+        response["estimate"] = estimate.model_dump()
         interval = f"95% confidence interval {100 * estimate.low:.3g}% to {100 * estimate.high:.3g}%"
+        # A trial that shows nothing may have the wrong schedule, and must not pass for proof that riders do not mind.
+        is_used = (options.fee_sensitivity if measured and estimate.low <= 0 else 0) < estimate.sensitivity < 1
         if estimate.low <= 0:
-            outcome = "" if estimate.sensitivity > 0 else " The assumed response was kept."
+            outcome = "" if is_used else " The assumed response was kept."
+            if measured:
+                outcome += " Check that this schedule is the one that was run. If so, it takes a longer trial."
             warn(
                 f"{options.log_label}: it does not show that a higher fee loses riders: the estimate is "
                 f"{100 * estimate.sensitivity:.3g}% for each 1 {money} ({interval}).{outcome}"
             )
-        if 0 < estimate.sensitivity < 1:
+        if is_used:
             response["sensitivity"] = estimate.sensitivity
-            origin, doubt = f"estimated from the fees paid, by comparing {estimate.compared}", f" ({interval})"
-    elif _has_menu_of_fees(log):
+            evidence = "a trial" if measured else "the fees paid"
+            origin, doubt = f"estimated from {evidence}, by comparing {estimate.compared}", f" ({interval})"
+    elif has_menu_of_fees(log):
         _offer_estimate(log, options)
     _warn_of_odd_fees(log, response["sensitivity"], typical_fare, options)
     accepted = _fees_accepted(log, options)
@@ -99,21 +106,23 @@ def willingness_to_pay(log: TripLog, typical_fare: float, options: ImportOptions
         f"each further 1 {money} loses {100 * response['sensitivity']:.3g}% of those who are left{doubt}. "
         "Each customer's limit is one random draw; --seed gives another."
     )
-    if options.estimate_response:
-        assumption += f" {CONFOUNDING}"
+    if estimate and (not measured or response["sensitivity"] == estimate.sensitivity):
+        assumption += f" {estimate.caveat}"
     drawn = _drawn_limits(accepted, response["sensitivity"], options.seed)
     return Willingness(drawn, {"assumed": True, **response}, assumption, accepted)
 
 
 def _fees_accepted(log: TripLog, options: ImportOptions) -> np.ndarray:
-    """What each rider paid, where the log has a column of fees that vary; or else today's fee."""
-    if not _has_menu_of_fees(log) or log.trips["paid"].drop_nulls().n_unique() < 2:
+    """What each rider paid, by a trial's schedule or a column of fees that vary; or else today's fee."""
+    if options.trial:
+        return log.column("paid")
+    if not has_menu_of_fees(log) or log.trips["paid"].drop_nulls().n_unique() < 2:
         return np.full(len(log.trips), options.current_fee)
     return log.trips["paid"].fill_null(options.current_fee).to_numpy()
 
 
-def _has_menu_of_fees(log: TripLog) -> bool:
-    """A column called "Fee" with ever so many values is more likely the fare."""
+def has_menu_of_fees(log: TripLog) -> bool:
+    """Whether the log has the fees paid. A column called "Fee" with ever so many values is more likely the fare."""
     return "paid" in log.trips and log.trips["paid"].n_unique() <= limits.FEES
 
 
@@ -129,7 +138,7 @@ def _estimate(log: TripLog, options: ImportOptions) -> Estimate:
             "If that means no fee, write 0."
         )
     try:
-        return estimate_response(log.trips, options.fees_offered_equally)
+        return estimate_response(log.trips, options.fees_offered_equally).model_copy(update={"caveat": CONFOUNDING})
     except NoEstimate as cause:
         raise InputError(f"{options.log_label}: the fee response cannot be estimated: {cause}.") from None
 
@@ -152,7 +161,8 @@ def _warn_of_odd_fees(log: TripLog, sensitivity: float, typical_fare: float, opt
         warn(absurd)
     if short := menu_too_short([options.current_fee], options.fees, options.currency, "The --current-fee"):
         warn(short)
-    typical = log.trips["paid"].median() if _has_menu_of_fees(log) else None
+    usual_fees = log.trips.filter(surcharge=0) if options.trial else log.trips
+    typical = usual_fees["paid"].median() if has_menu_of_fees(log) else None
     if isinstance(typical, float) and typical != 0 and "current_fee" not in options.model_fields_set:
         warn(
             f"{options.log_label}: its riders typically paid a fee of {typical:g}, but today's fee is taken to be "
