@@ -146,7 +146,7 @@ def test_commands_keep_their_flags_and_show_an_example(cli, words):
 
 @pytest.mark.parametrize("words", ALL_COMMANDS)
 def test_every_flag_is_in_the_manual(words):
-    manual = "".join(page.read_text("utf-8") for page in ROOT.glob("docs/*.md"))
+    manual = "".join(page.read_text("utf-8") for page in ROOT.glob("docs/**/*.md"))
     assert [flag for flag in flags_of(words) if flag not in manual] == []
 
 

@@ -21,7 +21,8 @@ def solve_line(on_master, **options):
 
 
 def the_manuals_example():
-    source = re.search(r"def simple_prices.*?\n\n\n", (ROOT / "docs/extending.md").read_text(), re.DOTALL)[0]
+    manual = "".join(page.read_text("utf-8") for page in ROOT.glob("docs/**/*.md"))
+    source = re.search(r"def simple_prices.*?\n\n\n", manual, re.DOTALL)[0]
     names = {"pyo": pyo, "zonecli": zonecli}
     exec(source.replace("S1", "s1"), names)
     return names["simple_prices"]
