@@ -54,12 +54,13 @@ def test_the_gain_at_another_cost_of_a_move_is_that_of_a_replay_at_that_cost(log
 def test_a_share_of_the_rides_is_kept_at_a_cost(log, advice):
     careful = zonecli.advise(log, keep_rides=0.9, **QUICK)
     assert advice.advised.rides.mean < 0.8 * advice.today.rides.mean
-    assert careful.advised.rides.mean >= 0.88 * careful.today.rides.mean
-    assert 0 < careful.gain.gain < advice.gain.gain
+    assert careful.advised.rides.mean >= careful.candidate.rides.mean >= 0.88 * careful.today.rides.mean
+    gain = careful.candidate.over_today.gain
+    assert 0 < gain < advice.gain.gain
     [table] = [table for table in advice_words.tables(careful) if table.name == "rides-kept"]
     rows = {row[0]: row for row in table.rows}
-    assert float(rows["90%"][3]) == pytest.approx(careful.gain.gain, rel=0.1)
-    assert float(rows["90%"][4]) == pytest.approx(advice.gain.gain - careful.gain.gain, rel=0.1, abs=1)
+    assert float(rows["90%"][3]) == pytest.approx(gain, abs=1)
+    assert float(rows["90%"][4]) == pytest.approx(advice.gain.gain - gain, abs=1)
 
 
 def test_the_page_shows_the_back_test_and_where_cars_pile_up(browser, log, advice):
