@@ -19,6 +19,7 @@ from zonecli.problem.models.market import Market, aligned_zeros
 STEPS_A_ROUND, ZONINGS_A_STEP = 16, 8  # for each member
 FIRST_STEP = 0.03  # small, as a member starts from good weights
 PAYBACK = 4  # a round is worth it only with pricing ahead that takes so many times as long
+SLOWEST_PRICING = 5  # times the estimate. Any more time went to branching on ties, which no panel shortens
 MOST_REQUESTS = 50_000  # and pairs: each member holds weights for them all
 
 
@@ -32,13 +33,15 @@ class PanelTuning:
         fits = max(len(market.margin), len(market.pair_origin)) <= MOST_REQUESTS
         self._applies = fits and engine.tariff == "pair" and len(market.margin) > 0
         self._round_seconds = MEMBERS * workload.panel_member_seconds(market, STEPS_A_ROUND, ZONINGS_A_STEP)
+        self._zoning_seconds = SLOWEST_PRICING * workload.pricing_seconds(market, engine.zones, engine.tariff)
         self._rounds, self._pricing_seconds = 0, 0.0
         self._random, self._lock = np.random.default_rng(0), threading.Lock()
 
     def after_pricing(self, seconds: float, share_done: float) -> None:
         """Count the time, and tune if a round is due. The first rounds gain most, so each waits longer."""
         self._pricing_seconds += seconds
-        spent, next_round = self._pricing_seconds / self._round_seconds, self._rounds + 1
+        spent = min(self._pricing_seconds, self.engine.priced * self._zoning_seconds) / self._round_seconds
+        next_round = self._rounds + 1
         is_due = spent >= next_round * (next_round + 1) and spent * (1 - share_done) >= PAYBACK * share_done
         if self._applies and is_due and self._lock.acquire(blocking=False):  # the other threads walk on
             try:
