@@ -212,7 +212,7 @@ def test_fees_paid_that_contradict_the_schedule_are_refused():
 )
 def test_a_doubtful_trial_is_warned_of(log, words):
     write_log(**log)
-    [warning] = imported(trial=write("schedule.csv", schedule_text())).provenance.warnings
+    [warning] = imported(trial=write("schedule.csv", schedule_text()), columns={"fare": "fare"}).provenance.warnings
     assert words in warning
 
 

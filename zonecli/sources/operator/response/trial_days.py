@@ -109,5 +109,5 @@ def _warn_of_surcharge_in_fares(log: TripLog, added: np.ndarray, options: Import
     if coefficients[-1] > max(IN_THE_FARE, SURE_ERRORS * error):
         warn(
             f"{options.log_label}: its fares seem to include the trial's surcharge, which would then count twice. "
-            "Take it out of them, or give the tariff with --per-minute and --column fare=."
+            "Take it out of them, or leave out --column fare and give the tariff, such as --per-minute."
         )
