@@ -53,7 +53,7 @@ def one_estimate(town):
 
 def estimates():
     """After four weeks' trial: how often the interval covers the truth, and its width and cost beside the promise."""
-    towns, rows, covered = sized(20, 1), [], []
+    towns, rows, covered = sized(10, 1), [], []
     for number, kind in enumerate(sized(list(KINDS), ["a few moves"])):
         for factor in sized(FACTORS, [1]):
             first_seed = 1000 * number + int(100 * factor)
@@ -69,13 +69,21 @@ def estimates():
     return TextTable("trial-estimates", title, headers, rows)
 
 
-def one_loop(town):
-    """Today's true profit a day; the true gain and `trial_first` before the trial and after it; and the best gain."""
-    options = sized({}, {"max_zones": 1, "periods": ["00:00"]})
+def advice_on(log):
+    """With every default, on one thread."""
+    return zonecli.advise(log, threads=1, **sized({}, {"max_zones": 1, "periods": ["00:00"]}))
+
+
+def first_advice(kind, seed):
+    """On the assumed response. At a fee of 0 the same people ride whatever the true one, so one log serves for all."""
     with tempfile.TemporaryDirectory() as folder:
-        before = before_trial(town, folder)
-        *_, after = after_trial(town, folder, before)
-    first, second = (zonecli.advise(log, threads=1, **options) for log in (before, after))
+        return advice_on(before_trial(town_of(kind, 1, seed), folder))
+
+
+def one_loop(town, first):
+    """Today's true profit a day; the true gain and `trial_first` before the trial and after it; and the best gain."""
+    with tempfile.TemporaryDirectory() as folder:
+        second = advice_on(after_trial(town, folder, before_trial(town, folder))[-1])
     demand = town.demand(sized(TRUTH_DAYS, 28), draw=1)
     best = town.best_prices(second.plan, sized(140, 14), sized(700, 2))
     plans = town.prices_of(first.plan), town.prices_of(second.plan), best
@@ -83,17 +91,18 @@ def one_loop(town):
     return today, gain_before, first.trial_first, gain_after, second.trial_first, max(best_gain, gain_after, 0)
 
 
-def loop_cases():
-    """The kind, and the town, of each case of `decisions`."""
-    kinds = sized([kind for kind in KINDS if "stations" not in KINDS[kind]], ["a few moves"])
-    return [(kind, town_of(kind, factor, seed)) for seed, kind in enumerate(kinds) for factor in sized(FACTORS, [1])]
+def loops():
+    """One town of each kind that has 30 stations, at each response: its kind, the town, and its `one_loop`."""
+    for seed, kind in enumerate(sized([kind for kind in KINDS if "stations" not in KINDS[kind]], ["a few moves"])):
+        first = first_advice(kind, seed)
+        for town in (town_of(kind, factor, seed) for factor in sized(FACTORS, [1])):
+            yield kind, town, one_loop(town, first)
 
 
 def decisions():
     """What the advice truly gains a day, on an assumed response and then after the trial, beside the best found."""
     rows, shares, unwarned = [], [], 0
-    for kind, town in loop_cases():
-        today, before, warned, after, still_warned, best = one_loop(town)
+    for kind, town, (today, before, warned, after, still_warned, best) in loops():
         unwarned += before < -BIG_LOSS * today and not warned
         shares.append(after / best if best else 1)
         advised = f"{before:+.0f}", "yes" if warned else "no", f"{after:+.0f}", "yes" if still_warned else "no"

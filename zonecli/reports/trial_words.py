@@ -49,11 +49,11 @@ def _settling(trial: Trial) -> list[str]:
         return ["No response, from an eighth to eight times as strong, changes whether a flat fee beats today's."]
     below, above = decision.settled_outside
     sides = f"below {_share(below)} or above {_share(above)}" if below > 0 else f"above {_share(above)}"
-    needed = f"{decision.weeks} weeks would" if decision.weeks else "not even a year would: it is too close a call"
+    needed = f"{decision.weeks} weeks" if decision.weeks else "over a year, as the call is so close"
     return [
         f"{_at_stake(decision, trial)} A trial settles that if its whole interval lies on one side.",
         f"These {trial.weeks} weeks settle it four times in five if the true response is {sides}. "
-        f"If it is {_share(trial.sensitivity)}, {needed}.",
+        f"If it is {_share(trial.sensitivity)}, settling it takes {needed}.",
     ]
 
 

@@ -28,7 +28,7 @@ def read_schedule(path: str, options: ImportOptions) -> tuple[pl.DataFrame, Read
     rows = rows.with_columns(day=times["clock"] // DAY, amount=parse_numbers(table, rows["surcharge"], "amount"))
     faults = (
         (pl.col("overflow"), "surcharge", "is followed by more cells than the header has. Write 1,5 as 1.5"),
-        (pl.col("day").is_null(), "date", "is no date. Write it as 2026-03-02"),
+        (pl.col("day").is_null(), "date", "is no date. Write it as 2026-03-02, or delete a row that is no day"),
         (~(pl.col("amount").abs() <= limits.AMOUNT).fill_null(False), "surcharge", "is no surcharge. Write 0 for none"),
         (~pl.col("day").is_first_distinct(), "date", "is there twice. Keep one row for each day"),
     )
