@@ -1,4 +1,4 @@
-"""python -m tests.python_reference: writes docs/python.md from the docstrings. A test fails if it is out of date."""
+"""python -m tests.python_reference: writes the two generated pages of docs/reference. A test fails if one is stale."""
 
 import inspect
 import re
@@ -7,13 +7,17 @@ from functools import cached_property
 from pydantic import BaseModel
 
 import zonecli
+from tests import options_reference
+from tests.docstrings import code, entries, summary
 from tests.support import ROOT
 
-PAGE = ROOT / "docs/python.md"
+PAGE = ROOT / "docs/reference/python.md"
 INTRODUCTION = """# Python reference
 
-The commands only parse, call these and print. This page lists every public name, and `help(zonecli.NAME)` explains its
-arguments. What is listed here stays compatible from release to release; anything else may change.
+<!-- Made from the docstrings by `make format`. -->
+Every public name is here, and stays compatible from release to release; anything else may change. `help(zonecli.NAME)`
+has more, with an example for the main functions. [Options](options.md) names the function behind each command that has
+one. Notices go to the `zonecli` logger.
 
 ```python
 import zonecli
@@ -21,17 +25,15 @@ import zonecli
 city = zonecli.generate(stations=12, customers=200, seed=1)  # or zonecli.load_instance(path)
 solution = zonecli.solve(city, zones=4, method="bd", gap=0.005)
 print(solution.profit, solution.status, solution.zones_frame(), solution.fees_frame())
-
-fresh = zonecli.generate(stations=12, customers=200, seed=1, demand_seed=2, scenarios=30)
-print(zonecli.evaluate(solution, fresh).profit)
-solution.save("plan.json")
 ```
-
-Flags are keyword arguments with underscores, and switches are nested mappings. Notices go to the `zonecli` logger.
-[Extending](extending.md) has longer examples.
-
-<!-- What follows is made from the docstrings by `make format`. -->
 """
+# The command whose table of options describes the rest of a name's parameters.
+TABLES = {function: words for words, (function, schema) in options_reference.COMMANDS.items() if schema} | {
+    "Settings": "solve",
+    "build_model": "solve",
+}
+# Classes that zonecli returns and users only read, so that the order of their arguments is of no use.
+RESULTS = {"Advice", "Solution", "Trial"}
 # What only zonecli's own methods need. Leaving it out of the page keeps it free to change.
 INTERNAL = {
     "Job": "tighten_in_units start_with_plan start_with_bound market money_scale tolerance close",
@@ -43,18 +45,19 @@ INTERNAL = {
 }
 
 
-def summary(thing):
-    """A docstring's first paragraph, on one line. One that is inherited or made up by a library does not count."""
-    text = vars(thing).get("__doc__") if inspect.isclass(thing) else thing.__doc__
-    assert text and not text.startswith(f"{getattr(thing, '__name__', '')}("), f"{thing} has no docstring"
-    return " ".join(inspect.cleandoc(text).split("\n\n")[0].split()).replace("|", "\\|")
-
-
 def arguments(thing):
     if inspect.isclass(thing) and issubclass(thing, BaseModel):
         return list(thing.model_fields)
     parameters = inspect.signature(thing).parameters.values()
     return [p.name for p in parameters if p.name not in ("self", "cls") and p.kind is not p.VAR_KEYWORD]
+
+
+def public():
+    return {name: getattr(zonecli, name) for name in zonecli.__all__ if name != "__version__"}
+
+
+def is_error(thing):
+    return inspect.isclass(thing) and issubclass(thing, Exception)
 
 
 def members(kind):
@@ -63,37 +66,74 @@ def members(kind):
     for parent in reversed(kind.__mro__):
         if parent.__module__.startswith("zonecli"):
             found |= {name: member for name, member in vars(parent).items() if not re.match("_|model_", name)}
-    for name, member in found.items():
-        if name in INTERNAL.get(kind.__name__, "").split():
-            continue
-        if isinstance(member, property | cached_property):
-            yield f"`.{name}`", summary(member)
-        elif inspect.isfunction(member) or isinstance(member, classmethod):
-            yield f"`.{name}({', '.join(arguments(getattr(kind, name)))})`", summary(getattr(kind, name))
+    return {
+        name: getattr(kind, name)
+        for name, member in found.items()
+        if name not in INTERNAL.get(kind.__name__, "").split()
+        and (inspect.isfunction(member) or isinstance(member, property | cached_property | classmethod))
+    }
 
 
-def table(rows):
-    return "\n| Name | What it is |\n|---|---|\n" + "".join(f"| {name} | {text} |\n" for name, text in rows)
+def in_table(thing):
+    """The parameters that are left to the table of options: those that are not in the function's own source."""
+    if thing.__name__ not in TABLES:
+        return set()
+    listed = {name for row in options_reference.rows(TABLES[thing.__name__]) for name in row.names}
+    own = inspect.getargs(thing.__code__).args if inspect.isfunction(thing) else ()
+    return {name.split(".")[0] for name in listed} - set(own)
+
+
+def own_entries(thing):
+    elsewhere = in_table(thing)
+    return [(names, text) for names, text in entries(thing) if not elsewhere.issuperset(names)]
+
+
+def undescribed(thing):
+    """The parameters that have no entry and no row of options. A method may name its own in its summary instead."""
+    described = {name for names, _ in entries(thing) for name in names} | in_table(thing)
+    if "." in thing.__qualname__:
+        described |= set(re.findall(r"`(\w+)", summary(thing)))
+    return [name for name in arguments(thing) if name not in described]
+
+
+def call(name, thing):
+    if not callable(thing):
+        return f"`{name}`"
+    elsewhere = in_table(thing)
+    own = [one for one in arguments(thing) if one not in elsewhere]
+    return f"`{name}({', '.join([*own, '**options'] if elsewhere else own)})`"
+
+
+def options_link(name):
+    return f" `options`: those of {options_reference.link(TABLES[name])}." if name in TABLES else ""
+
+
+def in_one_line(thing):
+    return summary(thing) + "".join(f"<br>{code(names)}: {text}" for names, text in entries(thing))
 
 
 def text():
-    things = {name: getattr(zonecli, name) for name in zonecli.__all__ if name != "__version__"}
-    classes = {name: thing for name, thing in things.items() if inspect.isclass(thing)}
-    errors = {name: thing for name, thing in classes.items() if issubclass(thing, Exception)}
+    things = public()
     page = INTRODUCTION + "\n## Functions\n"
-    page += table(
-        (f"`{name}({', '.join(arguments(thing))})`", summary(thing))
-        for name, thing in things.items()
-        if name not in classes
-    )
-    page += "\n## Errors\n" + table((f"`{name}`", summary(error)) for name, error in errors.items())
+    for name, thing in things.items():
+        if not inspect.isclass(thing):
+            page += f"- **{call(name, thing)}** {summary(thing)}{options_link(name)}\n"
+            page += "".join(f"  - {code(names)}: {text}\n" for names, text in own_entries(thing))
+    page += "\n## Errors\n" + "".join(f"- `{name}`: {summary(one)}\n" for name, one in things.items() if is_error(one))
     page += "\n## Classes\n"
-    for name, kind in classes.items():
-        if name not in errors:
-            page += f"\n### {name}\n\n{summary(kind)}\n\n`{name}({', '.join(arguments(kind))})`\n"
-            page += table(rows) if (rows := list(members(kind))) else ""
+    for name, kind in things.items():
+        if inspect.isclass(kind) and not is_error(kind):
+            is_made_by_users = name not in RESULTS
+            page += f"\n### {name}\n{call(name, kind) + ' ' if is_made_by_users else ''}"
+            page += f"{in_one_line(kind)}{options_link(name)}\n"
+            page += "".join(f"- {call(f'.{name}', one)}: {in_one_line(one)}\n" for name, one in members(kind).items())
     return page
 
 
+def pages():
+    return {PAGE: text(), options_reference.PAGE: options_reference.text()}
+
+
 if __name__ == "__main__":
-    PAGE.write_text(text(), "utf-8")
+    for path, content in pages().items():
+        path.write_text(content, "utf-8")

@@ -6,7 +6,6 @@ import shutil
 
 import pytest
 
-from tests import python_reference
 from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
@@ -37,7 +36,3 @@ def test_links_and_named_source_files_exist(page):
     packages = "|".join(folder.name for folder in (ROOT / "zonecli").iterdir() if folder.is_dir())
     paths += [ROOT / "zonecli" / name for name in re.findall(rf"`((?:{packages})/[\w/]+\.py)`", text)]
     assert [str(path) for path in paths if not path.exists()] == []
-
-
-def test_the_python_reference_is_that_of_the_docstrings():
-    assert python_reference.PAGE.read_text("utf-8") == python_reference.text(), "Run `make format`."

@@ -11,12 +11,11 @@ from pathlib import Path
 
 import polars as pl
 import pytest
-import typer
 
 import zonecli
 from tests import python_reference
+from tests.options_reference import flags_of
 from tests.support import ROOT, write
-from zonecli.cli.app import app
 
 FORMATS = ROOT / "tests/formats"
 COMMANDS = {
@@ -127,27 +126,10 @@ ALL_COMMANDS = {
 }
 
 
-def command(words):
-    found = typer.main.get_command(app)
-    for word in words.split():
-        found = found.commands[word]
-    return found
-
-
-def flags_of(words):
-    return {flag for parameter in command(words).params for flag in parameter.opts if flag.startswith("-")}
-
-
 @pytest.mark.parametrize("words", ALL_COMMANDS)
 def test_commands_keep_their_flags_and_show_an_example(cli, words):
     assert flags_of(words) == set(ALL_COMMANDS[words].split())
     assert f"Example:\n    zonecli {words}" in cli(*words.split(), "--help").out
-
-
-@pytest.mark.parametrize("words", ALL_COMMANDS)
-def test_every_flag_is_in_the_manual(words):
-    manual = "".join(page.read_text("utf-8") for page in ROOT.glob("docs/**/*.md"))
-    assert [flag for flag in flags_of(words) if flag not in manual] == []
 
 
 def test_python_names_keep_their_arguments():

@@ -81,6 +81,14 @@ def advise(
 
     Raises:
         InputError: There are too few days, an option is wrong, or today's prices do not fit the instance.
+
+    Example:
+        >>> days = zonecli.generate(stations=6, customers=200, scenarios=20)
+        >>> advice = zonecli.advise(days, current_fee=-1, max_zones=2)
+        >>> advice.recommendation != "keep", advice.gain_from_flat_fee > 0
+        (True, True)
+        >>> zonecli.save_advice(advice, days, "advice")[0].name
+        'report.html'
     """
     question = question_of(instance, validate(AdviceSettings, with_rules_read(options)), today, tried)
     for warning in question.warnings:

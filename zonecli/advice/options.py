@@ -18,7 +18,10 @@ class AdviceSettings(Schema):
 
     current_fee: Amount | None = option(None, "Today's prices, if one flat fee.", "FEE", unset="the import's, or 0")
     fee_sensitivity: Annotated[float, Field(gt=0, lt=1)] | None = option(
-        None, "The share of riders lost for each unit of fee.", "SHARE", unset="the import's"
+        None,
+        "The share of riders lost for each unit of fee, where their limits are assumed.",
+        "SHARE",
+        unset="the import's",
     )
     keep_rides: Annotated[float, Field(gt=0, le=1)] | None = option(
         None, "Advise the best plan found that keeps this share of today's rides, such as 0.9.", "SHARE"
@@ -38,7 +41,9 @@ class AdviceSettings(Schema):
         "HH:MM,...",
         unset=",".join(USUAL_PERIODS),
     )
-    time_limit: Seconds = option(600.0, "For all the searches, which usually end far sooner.", "SECONDS")
+    time_limit: Seconds = option(
+        600.0, "For all the searches, which usually end far sooner. A warning says if not.", "SECONDS"
+    )
     threads: Threads | None = option(None, "How many cores to use.", "N", unset="all")
 
 

@@ -185,6 +185,9 @@ class Advice(Schema):
         move_costs: From none to twice the given cost, where there are staff.
         stations: Where cars pile up and run short, for an instance with operations.
         back_test, headcount: For a followed log: the replay beside the log, and how many customers are estimated.
+        assumptions, warnings: In sentences: what the figures rest on, and what to beware of.
+        instance, currency: The instance's name, and its money. Money and rides are for one day.
+        format, zonecli_version: The versions of the file's layout, and of the zonecli that made it.
     """
 
     format: str = ADVICE_FORMAT

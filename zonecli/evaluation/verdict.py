@@ -103,6 +103,13 @@ def judge(
 
     Raises:
         InputError: The plan does not fit the instance, or its file shows that it was fitted to some of these days.
+
+    Example:
+        >>> days = zonecli.generate(stations=6, customers=60, scenarios=30)
+        >>> solution = zonecli.solve(days.with_scenarios(0, 20), zones=2)
+        >>> verdict = zonecli.judge(solution, days.with_scenarios(20, 30), today=0)
+        >>> verdict.days, verdict.pays
+        (10, False)
     """
     stored = StoredPlan.of(plan, instance)
     stored.check_currency(instance)

@@ -142,9 +142,6 @@ def compare(
     overrides the experiment's, for every method in it. Among the `methods` may be a function from a module that can be
     imported, or a mapping such as `{"method": "bd", "label": "quick", "gap": 0.01}`.
 
-        results = zonecli.compare({"instances": {"generate": {"seeds": [0, 1]}}}, methods=["bd", "exact"])
-        results.runs, results.table("times")
-
     Args:
         config: The experiment: a YAML file's path, or a mapping with the same keys.
         output: The results folder. The default is results/NAME.
@@ -157,6 +154,12 @@ def compare(
     Raises:
         InputError: The experiment cannot be used. A run that cannot be made is only marked as skipped.
         CrossCheckError: Two runs of one problem contradict each other. Everything has been written by then.
+
+    Example:
+        >>> grid = {"instances": {"generate": {"stations": 6, "customers": 60}}, "figures": []}
+        >>> results = zonecli.compare(grid, "results/first", methods=["bd", "exact"])
+        >>> results.runs.select("method", "status").rows()
+        [('bd', 'optimal'), ('exact', 'optimal')]
     """
     comparison = GridRunner(config, output, changes).run(jobs, scheduler, Watcher())
     comparison.raise_if_contradicted()

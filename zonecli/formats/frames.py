@@ -46,6 +46,12 @@ def instance_from_frames(
 
     Raises:
         InputError: With all that is wrong, by row.
+
+    Example:
+        >>> stations = {"id": ["A", "B"], "lat": [55.6, 55.7], "lon": [12.5, 12.5], "vehicles": [1, 0]}
+        >>> customers = {"origin": ["A"], "destination": ["B"], "fare": [6], "cost": [2], "max_fee": [1]}
+        >>> zonecli.solve(zonecli.instance_from_frames(stations, customers, fees=[0, 1, 2]), zones=1).profit
+        5.0
     """
     rides = _rows(customers, "customers", CUSTOMER_KEYS)
     if scenarios is None:

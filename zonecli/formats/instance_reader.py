@@ -36,14 +36,28 @@ NOT_NEGATIVE = (0, limits.AMOUNT)
 
 
 def load_instance(path: PathLike) -> Instance:
-    """Read an instance file. Raises InputError with all of its faults."""
+    """Read an instance file. Raises InputError with all of its faults.
+
+    Args:
+        path: A JSON file, such as `save_instance`, `generate -o` and `import` write.
+
+    Example:
+        >>> city = zonecli.generate(stations=6, customers=60)
+        >>> zonecli.save_instance(city, "city.json")
+        >>> zonecli.load_instance("city.json").hash == city.hash
+        True
+    """
     faults = Faults(path)
     data = read_json(path, faults, INSTANCE_MARKS)
     return _instance(data, faults, str(path))
 
 
 def instance_from_dict(data: dict[str, Any]) -> Instance:
-    """The instance that a file with this content would give. numpy's numbers and arrays count as plain ones."""
+    """The instance that a file with this content would give. numpy's numbers and arrays count as plain ones.
+
+    Args:
+        data: What the JSON of an instance file holds, as dicts and lists.
+    """
     if not isinstance(data, Mapping):
         raise InputError(f"instance: expected a mapping, but got {type(data).__name__}.")
     return _instance(plain_data(data), Faults("instance"), None)

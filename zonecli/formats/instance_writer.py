@@ -15,7 +15,17 @@ CUSTOMERS_AT_ONCE = 100_000
 
 
 def save_instance(instance: Instance, path: PathLike) -> None:
-    """Write an instance as JSON, for `load_instance` and the commands. It gets the oldest version that will do."""
+    """Write an instance as JSON, for `load_instance` and the commands. It gets the oldest version that will do.
+
+    Args:
+        instance, path: The instance, and the file to write.
+
+    Example:
+        >>> city = zonecli.generate(stations=6, customers=60)
+        >>> zonecli.save_instance(city, "city.json")
+        >>> zonecli.load_instance("city.json").hash == city.hash
+        True
+    """
     head = {
         "format": _format_for(instance),
         "name": instance.name,

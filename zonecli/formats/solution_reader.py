@@ -12,12 +12,25 @@ from zonecli.problem.stored_plan import SOLUTION_FORMAT, SOLUTION_FORMAT_WITH_PE
 
 
 def load_solution(path: PathLike) -> Solution:
-    """Read a file that `Solution.save` or `solve -o` wrote. Raises InputError with all of its faults."""
+    """Read a file that `Solution.save` or `solve -o` wrote. Raises InputError with all of its faults.
+
+    Args:
+        path: The JSON file.
+
+    Example:
+        >>> zonecli.solve(zonecli.generate(stations=6, customers=60), zones=2).save("plan.json")
+        >>> len(zonecli.load_solution("plan.json").zones)
+        2
+    """
     return _read(Solution, path)
 
 
 def load_plan(path: PathLike) -> StoredPlan:
-    """Only the zones and fees of a solution file, so that a plan written by hand can be replayed."""
+    """Only the zones and fees of a solution file, so that a plan written by hand can be replayed.
+
+    Args:
+        path: A JSON file with `zones`, and `fees` or `periods`.
+    """
     return _read(StoredPlan, path)
 
 

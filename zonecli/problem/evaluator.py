@@ -77,17 +77,30 @@ def replay(instance: Instance, plan: Plan, ride_bonus: float = 0.0) -> Evaluatio
 
     On an instance with times, a car serves again from where and when its trip ends. Otherwise it serves one trip.
     Any zones and fees can be replayed. `Problem.evaluate` also checks that they are valid.
+
+    Args:
+        instance, plan: The demand, and a `Plan` for its stations in their order.
+        ride_bonus: A reward for each served ride, counted in the objective and not in the profit.
     """
     return Evaluation.of(record_of(instance, plan), ride_bonus)
 
 
 def rides(instance: Instance, plan: Plan) -> Rides:
-    """Replay a plan, with or without times, and say what became of each customer."""
+    """Replay a plan, with or without times, and say what became of each customer.
+
+    Args:
+        instance, plan: The demand, and a `Plan` for its stations in their order.
+    """
     return record_of(instance, plan).rides
 
 
 def cars_through_day(instance: Instance, plan: Plan, step_minutes: int = 30) -> tuple[np.ndarray, np.ndarray]:
-    """Minutes of the day, and the cars parked then, `[minute, station]`, as a mean over all days of all scenarios."""
+    """Minutes of the day, and the cars parked then, `[minute, station]`, as a mean over all days of all scenarios.
+
+    Args:
+        instance, plan: An instance with times, and the bare plan to replay on it.
+        step_minutes: The time between two counts.
+    """
     clock = np.arange(0, MINUTES_A_DAY, step_minutes)
     days = np.arange(min(instance.provenance.warm_up_days or 0, instance.days_a_scenario - 1), instance.days_a_scenario)
     minutes = (MINUTES_A_DAY * days[:, None] + clock).ravel()

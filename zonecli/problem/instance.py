@@ -105,7 +105,7 @@ class Customers:
         return Times(self.start, self.end)
 
     def take(self, chosen: np.ndarray) -> "Customers":
-        """The customers that a mask, or an array of places, picks."""
+        """The customers that `chosen` picks: a mask, or an array of places."""
         return Customers(**{name: values[chosen] for name, values in self.columns.items()})
 
 
@@ -242,7 +242,7 @@ class Instance:
         return great_circle_matrix(self.lat, self.lon) if self.distance is None else self.distance
 
     def distances_to(self, generators: np.ndarray) -> np.ndarray:
-        """Those columns of `distances`, without the cost of the others."""
+        """The columns of `distances` for these `generators` (by place), without the cost of the others."""
         if self.distance is not None or "distances" in vars(self):
             return self.distances[:, generators]
         return great_circle(self.lat[:, None], self.lon[:, None], self.lat[generators], self.lon[generators])

@@ -52,12 +52,12 @@ class Plan:
         return self.fees if self.periods else self.fees[None]
 
     def with_fee_tables(self, tables: np.ndarray, periods: tuple[str, ...]) -> "Plan":
-        """The same zones, with a table of fees for each of these periods, or with one table and no periods."""
+        """The same zones, with these `tables` of fees: one for each of the `periods`, or one and no periods."""
         return replace(self, fees=tables if periods else tables[0], periods=periods)
 
     @classmethod
     def flat(cls, stations: int, fee: float) -> "Plan":
-        """One zone, and so one fee for every trip."""
+        """One zone of so many `stations`, and so one `fee` for every trip."""
         return cls(np.zeros(stations, np.int64), np.array([[fee]], float))
 
     def fees_for(self, customers: Customers, station: np.ndarray | None = None) -> np.ndarray:

@@ -91,18 +91,18 @@ class Problem:
         return f"{type(self).__name__}({self.instance.name!r}, {asked})"
 
     def check(self, plan: Plan | StoredPlan) -> None:
-        """Raise an `InvalidPlanError` that lists all that is wrong with a plan or a solution, if anything is."""
+        """Raise an `InvalidPlanError` that lists all that is wrong with a `plan` or a solution, if anything is."""
         faults = Faults("")
         for fault in self.faults(plan):
             faults.add("", fault)
         faults.raise_any(InvalidPlanError)
 
     def allows(self, plan: Plan | StoredPlan) -> bool:
-        """Whether `check` would pass."""
+        """Whether `check` would pass this `plan`."""
         return next(self.faults(plan), None) is None
 
     def faults(self, plan: Plan | StoredPlan) -> Iterator[str]:
-        """What is wrong with a plan, a sentence for each fault."""
+        """What is wrong with a `plan`, a sentence for each fault."""
         plan = self._bare(plan)
         if malformed := list(plan.shape_faults(len(self.instance.stations))):
             yield from malformed
@@ -117,16 +117,18 @@ class Problem:
             yield from self._fee_faults(plan)
 
     def evaluate(self, plan: Plan | StoredPlan) -> Evaluation:
-        """What a valid plan earns. An invalid one raises, as in `check`."""
+        """What a valid `plan` earns. An invalid one raises, as in `check`."""
         plan = self._bare(plan)
         self.check(plan)
         return Evaluation.of(self.model.replay(plan), self.ride_bonus)
 
     def plan(self, generators: Sequence[int | str] | np.ndarray, fees: ArrayLike) -> Plan:
-        """The plan with these generators: station ids, or places in the station list. A tied station joins the first.
+        """The plan with these generators and fees. A tied station joins the first.
 
-        `fees` is a table by origin and destination zone, a row with a fee for each destination zone, or one fee.
-        Where there are periods, it may also be a table for each.
+        Args:
+            generators: Station ids, or places in the station list.
+            fees: A table by origin and destination zone, a row with a fee for each destination zone, or one fee.
+                Where there are periods, it may also be a table for each.
         """
         places = np.array([self._place_of(generator) for generator in generators], np.int64)
         zones, given = len(places), np.array(fees, float)
@@ -161,7 +163,7 @@ class Problem:
         return self.model.bound()
 
     def may_join(self, generators: np.ndarray) -> np.ndarray:
-        """`[station, zone]`: whether that zone's generator is a nearest one to the station, under the tie rule."""
+        """`[station, zone]`: whether that one of the `generators` is a nearest one to the station, by the tie rule."""
         if "ranks" in vars(self):
             return is_nearest(self.ranks, generators)
         # The full table of ranks takes seconds for thousands of stations, and a few columns decide the same.

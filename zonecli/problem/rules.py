@@ -116,10 +116,13 @@ def _as_rows(terms: Any) -> Any:
 class FeeConstraint(Schema):
     """A linear constraint on the fees between stations: `at_least <= sum(weight * fee) <= at_most`.
 
-    `terms` maps (origin id, destination id) to a weight. This one makes the trip from S1 to S2 no dearer than the
-    way back:
+    This one makes the trip from S1 to S2 no dearer than the way back:
 
         FeeConstraint(terms={("S1", "S2"): 1, ("S2", "S1"): -1}, at_most=0)
+
+    Attributes:
+        terms: Maps (origin id, destination id) to a weight. In a config, rows of origin, destination and weight.
+        at_least, at_most: The limits on the sum. Give either or both.
     """
 
     model_config = PUBLIC_WITH_IDS

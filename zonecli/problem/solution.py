@@ -84,7 +84,7 @@ class Solution(StoredPlan):
     """What `solve` returns: a plan, what it earns, and how far from the best it can be.
 
     `zones_frame()` and `fees_frame()` show the plan, and `save(path)` writes it. Money is the mean over the
-    scenarios that it was fitted to, and counts are totals. docs/formats.md lists every field.
+    scenarios that it was fitted to, and counts are totals.
 
     Attributes:
         zones: Each has its `stations` and its `generator`, by id.
@@ -98,6 +98,12 @@ class Solution(StoredPlan):
         holdout: With `holdout=`, the results on the scenarios that the plan never saw.
         warnings: What the import of the instance warned of.
         method, solver, settings, seconds, statistics, trace: How it was found.
+        served_by_fee, moves: The rides at each fee, and the cars that staff moved, if there are any staff.
+        zone_names: Of zones that were given.
+        overlapping_zones: The pairs of zones whose outlines overlap on the map.
+        instance, currency: The instance's name, and its money.
+        instance_hash, layout_hash, fitted_days: Which demand, stations and dates it was fitted to.
+        format, zonecli_version: The versions of the file's layout, and of the zonecli that made it.
     """
 
     model_config = ConfigDict(extra="forbid")
@@ -138,5 +144,5 @@ class Solution(StoredPlan):
         return {key: data[key] for key in headline} | data
 
     def save(self, path: PathLike) -> None:
-        """Write it as JSON, for `load_solution` and the commands."""
+        """Write it to `path` as JSON, for `load_solution` and the commands."""
         write_json(path, self.to_dict())

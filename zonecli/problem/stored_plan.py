@@ -152,7 +152,7 @@ class StoredPlan(Schema):
 
     @classmethod
     def of(cls, plan: "Plan | StoredPlan", instance: Instance) -> "StoredPlan":
-        """A bare plan with its stations by id. A stored one is returned as it is."""
+        """A bare `plan` with its stations by their ids in the `instance`. A stored one is returned as it is."""
         if isinstance(plan, StoredPlan):
             return plan
         if not isinstance(plan, Plan):
@@ -201,18 +201,18 @@ class StoredPlan(Schema):
         return frame if self.periods else frame.drop("period")
 
     def has_seen(self, instance: Instance) -> bool:
-        """Whether it was fitted to any of this demand, as far as the files can tell."""
+        """Whether it was fitted to any of the demand of this `instance`, as far as the files can tell."""
         return self.instance_hash == instance.hash or not set(self.fitted_days or ()).isdisjoint(instance.dates or ())
 
     def check_currency(self, instance: Instance) -> None:
-        """Refuse an instance whose money is not that of the plan's fees."""
+        """Refuse an `instance` whose money is not that of the plan's fees."""
         if self.currency not in (None, instance.currency):
             raise InputError(
                 f"{instance.label}: it is in {instance.currency}, but the plan's fees are in {self.currency}."
             )
 
     def check_against(self, instance: Instance) -> None:
-        """Refuse, or warn of, an instance that has the plan's station ids but is not what the plan is for."""
+        """Refuse, or warn of, an `instance` that has the plan's station ids but is not what the plan is for."""
         self.check_currency(instance)
         self.plan_for(instance)
         if self.layout_hash not in (None, instance.layout_hash):
@@ -221,7 +221,7 @@ class StoredPlan(Schema):
             notices.warning("%s: the plan's fee of %g is not on its menu.", instance.label, min(strays))
 
     def plan_for(self, instance: Instance) -> Plan:
-        """The plan on an instance with the same stations, in whatever order it lists them."""
+        """The plan on an `instance` with the same stations, in whatever order it lists them."""
         zone_of = {station: k for k, zone in enumerate(self.zones) for station in zone.stations}
         place = {station: i for i, station in enumerate(instance.ids)}
         for ids, known, cause in (
@@ -242,7 +242,15 @@ class StoredPlan(Schema):
 def evaluate(solution: StoredPlan | Plan, instance: Instance) -> Evaluation:
     """What a solution, or a bare plan, earns on any instance with the same stations.
 
-    A solution finds its stations by id and brings its ride bonus. A bare plan goes by their order.
+    Args:
+        solution: A solution finds its stations by id and brings its ride bonus. A bare plan goes by their order.
+        instance: The demand to replay, such as days that the plan has not seen.
+
+    Example:
+        >>> solution = zonecli.solve(zonecli.generate(stations=6, customers=60), zones=2)
+        >>> fresh = zonecli.generate(stations=6, customers=60, demand_seed=1, scenarios=20)
+        >>> len(zonecli.evaluate(solution, fresh).profit_by_scenario)
+        20
     """
     if isinstance(solution, Plan):
         return replay(instance, solution)

@@ -18,7 +18,10 @@ REPORT_FILE, ADVICE_FILE, PLAN_FILE = "report.html", "advice.json", "plan.json"
 def save_advice(advice: Advice, instance: Instance, folder: PathLike, streets: PathLike | None = None) -> list[Path]:
     """Write report.html, advice.json, plan.json and what `export` writes of that plan. Returns their paths.
 
-    `streets` is a GeoJSON file of roads or water, to draw beneath the report's maps.
+    Args:
+        advice, instance: What `advise` returned, and the instance that it was given.
+        folder: Where to write. It is made if it is missing.
+        streets: A GeoJSON file of roads or water, to draw beneath the report's maps.
     """
     check_advice_folder(folder, [instance.file, streets])
     beneath = None if streets is None else load_streets(streets)

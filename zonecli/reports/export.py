@@ -27,8 +27,17 @@ def export(plan: Plan | StoredPlan, instance: Instance, folder: PathLike) -> lis
 
     `advise` takes the two tables as today's prices. A plan that is not valid for the instance gets a notice.
 
+    Args:
+        plan, instance: A solution or a bare plan, and the instance whose stations it names.
+        folder: Where to write. It is made if it is missing.
+
     Raises:
         InputError: The plan does not fit the instance, or the folder holds a table of that name that is not ours.
+
+    Example:
+        >>> city = zonecli.generate(stations=6, customers=60)
+        >>> [path.name for path in zonecli.export(zonecli.solve(city, zones=2), city, "tariff")]
+        ['stations.csv', 'fees.csv', 'zones.geojson']
     """
     check_export(folder, [instance.file])
     stored = StoredPlan.of(plan, instance)

@@ -16,7 +16,11 @@ SCHEDULE_FILE, TRIAL_FILE = "schedule.csv", "trial.json"
 
 
 def save_trial(trial: Trial, folder: PathLike) -> list[Path]:
-    """Write schedule.csv, which `import_trips` reads once the trial has run, and trial.json. Returns their paths."""
+    """Write schedule.csv, which `import_trips` reads once the trial has run, and trial.json. Returns their paths.
+
+    Args:
+        trial, folder: What `trial` returned, and where to write it. The folder is made if it is missing.
+    """
     check_trial_folder(folder)
     schedule, figures = Path(folder, SCHEDULE_FILE), Path(folder, TRIAL_FILE)
     days = [{"date": day.date.isoformat(), "surcharge": fee_text(day.surcharge)} for day in trial.schedule]

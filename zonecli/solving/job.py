@@ -81,6 +81,7 @@ class Job:
         plan, objective: The best plan so far, or None, and its objective.
         bound: No plan earns more. It is minus infinity once a method has shown that no plan is valid.
         statistics, cuts: Counts that a method may keep, for the solution's `statistics`.
+        measure: What is maximised in place of the profit, or None.
     """
 
     def __init__(self, problem: Problem, settings: Settings, measure: Measure | None = None) -> None:
@@ -110,7 +111,7 @@ class Job:
     # Plans and bounds.
 
     def offer(self, plan: Plan) -> float:
-        """Check and score a plan, keep it if it is the best so far, and return its score."""
+        """Check and score a `plan`, keep it if it is the best so far, and return its score."""
         objective = self.score(plan)
         with self._lock:
             if not self._closed:
@@ -141,7 +142,7 @@ class Job:
                 self._record()
 
     def score(self, plan: Plan) -> float:
-        """A valid plan's objective, from the evaluator or the caller's measure."""
+        """The objective of a valid `plan`, from the evaluator or the caller's measure."""
         try:
             if self.measure is None:
                 return self.problem.evaluate(plan).objective
@@ -202,7 +203,7 @@ class Job:
         return self.stopped or self.bound <= self.good_enough
 
     def stop(self, interrupted: bool = False) -> None:
-        """End the job now."""
+        """End the job now. `interrupted` says that the user asked for it."""
         self.interrupted |= interrupted
         self.halt[0] = 1
 
@@ -232,7 +233,7 @@ class Job:
     # What is reported.
 
     def count(self, what: str, number: int = 1) -> None:
-        """Add to one of the solution's statistics, such as "rounds" or "nodes"."""
+        """Add `number` to `what`, one of the solution's statistics, such as "rounds" or "nodes"."""
         self.statistics[what] = self.statistics.get(what, 0) + number
 
     def progress(self) -> Progress:

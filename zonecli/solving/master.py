@@ -17,6 +17,7 @@ class Master:
         generators: The id of the station that each zone is drawn around.
         menu: The fees to choose from.
         is_ruled_out: Whether `add` has been given a row that is plainly false.
+        fee_variables: The binaries, by origin zone, destination zone and fee, which `fee` and `charges` read.
     """
 
     def __init__(
@@ -33,17 +34,17 @@ class Master:
         self._zone_of = {station: number for number, stations in enumerate(zones) for station in stations}
 
     def zone_of(self, station: str) -> int:
-        """The zone of the station with this id."""
+        """The zone of the `station` with this id."""
         if station not in self._zone_of:
             raise InputError(f"on_master: {quoted(station)} is not a station.{suggestion(str(station), self._zone_of)}")
         return self._zone_of[station]
 
     def fee(self, origin: int, destination: int) -> Any:
-        """The fee from one zone to another, as a Pyomo expression."""
+        """The fee from the `origin` zone to the `destination` zone, as a Pyomo expression."""
         return sum(fee * self.charges(origin, destination, fee) for fee in self.menu)
 
     def charges(self, origin: int, destination: int, fee: float) -> Any:
-        """The binary variable that is 1 if trips from one zone to another pay this fee."""
+        """The binary variable that is 1 if trips from the `origin` zone to the `destination` zone pay this `fee`."""
         for zone in (origin, destination):
             if not isinstance(zone, int | np.integer) or not 0 <= zone < len(self.zones):
                 raise InputError(
@@ -56,7 +57,7 @@ class Master:
         return self._fee_variables[origin][destination][self.menu.index(fee)]
 
     def add(self, row: Any) -> None:
-        """Add a Pyomo inequality or equation. A plain True adds nothing, and a plain False rules these zones out."""
+        """Add a `row`: a Pyomo inequality or equation. Plain True adds nothing, and False rules these zones out."""
         if isinstance(row, bool | np.bool_):
             self.is_ruled_out |= not row
         else:

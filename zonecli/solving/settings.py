@@ -37,13 +37,28 @@ def _one_or_more(constraints: Any) -> Any:
 
 
 class SearchSettings(Schema):
-    """The switches of `search`."""
+    """The switches of `search`.
 
-    patience: int = Field(2000, ge=1)  # descents in a row without a better plan before it stops
+    Attributes:
+        patience: How many descents in a row may find no better plan before `search` stops.
+    """
+
+    patience: int = Field(2000, ge=1)
 
 
 class BendersSettings(Extended):
-    """The ingredients of `bd`. docs/benders.md explains each."""
+    """The ingredients of `bd`.
+
+    Attributes:
+        tuned_weights: Tune the weights of the bounds before the first round.
+        queue_cuts: Start each master with every queue's first cut.
+        mixed_cuts: Average a master's cuts by its LP's duals into new weights, to lower other tessellations' bounds.
+        zoning_cuts: After each master, let the kernels of `exact` price the best sets of generators. It is for larger
+            cases, and takes no constraints or rows of your own.
+        selectors: Off, there is one master over all tessellations: for tiny instances, and no rows of your own.
+        round_seconds: With `selectors` off, a cap on a round, which doubles each time that it is hit. Null for none.
+        shortlist: Accepted from older configs, and without effect.
+    """
 
     tuned_weights: bool = True
     queue_cuts: bool = True
@@ -51,11 +66,23 @@ class BendersSettings(Extended):
     selectors: bool = True
     zoning_cuts: bool = False
     round_seconds: Seconds | None = 2.0
-    shortlist: Annotated[int, Field(ge=1)] | None = 10  # accepted for older configs: a master now has one tessellation
+    shortlist: Annotated[int, Field(ge=1)] | None = 10
 
 
 class PaperSettings(Extended):
-    """The ingredients of `bd-paper` and `bd-paper-novi`. Null leaves the choice to the method and solver."""
+    """The ingredients of `bd-paper` and `bd-paper-novi`. Null leaves the choice to the method and solver.
+
+    Attributes:
+        generators_first: Branch on the generators first, as it does unless a switch of the one master is given.
+        single_tree: One master: true with lazy cuts, as in the paper (Gurobi or SCIP); false solved anew each round.
+        generator_inequalities, farthest_inequalities: The second and the first family of the paper's section 5.1.2.
+            Unless set, they are on in `bd-paper` and off in `bd-paper-novi`.
+        relaxation_cuts: Also make the cuts from the subproblem's relaxation.
+        reformulated_tessellation: The rows of section 5.1.1 in place of those of section 3.
+        requested_pairs_only: Write a cut on the requested pairs' fees alone. Unless set, on but for a single tree.
+        cut_frequency, cut_growth, zone_range, customer_range: For the single tree: the paper's sigma-min and gamma,
+            and the ranges in its formula for how often to cut.
+    """
 
     generators_first: Added[bool | None] = None
     single_tree: bool | None = None
@@ -93,24 +120,33 @@ class SharedSettings(Schema):
 
     time_limit: Seconds = option(60.0, "Seconds for building and solving, without imports and compilation.", "SECONDS")
     gap: float = option(0.0, "Stop once the bound is within this share: 0.005 is 0.5%.", "SHARE", ge=0, le=1)
-    threads: Threads | None = option(None, "Threads for one solve.", "N", unset="every core")
+    threads: Threads | None = option(
+        None, "Threads for one solve. The whole day's search uses one.", "N", unset="every core"
+    )
     ties: Ties = option(
         "auto",
         "A station with two nearest generators joins the better (free) or the earlier in the list (first). "
         "auto is free except between generators at one spot.",
     )
     seed: Seed = option(0, "For the local search and the solver.", "N")
-    ride_bonus: Price = option(0.0, "A reward for each served ride, to trade profit for service.", "AMOUNT")
+    ride_bonus: Price = option(
+        0.0, "A reward for each served ride. It counts in the objective, not the profit.", "AMOUNT"
+    )
     rules: Rules = option(Rules, RULES_HELP, "FILE.yaml")
     constraints: Annotated[tuple[FeeConstraint, ...], BeforeValidator(_one_or_more)] = option(
-        (), "`FeeConstraint`s, for bd and milp.", flag=False
+        (), "`FeeConstraint`s, each with `terms` and `at_least` or `at_most`, for bd and milp.", flag=False
     )
-    periods: Periods = option((), "Times of day at which the fees may change. Needs trips with times.", "HH:MM,...")
+    periods: Periods = option(
+        (), "Times of day at which the fees may change, for trips with times. A trip pays by its start.", "HH:MM,..."
+    )
     holdout: Annotated[float, Field(gt=0, lt=1)] | None = option(
         None, "Keep back this last share of the scenarios, and report on it.", "SHARE"
     )
     solver_options: dict[str, Annotated[str, BeforeValidator(_option_text)]] = option(
-        dict, "Passed to the solver under its own names.", "NAME=VALUE", flag="--solver-option"
+        dict,
+        "Passed to the solver under its own names, after ours. An unknown one is refused.",
+        "NAME=VALUE",
+        flag="--solver-option",
     )
     search: SearchSettings = option(SearchSettings, 'Its switches, such as `{"patience": 500}`.', flag=False)
     bd: BendersSettings = option(BendersSettings, 'The switches of `bd`, such as `{"zoning_cuts": True}`.', flag=False)
@@ -118,7 +154,7 @@ class SharedSettings(Schema):
 
 
 class Settings(SharedSettings):
-    """Every option of one solve, checked and frozen. `zonecli.solve` explains each."""
+    """Every option of one solve, checked and frozen. `solve` takes it as `settings`."""
 
     model_config = ConfigDict(defer_build=False)  # so that its signature shows its fields
 
@@ -135,7 +171,7 @@ class Settings(SharedSettings):
     )
     flat_fee: FlatFeeChoice | None = option(None, 'No zones: this fee, or the "best", for all trips.', "FEE|best")
     write_model: PathText | None = option(None, "Also write the Pyomo model to this file.", "FILE.lp|mps")
-    scheduler: str | None = option(None, "Use the Dask cluster with this scheduler.", "ADDRESS")
+    scheduler: str | None = option(None, "Spread `exact`, or the runs of a grid, over this Dask cluster.", "ADDRESS")
 
     @property
     def entry(self) -> str:

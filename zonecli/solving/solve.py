@@ -66,6 +66,12 @@ def solve(
         InputError: An option is wrong, or it is plain that no plan meets the rules.
         NoPlanError: No plan meets the rules, or the method was stopped before it had one.
         SolverError: A solver failed, or a method's plan or bound cannot be trusted.
+
+    Example:
+        >>> city = zonecli.generate(stations=6, customers=60)
+        >>> solution = zonecli.solve(city, zones=2, tariff="destination")
+        >>> solution.status, solution.fees_frame().shape
+        ('optimal', (4, 3))
     """
     own_method = options["method"] if callable(options.get("method")) else None
     named = {"method": name_of(own_method)} if own_method else {}
@@ -93,6 +99,11 @@ def build_model(instance: Instance | Problem, zones: int | None = None, *, metho
 
     For the Benders methods it is the master over all tessellations, before any round of cuts. The other options are
     those of `solve`. The objective is the profit in the instance's money.
+
+    Args:
+        instance: The stations, cars and customers; or a `Problem`.
+        zones: How many zones.
+        method: One that uses a solver, such as "milp" or "bd".
     """
     instance, settings = _request(instance, zones, None, {"method": method} | options, None)
     if not settings.uses_solver:

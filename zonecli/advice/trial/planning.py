@@ -51,6 +51,13 @@ def trial(instance: Instance, *, advice: Advice | PathLike | None = None, **opti
 
     Raises:
         InputError: The instance is no trip log or too short a one, or an option is wrong.
+
+    Example:
+        >>> log = "instances/operator"  # in a checkout
+        >>> city = zonecli.import_trips(f"{log}/stations.csv", f"{log}/trips.csv")
+        >>> planned = zonecli.trial(city, weeks=4, step=2)
+        >>> [path.name for path in zonecli.save_trial(planned, "trial")]
+        ['schedule.csv', 'trial.json']
     """
     settings = validate(TrialSettings, options)
     sensitivity, advised = _assumed_response(instance), _response_of(advice, instance)

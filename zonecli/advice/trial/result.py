@@ -51,6 +51,10 @@ class Trial(Schema):
         plausible, cost_range: The responses that `advise` allows for, and the cost at each of the two.
         counts_riders_won: False for a discount on a log whose cars are not followed, whose cost is then the most.
         decision: None if the answer is the same at any response from an eighth to eight times the rate.
+        weeks, step, seed: As they were asked for.
+        current_fee: Today's fee, to which the step is added.
+        instance, currency: The instance's name, and its money.
+        format, zonecli_version: The versions of the file's layout, and of the zonecli that made it.
     """
 
     format: str = TRIAL_FORMAT

@@ -25,7 +25,11 @@ def advise(
     output: Annotated[Path, flag("The folder for the report, plan and tables.", "--output", "-o", metavar="DIR")],
     today: Annotated[
         list[Path] | None,
-        flag("Today's prices: a plan, the two tables that `export` writes, or their folder.", metavar="PLAN|TABLES"),
+        flag(
+            "Today's prices: a plan, the two tables that `export` writes, or their folder. The log's riders count as "
+            "having paid them, where their limits are assumed.",
+            metavar="PLAN|TABLES",
+        ),
     ] = None,
     tried: Annotated[
         list[Path] | None,

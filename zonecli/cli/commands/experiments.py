@@ -89,7 +89,7 @@ def compare(
 def tables(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A folder that `compare` wrote.")],
     every_run: Annotated[bool, flag("Use every stored run, not only those of the latest grid.", "--all")] = False,
-    figure_format: Annotated[Literal["png", "pdf"], flag("Default: png.")] = "png",
+    figure_format: Annotated[Literal["png", "pdf"], flag("Of the figures. Default: png.")] = "png",
     authors: Annotated[
         Path | None, flag("Only set runs.csv beside the results in the paper's authors' folder.", metavar="RESULTS")
     ] = None,

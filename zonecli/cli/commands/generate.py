@@ -30,7 +30,7 @@ def generate(
         flag("Any other key, such as tariffs.per_minute=0.4. Repeatable.", "--set", metavar="NAME=VALUE"),
     ] = None,
     figures: Annotated[Path | None, flag("Also draw the demand and the values of time here.", metavar="DIR")] = None,
-    figure_format: Annotated[Literal["png", "pdf"], flag("Default: png.")] = "png",
+    figure_format: Annotated[Literal["png", "pdf"], flag("Of the figures. Default: png.")] = "png",
     **options: Any,
 ) -> None:
     """Generate Copenhagen-style instances."""

@@ -58,7 +58,7 @@ def compile() -> None:
 @command("zonecli init my-study && zonecli compare my-study/configs/quick.yaml")
 def init(
     folder: Annotated[
-        Path, typer.Argument(metavar="[DIR]", help="Default: the present folder.", show_default=False)
+        Path, typer.Argument(metavar="[DIR]", help="Where to copy to. Default: the present folder.", show_default=False)
     ] = Path(),
 ) -> None:
     """Copy the shipped configs to DIR/configs, overwriting nothing."""

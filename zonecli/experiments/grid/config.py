@@ -18,7 +18,7 @@ from zonecli.formats.rules_file import with_rules_read
 from zonecli.problem.rules import DEFAULT_ZONES
 from zonecli.solving.own_methods import name_of
 from zonecli.solving.registry import SolverName
-from zonecli.solving.settings import FlatFeeChoice, MethodName, SharedSettings, ZoneCount
+from zonecli.solving.settings import FlatFeeChoice, MethodName, SharedSettings, Threads, ZoneCount
 from zonecli.sources.generated.recipe import RecipeGrid
 from zonecli.sources.study.options import StudyGrid
 
@@ -45,7 +45,14 @@ class Study(StudyGrid):
 
 
 class Instances(Schema):
-    """Where an experiment's instances come from."""
+    """Where an experiment's instances come from.
+
+    Attributes:
+        files: Instance files, or patterns such as `*.json`. Paths in a config are relative to it.
+        generate: A recipe with the keys of `generate`, or a list of them.
+        study: The authors' instances: their `data`, and `files`, or `sizes` and `seeds` to draw. It also takes the
+            keys of `import study`.
+    """
 
     files: OneOrMore[PathText] = ()
     generate: OneOrMore[RecipeGrid] = ()
@@ -65,7 +72,12 @@ class Variant(SharedSettings):
 
 
 class Baselines(Schema):
-    """What chosen zones are set against."""
+    """What chosen zones are set against.
+
+    Attributes:
+        fix_zones, flat_fee: What to set the zones against: given zones ("area", or a table's path), and flat fees
+            (a number, or "best").
+    """
 
     fix_zones: OneOrMore[PathText] = ()
     flat_fee: OneOrMore[FlatFeeChoice] = ()
@@ -86,14 +98,18 @@ def _names_a_folder(name: str) -> str:
 
 
 class Experiment(SharedSettings):
-    """The keys of an experiment file. docs/experiments.md explains each."""
+    """The keys of an experiment file."""
 
-    name: Annotated[str, AfterValidator(_names_a_folder)] = option("compare", "Of the results folder.", flag=False)
+    name: Annotated[str, AfterValidator(_names_a_folder)] = option(
+        "compare", "Of the results folder.", flag=False, unset="the config's, or else compare"
+    )
+    threads: Threads | None = option(None, "Threads for one run.", "N", unset="the cores, shared out among the jobs")
     instances: Instances = option(..., "Any of `files`, `generate` and `study`.", flag=False)
     zones: OneOrMore[ZoneCount] = option((DEFAULT_ZONES,), "The numbers of zones.", "S ...", min_length=1)
     methods: OneOrMore[Annotated[Variant, BeforeValidator(_as_variant)]] = option(
         ("milp", "bd", "exact"),
-        "Any that `solve` has, or your module:function, whose code this runs.",
+        "Any that `solve` has, or your module:function, whose code this runs. In a config, also a mapping of a "
+        "`method`, a `label` and settings of its own.",
         "M ...",
         flag="--method",
         validate_default=True,
@@ -110,7 +126,7 @@ class Experiment(SharedSettings):
         Baselines, 'What to set the zones against, such as `{"fix_zones": ["area"], "flat_fee": ["best"]}`.', flag=False
     )
     memory_limit_gb: Annotated[float, Field(gt=0)] | None = option(
-        None, "For each run.", flag=False, unset="an equal share of most of the machine's"
+        None, "For each run.", flag=False, unset="an equal share of 90% of the machine's"
     )
     figures: OneOrMore[Literal["png", "pdf"]] = option(("png",), "The formats to draw in; none if empty.", flag=False)
 

@@ -40,7 +40,7 @@ class Comparison:
     other_runs: int
 
     def table(self, name: str) -> TextTable:
-        """The table with this name, such as "profit". Raises KeyError, naming those that there are."""
+        """The table with this `name`, such as "profit". Raises KeyError, naming those that there are."""
         by_name = {table.name: table for table in self.tables}
         if name not in by_name:
             raise KeyError(f'There is no table "{name}". These runs have: {", ".join(by_name)}.')

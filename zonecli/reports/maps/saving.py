@@ -29,7 +29,13 @@ def check_map_path(path: PathLike, inputs: list[PathLike | None]) -> None:
 def save_map(solution: StoredPlan | Plan, instance: Instance, path: PathLike) -> None:
     """Draw the zones and fees of a solution or a bare plan.
 
-    The file's ending picks the format: .png, .svg, .pdf or .geojson.
+    Args:
+        solution, instance: The plan, and the instance whose stations it names.
+        path: The file to write. Its ending picks the format: .png, .svg, .pdf or .geojson.
+
+    Example:
+        >>> city = zonecli.generate(stations=6, customers=60)
+        >>> zonecli.save_map(zonecli.solve(city, zones=2), city, "zones.svg")
     """
     check_map_path(path, [instance.file])
     stored = StoredPlan.of(solution, instance)

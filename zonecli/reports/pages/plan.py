@@ -26,10 +26,18 @@ def save_report(
     """Write one offline HTML page on a solution, or any plan: its map, its fees and what it earns on the instance.
 
     With a holdout the page leads with the held-out days. For a recommendation, see `advise`.
-    `streets` is a GeoJSON file of roads or water, to draw beneath the map.
+
+    Args:
+        solution, instance: The plan, and the demand to replay it on.
+        path: The HTML file to write.
+        streets: A GeoJSON file of roads or water, to draw beneath the map.
 
     Raises:
         InputError: The plan or the streets do not fit the instance. A plan that fits but is not valid gets a notice.
+
+    Example:
+        >>> city = zonecli.generate(stations=6, customers=60)
+        >>> zonecli.save_report(zonecli.solve(city, zones=2), city, "report.html")
     """
     check_output(path, [instance.file, streets])
     beneath = None if streets is None else load_streets(streets)

@@ -56,10 +56,15 @@ def generate(config: PathLike | Mapping[str, Any] | None = None, **options: Any)
     """Invent an instance in Copenhagen. Each customer takes the cheapest of a shared car, transit and a taxi.
 
     Args:
-        config: A recipe with the keys below: a YAML file's path, or a mapping. Those given by name override it.
+        config: A recipe, whose keys are the options: a YAML file's path, or a mapping. Those given by name override it.
 
     Raises:
         InputError: With all that is wrong with the recipe.
+
+    Example:
+        >>> city = zonecli.generate(stations=6, customers=60, scenarios=2, tariffs={"per_minute": 0.4})
+        >>> len(city.stations), len(city.customers), city.fees
+        (6, 120, (-1.0, 0.0, 1.0, 2.0, 3.0))
     """
     changes = plain_data(options)
     if config is None or isinstance(config, Mapping):

@@ -44,7 +44,13 @@ VehicleCount = Annotated[int, Field(ge=0, le=limits.VEHICLES)]
 
 
 class Tariffs(Schema):
-    """What each mode charges, and what a kilometre costs the operator."""
+    """Prices and costs.
+
+    Attributes:
+        per_minute, cost_per_km: A shared car's fare a minute, and what a kilometre costs the operator.
+        taxi_pickup, taxi_per_minute, transit_ticket: The other modes' prices. With a taxi_per_minute of 0, requests
+            are as sparse as in the authors' files.
+    """
 
     per_minute: Rate = 0.30
     cost_per_km: Rate = 0.20
@@ -54,14 +60,23 @@ class Tariffs(Schema):
 
 
 class Waiting(Schema):
-    """Minutes, drawn evenly from each range."""
+    """The wait for each other mode.
+
+    Attributes:
+        transit, taxi: Minutes of waiting, drawn evenly from each range.
+    """
 
     transit: MinuteRange = (4, 15)
     taxi: MinuteRange = (4, 8)
 
 
 class ValuesOfTime(Schema):
-    """Money an hour, log-normal. These are the mean and deviation of the logarithm."""
+    """What an hour is worth to a customer.
+
+    Attributes:
+        carsharing, other_vehicle, walking_and_waiting, deviation: Money an hour is log-normal. These are the mean of
+            its logarithm for each use of time, and the logarithm's deviation.
+    """
 
     carsharing: LogMean = 2.86
     other_vehicle: LogMean = 2.94
@@ -81,7 +96,7 @@ class Recipe(Extended):
     customers: CustomerCount = option(400, "In each scenario. About half of them accept the lowest fee.", "K")
     vehicles: VehicleCount | None = option(
         None,
-        "How many cars.",
+        "How many cars. They are spread by each station's requests.",
         "V",
         unset=f"one for {CUSTOMERS_A_CAR} customers; with days, for {DAILY_CUSTOMERS_A_REUSED_CAR} a day",
     )
@@ -95,9 +110,11 @@ class Recipe(Extended):
     )
     top_up: Added[float] = option(0.5, "The share of its cars that staff top a station up to.", "SHARE", ge=0, le=1)
     walk_metres: Added[WalkMetres] = option(0.0, "With days: how far a customer walks to a car.", "METRES")
-    seed: Seed = option(0, "Fixes the whole instance.", "N")
-    demand_seed: Seed | None = option(None, "Draws other customers, and keeps the stations and cars.", "N")
-    city: PathText | None = option(None, "The authors' Input_data, for their stations and real travel times.", "DIR")
+    seed: Seed = option(0, "Fixes the whole instance, for one version of numpy.", "N")
+    demand_seed: Seed | None = option(
+        None, "Draws other customers, and keeps the stations and cars.", "N", unset="the seed"
+    )
+    city: PathText | None = option(None, "The authors' Input_data, for their stations, travel times and roads.", "DIR")
     fees: FeeMenu = option(PAPER_FEES, FEES_HELP, "A,B,...")
     tariffs: Tariffs = option(
         Tariffs,
@@ -141,7 +158,11 @@ class Size(Schema):
 
 
 class RecipeGrid(Recipe):
-    """A recipe for each of the sizes with each of the seeds."""
+    """A recipe for each of the sizes with each of the seeds.
+
+    Attributes:
+        sizes, seeds: In a config: an instance for each size (`customers` and `vehicles`) with each seed.
+    """
 
     sizes: tuple[Size, ...] = ()
     seeds: tuple[Seed, ...] = ()

@@ -37,7 +37,7 @@ MINUTE_DECIMALS = 3
 def import_trips(
     stations: PathLike | None = None, trips: PathLike | Sequence[PathLike] = (), **options: Any
 ) -> Instance:
-    """Make an instance from a list of stations and one or more trip logs. docs/importing.md has the details.
+    """Make an instance from a list of stations and one or more trip logs.
 
     Args:
 
@@ -47,6 +47,12 @@ def import_trips(
 
     Raises:
         InputError: If a file cannot be read or is ambiguous, with the flag that settles it.
+
+    Example:
+        >>> log = "instances/operator"  # in a checkout
+        >>> city = zonecli.import_trips(f"{log}/stations.csv", f"{log}/trips.csv", window="07:00-09:00")
+        >>> len(city.stations), city.days[0]
+        (12, '2026-03-02')
     """
     settings = validate(ImportOptions, {"stations": stations, "trips": trips} | options)
     if not settings.trips:

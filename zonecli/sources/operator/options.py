@@ -63,7 +63,7 @@ def weekday_numbers(weekdays: str) -> set[int]:
 
 
 class ImportOptions(Extended):
-    """The options of `import trips`, which docs/importing.md explains."""
+    """The options of `import trips`."""
 
     stations: PathText | None = option(
         None, "CSV, Excel or GBFS station_information. Without it, stations are made from cells.", "FILE"
@@ -72,7 +72,12 @@ class ImportOptions(Extended):
         (), "The log: one or more files of CSV, Excel, Parquet or JSON, zipped or not.", "FILE ..."
     )
     status: PathText | None = option(None, "GBFS station_status, for the cars at each station.", "FILE")
-    distances: PathText | None = option(None, "Road distances: from,to,km rows or a square table.", "FILE")
+    distances: PathText | None = option(
+        None,
+        "Road distances: from,to,km rows or a square table.",
+        "FILE",
+        unset="the straight line for zones, and a usual detour on it for a trip",
+    )
     name: Annotated[str, Field(min_length=1)] | None = option(
         None, "The instance's name.", "TEXT", unset="that of the output file, or else of the first trip file"
     )
@@ -89,17 +94,24 @@ class ImportOptions(Extended):
     )
 
     # Which trips to use.
-    window: str = option("00:00-24:00", "The part of each day to use.", "07:00-09:00")
+    window: str = option(
+        "00:00-24:00", "The part of each day to use, by a trip's start. It may cross midnight.", "07:00-09:00"
+    )
     weekdays: str = option("mon-sun", "The days to use, such as mon-fri or sat,sun.", "DAYS")
     timezone: str | None = option(
-        None, "Convert times to this zone, such as Europe/Oslo, taking those with no offset for UTC.", "ZONE"
+        None,
+        "Convert times to this zone, such as Europe/Oslo, taking those with no offset for UTC.",
+        "ZONE",
+        unset="local, as written",
     )
     log_timezone: str | None = option(
         None, "Times with no offset are local to this zone, clock changes included.", "ZONE"
     )
     longest_trip_hours: float = option(24, "Longer trips are left out.", "HOURS", gt=0, le=1000)
     drop_repeats: bool = option(False, "Leave out rows that repeat an earlier row.")
-    shortest_trip_seconds: float = option(0, "Shorter trips are left out.", "SECONDS", ge=0, le=86_400)
+    shortest_trip_seconds: float = option(
+        0, "Shorter trips are left out, as are those that last no time.", "SECONDS", ge=0, le=86_400
+    )
     keep: dict[str, str] = option(dict, "Use only the rows that have one of these values in a column.", "COLUMN=A,B")
     skip_checks: OneOrMore[CheckName] = option(
         (), "Take the log as it is, where these checks would warn or mend.", "A,B,...", unset="none"
@@ -124,7 +136,9 @@ class ImportOptions(Extended):
     # Money.
     fees: FeeMenu = option(PAPER_FEES, FEES_HELP, "A,B,...")
     currency: str = option("EUR", "Of all money.", "CODE", pattern=r"^\S{1,10}$")
-    per_minute: Rate = option(Tariffs.model_fields["per_minute"].default, "Fare a minute.", "AMOUNT")
+    per_minute: Rate = option(
+        Tariffs.model_fields["per_minute"].default, "Fare a minute, unless the log has a column of fares.", "AMOUNT"
+    )
     per_km: Rate = option(0.0, "Fare a kilometre.", "AMOUNT")
     per_trip: Rate = option(0.0, "Fixed fare a trip.", "AMOUNT")
     max_fare: Price | None = option(None, "A cap on each trip's fare.", "AMOUNT")
@@ -141,7 +155,7 @@ class ImportOptions(Extended):
     trial: Added[PathText | None] = option(
         None, "Estimate that share from the days of this schedule, which `zonecli trial` wrote.", "FILE"
     )
-    seed: Seed = option(0, "For the draw of each customer's highest fee.", "N")
+    seed: Seed = option(0, "For the draw of each customer's highest fee, and nothing else.", "N")
 
     # These settle what a file leaves open.
     columns: dict[str, str] = option(
