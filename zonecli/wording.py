@@ -42,6 +42,11 @@ def percent(fraction: float | None, decimals: int = 1, signed: bool = False) -> 
     return f"{round(100 * fraction, decimals) + 0.0:{sign}.{decimals}f}%"
 
 
+def share_text(share: float) -> str:
+    """A sensitivity to three figures, as it is tiny in a currency with a small unit."""
+    return f"{100 * share:.3g}%"
+
+
 def seconds_text(seconds: float | None) -> str:
     """A time without its unit, to the millisecond if it is under a second."""
     if seconds is None:

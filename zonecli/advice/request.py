@@ -12,7 +12,7 @@ from zonecli.evaluation.demand import Response
 from zonecli.evaluation.given_plans import GivenPlan, doubts_about, given_plan, plan_at
 from zonecli.files.text import PathLike
 from zonecli.problem.doubts import absurd_response
-from zonecli.problem.instance import Instance
+from zonecli.problem.instance import Instance, check_is_instance
 from zonecli.problem.models import model_of
 from zonecli.problem.plan import Plan
 from zonecli.problem.rules import Rules, Tariff
@@ -47,8 +47,7 @@ class Question:
 
 def question_of(instance: Instance, settings: AdviceSettings, today: GivenPlan | None, tried: Tried | None) -> Question:
     """Settle every default. Raises InputError if the instance cannot be advised on as asked."""
-    if not isinstance(instance, Instance):
-        raise InputError(f"Expected an instance, but got {type(instance).__name__}. zonecli.load_instance reads one.")
+    check_is_instance(instance)
     _check_enough_days(instance)
     # Stated, so that a quiet run of days is not taken for shorter scenarios.
     instance = replace(instance, source={**instance.source, "days_a_scenario": instance.days_a_scenario})

@@ -1,12 +1,13 @@
 """How a gain hangs on what was assumed: the fee response, and a shortage of cars that the log does not show."""
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 
 from zonecli import limits
 from zonecli.advice.result import GainsAtResponse, Shortage
+from zonecli.evaluation.bisection import turning_point
 from zonecli.evaluation.demand import Demand, Draws
+from zonecli.problem.doubts import rate_of
 from zonecli.problem.evaluator import record_of
 from zonecli.problem.models import model_of
 from zonecli.problem.plan import Plan
@@ -22,7 +23,7 @@ HIGHEST_SENSITIVITY = 1 - 1e-9
 
 def scaled(sensitivity: float, factor: float) -> float:
     """The sensitivity at `factor` times the rate."""
-    return sensitivity if factor == 1 else min(HIGHEST_SENSITIVITY, -math.expm1(factor * math.log1p(-sensitivity)))
+    return sensitivity if factor == 1 else min(HIGHEST_SENSITIVITY, -math.expm1(-factor * rate_of(sensitivity)))
 
 
 def plausible_range(assumed: float, estimate: Estimate | None) -> tuple[float, float]:
@@ -60,15 +61,8 @@ def break_even(sensitivity: float, test: Draws, today: Plan, plan: Plan) -> floa
 
     for doublings in range(MOST_DOUBLINGS):
         if not pays(2 ** (doublings + 1)):
-            return scaled(sensitivity, _last_true(pays, 2**doublings, 2 ** (doublings + 1)))
+            return scaled(sensitivity, turning_point(pays, 2**doublings, 2 ** (doublings + 1), BISECTIONS))
     return None
-
-
-def _last_true(holds: Callable[[float], bool], low: float, high: float) -> float:
-    for _ in range(BISECTIONS):
-        middle = (low + high) / 2
-        low, high = (middle, high) if holds(middle) else (low, middle)
-    return (low + high) / 2
 
 
 def shortage(demand: Demand, today: Plan, advised: Plan) -> Shortage | None:

@@ -12,10 +12,9 @@ from zonecli.errors import InputError
 from zonecli.files.schema import Schema
 from zonecli.problem.instance import EmptySpells, Instance
 from zonecli.problem.models import model_of
-from zonecli.problem.periods import MINUTES_A_DAY
+from zonecli.problem.periods import MINUTES_A_DAY, SATURDAY
 
 WARM_UP_DAYS = 14  # a new plan takes days to move the cars; whole weeks keep the weekdays in step
-SATURDAY = 5
 
 
 class Days(Schema):

@@ -4,7 +4,6 @@ The import invents one limit for each customer, and a plan that is fitted to tho
 ignored. The draws have a seed of their own, so the import's seed has no say in any result.
 """
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -14,6 +13,7 @@ import numpy as np
 from zonecli.evaluation.days import day_of, is_weekend
 from zonecli.evaluation.unseen import GOLDEN_STEP, found_no_car, in_order_of_start, put_off_by_the_fee
 from zonecli.evaluation.uplift import paired_uplift
+from zonecli.problem.doubts import rate_of
 from zonecli.problem.evaluator import DECIMALS, record_of
 from zonecli.problem.instance import NO_CAR, Customers, Instance, joined
 from zonecli.problem.models import model_of
@@ -155,7 +155,7 @@ class Draws:
         In a followed log, each unit below today's brings more in the same way.
         """
         instance, accepted = self._instance, self._accepted
-        customers = replace(instance.customers, max_fee=accepted + self._exponential / -math.log1p(-sensitivity))
+        customers = replace(instance.customers, max_fee=accepted + self._exponential / rate_of(sensitivity))
         if self._weekend is not None:
             others = put_off_by_the_fee(customers, accepted, instance.fees[0], sensitivity, 0, self._weekend)
             customers = in_order_of_start(joined([customers, others]))

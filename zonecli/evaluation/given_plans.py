@@ -18,7 +18,7 @@ from zonecli.problem.instance import Instance
 from zonecli.problem.plan import Partition, Plan
 from zonecli.problem.problem import Problem
 from zonecli.problem.rules import FeeConstraint, Rules, Ties
-from zonecli.problem.stored_plan import StoredPlan
+from zonecli.problem.stored_plan import StoredPlan, misfits
 
 MOST_FAULTS_NAMED = 5
 TABLE_SUFFIXES = (".csv", ".xlsx")
@@ -42,14 +42,9 @@ def doubts_about(stored: StoredPlan, instance: Instance) -> list[str]:
         InputError: It cannot be replayed: its stations or its currency differ, or it has periods and the instance
             has no times.
     """
-    stored.check_currency(instance)
+    doubts = [f"{instance.name}: {misfit}" for misfit in misfits(stored, instance)]
     plan = stored.plan_for(instance)
     check_fit(instance, plan)
-    doubts = []
-    if stored.layout_hash not in (None, instance.layout_hash):
-        doubts.append(f"{instance.name}: its stations are not where they were when the plan was made.")
-    if strays := np.setdiff1d(plan.fees, instance.fees).tolist():
-        doubts.append(f"{instance.name}: the plan's fee of {strays[0]:.15g} is not on its menu.")
     try:
         faults = list(_problem_of(stored, plan, instance).faults(plan))
     except InputError as error:  # the stored rules cannot be read, or no plan could meet them here

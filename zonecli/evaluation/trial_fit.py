@@ -7,19 +7,16 @@ the season and some of the weather. What is left cannot follow a surcharge that 
 """
 
 import math
-from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
 
-from zonecli.evaluation.uplift import student_quantile
-from zonecli.problem.solution import CONFIDENCE
+from zonecli.evaluation.uplift import NORMAL_QUANTILE, student_quantile
+from zonecli.problem.periods import WEEK
 
-WEEK = 7
 WEEKDAYS_FOR_WEEKS = 4  # with fewer days in a week, a level for each week would cost more than it explains
 LEAST_FREEDOM = 3  # days beyond those that the levels and the rate use up
 ROUNDS, LONGEST_STEP = 40, 2.0  # of Newton's method, and in the log of a day's rides
-NORMAL_QUANTILE = NormalDist().inv_cdf(0.5 + CONFIDENCE / 2)
 
 
 class Precision(NamedTuple):

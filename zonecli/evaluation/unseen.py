@@ -10,6 +10,7 @@ import numpy as np
 
 from zonecli.evaluation.days import day_of, is_weekend
 from zonecli.problem.distances import stations_in_reach
+from zonecli.problem.doubts import rate_of
 from zonecli.problem.instance import LOWER_FEE, NO_CAR, Customers, Instance, joined
 from zonecli.problem.periods import MINUTES_A_DAY
 
@@ -74,7 +75,7 @@ def put_off_by_the_fee(
     With the same seed, a stronger response only adds copies. In a run of days that follow on, `weekend` marks its
     days, and each copy goes to a like day with the same fee, so that it does not queue behind its own twin.
     """
-    rate = -math.log1p(-sensitivity)
+    rate = rate_of(sensitivity)
     copies_each = np.expm1(np.clip(rate * (accepted - lowest_fee), 0, math.log1p(MOST_COPIES)))
     parts = [customers.take(np.arange(0))]
     for layer in range(math.ceil(copies_each.max(initial=0))):

@@ -6,9 +6,11 @@ from statistics import NormalDist
 import numpy as np
 
 from zonecli.problem.evaluator import DECIMALS, relative_uplift
+from zonecli.problem.periods import WEEK
 from zonecli.problem.solution import CONFIDENCE, Uplift
 
-FEWEST_INDEPENDENT_DAYS, WEEK = 3, 7
+NORMAL_QUANTILE = NormalDist().inv_cdf(0.5 + CONFIDENCE / 2)
+FEWEST_INDEPENDENT_DAYS = 3
 DAYS_A_DEGREE = 4  # of freedom, at most: with fewer degrees, simulated intervals grew much wider and covered no better
 
 
@@ -56,7 +58,7 @@ def student_quantile(freedom: int) -> float:
     # SciPy has this, but would add 140 MB to the install and a quarter of a second to a command, for one number.
     # This quadrature takes a millisecond, and agrees with SciPy's to seven digits.
     # With t = sqrt(freedom) * tan(angle), the density is proportional to cos(angle) ** (freedom - 1).
-    reach = min(math.pi / 2, 6 * NormalDist().inv_cdf(0.5 + CONFIDENCE / 2) / math.sqrt(freedom))
+    reach = min(math.pi / 2, 6 * NORMAL_QUANTILE / math.sqrt(freedom))
     edges = np.linspace(0, reach, 20_001)
     mass = np.cumsum(np.cos((edges[1:] + edges[:-1]) / 2) ** (freedom - 1))
     return math.sqrt(freedom) * math.tan(np.interp(CONFIDENCE * mass[-1], mass, edges[1:]))

@@ -13,6 +13,8 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
+from zonecli.wording import share_text
+
 PLAUSIBLY_SERVED = 0.85  # every logged trip took place, so a replay that serves less has a shortage that never was
 NEARLY_NOBODY = 0.05  # left after the menu's first step up: no higher fee could then be worth trying
 NEARLY_EVERYBODY = 0.98  # left at the menu's highest fee: that fee then wins everywhere
@@ -34,9 +36,14 @@ def share_accepting(fee: ArrayLike, current_fee: float, sensitivity: float) -> n
     return (1 - sensitivity) ** np.maximum(0.0, np.asarray(fee, float) - current_fee)
 
 
+def rate_of(sensitivity: float) -> float:
+    """The same response as a rate: a rise of x in the fee leaves exp(-rate * x) of the riders."""
+    return -math.log1p(-sensitivity)
+
+
 def halving_rise(sensitivity: float) -> float:
     """The rise in the fee that loses half of the riders."""
-    return math.log(0.5) / math.log1p(-sensitivity)
+    return math.log(2) / rate_of(sensitivity)
 
 
 def absurd_response(
@@ -61,7 +68,7 @@ def absurd_response(
     else:
         return None
     return (
-        f"The fee response looks wrong for this currency or these fees: at {100 * sensitivity:.3g}% lost for each "
+        f"The fee response looks wrong for this currency or these fees: at {share_text(sensitivity)} lost for each "
         f"1 {currency}, {effect}. Import with a --fee-sensitivity and --fees that suit the currency: "
         "0.15 a euro is 0.0016 a cent."
     )

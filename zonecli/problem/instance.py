@@ -336,3 +336,9 @@ def spread_vehicles(vehicles: int, demand: np.ndarray) -> np.ndarray:
     cars = np.floor(quota).astype(np.int64)
     cars[np.argsort(cars - quota, kind="stable")[: vehicles - cars.sum()]] += 1
     return cars
+
+
+def check_is_instance(given: object) -> None:
+    """Refuse anything else that a caller passes for one, such as its path."""
+    if not isinstance(given, Instance):
+        raise InputError(f"Expected an instance, but got {type(given).__name__}. zonecli.load_instance reads one.")

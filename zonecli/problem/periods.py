@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 MINUTES_A_DAY = 24 * 60
+WEEK, SATURDAY = 7, 5  # days; and the first of the weekend, if Monday is 0
 
 
 def minute_of_day(minutes: np.ndarray) -> np.ndarray:

@@ -213,12 +213,8 @@ class StoredPlan(Schema):
 
     def check_against(self, instance: Instance) -> None:
         """Refuse, or warn of, an `instance` that has the plan's station ids but is not what the plan is for."""
-        self.check_currency(instance)
-        self.plan_for(instance)
-        if self.layout_hash not in (None, instance.layout_hash):
-            notices.warning("%s: its stations are not where they were when the plan was made.", instance.label)
-        if strays := set(np.ravel(self.fee_tables).tolist()) - set(instance.fees):
-            notices.warning("%s: the plan's fee of %g is not on its menu.", instance.label, min(strays))
+        for misfit in misfits(self, instance):
+            notices.warning("%s: %s", instance.label, misfit)
 
     def plan_for(self, instance: Instance) -> Plan:
         """The plan on an `instance` with the same stations, in whatever order it lists them."""
@@ -262,3 +258,14 @@ def evaluate(solution: StoredPlan | Plan, instance: Instance) -> Evaluation:
 def _not_a_plan(given: object) -> InputError:
     cure = "The plan comes before the instance." if isinstance(given, Instance) else "zonecli.load_plan reads one."
     return InputError(f"Expected a plan or a solution, but got {type(given).__name__}. {cure}")
+
+
+def misfits(stored: StoredPlan, instance: Instance) -> list[str]:
+    """The signs that a plan was made for another instance. Raises InputError if its stations or currency differ."""
+    stored.check_currency(instance)
+    plan, signs = stored.plan_for(instance), []
+    if stored.layout_hash not in (None, instance.layout_hash):
+        signs.append("its stations are not where they were when the plan was made.")
+    if strays := np.setdiff1d(plan.fees, instance.fees).tolist():
+        signs.append(f"the plan's fee of {strays[0]:.15g} is not on its menu.")
+    return signs

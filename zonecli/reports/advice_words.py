@@ -12,7 +12,7 @@ from zonecli.problem.solution import Uplift
 from zonecli.problem.stored_plan import StoredPlan
 from zonecli.reports.findings import days_text
 from zonecli.reports.text_table import TextTable
-from zonecli.wording import amount, counted, fee_text, listing, money, percent, supported
+from zonecli.wording import amount, counted, fee_text, listing, money, percent, share_text, supported
 
 SMALL_UPLIFT = 0.02  # a gain below this share of the profit is within what the assumptions can move
 FEW_RIDERS = 0.005  # of today's: not worth a sentence
@@ -254,11 +254,6 @@ def shape_text(shape: Shape) -> str:
         return "a flat fee by time of day" if shape.periods else "a flat fee"
     by = [f"by {TARIFF_WORDS[shape.tariff]}", *(["by time of day"] if shape.periods else [])]
     return f"{shape.zones} zones, with fees {listing(by)}"
-
-
-def share_text(share: float) -> str:
-    """A sensitivity, which is tiny in a currency with a small unit."""
-    return f"{100 * share:.3g}%"
 
 
 def _sources_of_gain(advice: Advice) -> str:

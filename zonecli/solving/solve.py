@@ -14,7 +14,7 @@ from zonecli.files.text import PathLike
 from zonecli.formats.json_columns import plain_data
 from zonecli.formats.rules_file import with_rules_read
 from zonecli.formats.solution_reader import load_plan
-from zonecli.problem.instance import Instance, has_usable_areas
+from zonecli.problem.instance import Instance, check_is_instance, has_usable_areas
 from zonecli.problem.models import model_of
 from zonecli.problem.plan import Plan
 from zonecli.problem.problem import Problem
@@ -125,8 +125,7 @@ def _request(
     """Lay the options over the settings and the problem, and settle the method."""
     chosen = settings.model_dump() if settings else {}
     instance = subject.instance if isinstance(subject, Problem) else subject
-    if not isinstance(instance, Instance):
-        raise InputError(f"Expected an instance, but got {type(instance).__name__}. zonecli.load_instance reads one.")
+    check_is_instance(instance)
     if isinstance(subject, Problem):
         chosen |= _settings_of(subject)
     if isinstance(options.get("rules"), Rules | str | OsPath):  # a mapping only amends the rules

@@ -15,20 +15,14 @@ from zonecli.advice.trial.result import Decision, Trial, TrialDay
 from zonecli.advice.trial.stakes import Stakes
 from zonecli.errors import Faults, InputError, notices, quoted
 from zonecli.evaluation.days import day_of
-from zonecli.evaluation.trial_fit import (
-    WEEK,
-    Precision,
-    Swings,
-    can_show_rate,
-    expected_precision,
-    share_lost,
-    swings_of,
-)
+from zonecli.evaluation.trial_fit import Precision, Swings, can_show_rate, expected_precision, share_lost, swings_of
 from zonecli.files.json_file import read_json
 from zonecli.files.options import takes_options
 from zonecli.files.schema import validate
 from zonecli.files.text import PathLike
-from zonecli.problem.instance import NO_CAR, Instance
+from zonecli.problem.doubts import rate_of
+from zonecli.problem.instance import NO_CAR, Instance, check_is_instance
+from zonecli.problem.periods import WEEK
 from zonecli.version import __version__
 
 LEAST_DAYS_OF_EACH_WEEKDAY, LEAST_DAYS = 2, 8
@@ -68,7 +62,7 @@ def trial(instance: Instance, *, advice: Advice | PathLike | None = None, **opti
             f"{LEAST_LEFT:.0%} of the others' riders. Give a smaller one."
         )
     logged, swings = _swings(instance)
-    design = _Design(settings, _first_day(settings, int(logged[-1])), swings, -math.log1p(-sensitivity))
+    design = _Design(settings, _first_day(settings, int(logged[-1])), swings, rate_of(sensitivity))
     if (precision := design.precision(settings.weeks)) is None:
         enough = next(weeks for weeks in range(settings.weeks, MOST_WEEKS) if design.precision(weeks))
         raise InputError(
@@ -134,7 +128,7 @@ def _decision(design: _Design, planned: Precision, stakes: Stakes, advised: FeeR
         about, break_even = "keep" if stakes.best_fee == stakes.todays_fee else "flat", found
     else:
         return None
-    turning_rate = -math.log1p(-break_even)
+    turning_rate = rate_of(break_even)
 
     def reach(precision: Precision | None) -> float:
         """How far the true rate must be from another for the interval to exclude that one often enough."""
@@ -151,8 +145,7 @@ def _decision(design: _Design, planned: Precision, stakes: Stakes, advised: FeeR
 
 
 def _assumed_response(instance: Instance) -> float:
-    if not isinstance(instance, Instance):
-        raise InputError(f"Expected an instance, but got {type(instance).__name__}. zonecli.load_instance reads one.")
+    check_is_instance(instance)
     if not instance.provenance.is_log:
         raise InputError(
             f"{instance.label}: a trial is planned from a trip log. Make the instance with `import trips`."

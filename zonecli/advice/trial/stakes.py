@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import cached_property
 
 from zonecli.advice.sensitivity import BISECTIONS, scaled
+from zonecli.evaluation.bisection import turning_point
 from zonecli.evaluation.demand import Demand, Draws, Sampling
 from zonecli.problem.instance import Instance
 from zonecli.problem.plan import Plan
@@ -33,15 +34,10 @@ class Stakes:
         """The nearest response at which the best fee stops beating today's; or, if it is today's, is beaten."""
         for step in range(FACTOR_STEPS):
             ends = [(FACTOR_STEP ** (side * step), FACTOR_STEP ** (side * (step + 1))) for side in (1, -1)]
-            if factors := [self._turning_point(near, far) for near, far in ends if not self._holds(far)]:
+            factors = [turning_point(self._holds, near, far, BISECTIONS) for near, far in ends if not self._holds(far)]
+            if factors:
                 return scaled(self.sensitivity, min(factors, key=lambda factor: abs(factor - 1)))
         return None
-
-    def _turning_point(self, holds: float, fails: float) -> float:
-        for _ in range(BISECTIONS):
-            middle = (holds + fails) / 2
-            holds, fails = (middle, fails) if self._holds(middle) else (holds, middle)
-        return (holds + fails) / 2
 
     def _holds(self, factor: float) -> bool:
         demand = self._draws.at(scaled(self.sensitivity, factor))

@@ -6,7 +6,8 @@ from typing import Annotated, Any
 from zonecli.cli.declaring import Options, command
 from zonecli.cli.flags import AsJson, InstanceFile, StreetsFile, flag
 
-TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".parquet")
+# A word with such an ending, after the first table of --today, is its second.
+SECOND_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".parquet")
 
 
 def _options() -> Options:
@@ -16,7 +17,7 @@ def _options() -> Options:
 
 
 def _is_table(word: str) -> bool:
-    return word.lower().endswith(TABLE_SUFFIXES)
+    return word.lower().endswith(SECOND_TABLE_SUFFIXES)
 
 
 @command("zonecli advise city.json --current-fee 1 -o advice", options=_options, lists={"--today": _is_table})

@@ -20,7 +20,7 @@ from zonecli.reports.charts import (
 )
 from zonecli.reports.findings import days_text
 from zonecli.reports.pages.filling import write_page
-from zonecli.wording import fee_text, money
+from zonecli.wording import fee_text, money, share_text
 
 TARIFF_COLOURS = {"pair": "#0072b2", "destination": "#009e73", "origin": "#e69f00"}
 MOST_ZONE_TICKS = 12
@@ -81,9 +81,7 @@ def response_chart(advice: Advice, response: FeeResponse) -> Chart:
     def line(name: str, colour: str, gain: Callable[[GainsAtResponse], float | None], dashed: bool = False) -> Line:
         points = []
         for gains in response.gains:
-            says = (
-                f"{name}, at {words.share_text(gains.sensitivity)}: {money(gain(gains), signed=True)} {advice.currency}"
-            )
+            says = f"{name}, at {share_text(gains.sensitivity)}: {money(gain(gains), signed=True)} {advice.currency}"
             points.append(Point(gains.sensitivity, gain(gains) or 0.0, says))
         return Line(name, colour, points, dashed)
 
@@ -98,6 +96,6 @@ def response_chart(advice: Advice, response: FeeResponse) -> Chart:
     marks = [Tick(response.sensitivity, "estimated" if response.interval else "assumed")]
     if response.break_even is not None:
         marks.append(Tick(response.break_even, "stops paying"))
-    ticks = [Tick(share, words.share_text(share)) for share in round_steps(0, response.gains[-1].sensitivity)]
+    ticks = [Tick(share, share_text(share)) for share in round_steps(0, response.gains[-1].sensitivity)]
     x_title = f"Riders lost for each 1 {advice.currency} of fee"
     return Chart(f"Gain over today ({advice.currency} a day)", x_title, ticks, lines, marks)

@@ -12,6 +12,7 @@ from zonecli.evaluation.unseen import in_order_of_start
 from zonecli.files.options import options_of, takes_options
 from zonecli.files.schema import validate
 from zonecli.files.text import PathLike
+from zonecli.files.times.dates import as_date
 from zonecli.files.times.parsing import DAY, MINUTE
 from zonecli.problem.instance import NO_CAR, Customers, Instance, joined
 from zonecli.problem.models import model_of
@@ -26,7 +27,6 @@ from zonecli.sources.operator.response.willingness import Willingness, willingne
 from zonecli.sources.operator.stations.checks import warn_of_odd_positions
 from zonecli.sources.operator.stations.listed import StationList, read_stations
 from zonecli.sources.operator.stations.road_distances import read_distances
-from zonecli.sources.operator.trips.days import as_date
 from zonecli.sources.operator.trips.fares import fares_and_costs
 from zonecli.sources.operator.trips.log import TripLog, read_trips
 

@@ -10,10 +10,12 @@ from zonecli.files.times.parsing import DAY, MINUTE
 from zonecli.problem.doubts import PLAUSIBLY_SERVED
 from zonecli.problem.evaluator import replay
 from zonecli.problem.instance import Instance
+from zonecli.problem.periods import MINUTES_A_DAY
 from zonecli.problem.plan import Plan
 from zonecli.sources.operator.fleet.chains import Chains
 from zonecli.sources.operator.fleet.placing import car_events, cars_needed
-from zonecli.sources.operator.options import MINUTES_A_DAY, ImportOptions, parse_window
+from zonecli.sources.operator.options import ImportOptions, parse_window
+from zonecli.sources.operator.trips.days import open_minutes
 from zonecli.sources.operator.trips.log import TripLog
 
 MANY_MOVES, MUCH_EMPTY_TIME = 0.02, 0.05  # shares of the trips, and of the time
@@ -108,13 +110,9 @@ def _share_empty(changes: pl.DataFrame, log: TripLog, options: ImportOptions) ->
     """The share of the windows' time in which a station had no car, over the stations that have any trip."""
     window = parse_window(options.window)
     days = (np.array(log.first_days)[:, None] + np.arange(options.days_a_scenario)).ravel()
-    opens = days * MINUTES_A_DAY + window.opens
-    # A clock that runs only while a window is open.
-    turns = np.column_stack([opens, opens + window.length]).ravel()
-    readings = window.length * (np.arange(1, len(turns) + 1) // 2)
     in_use = pl.concat([log.trips["leaves"], log.trips["arrives"]]).unique()
     changes = changes.filter(pl.col("station").is_in(in_use.implode())).sort("station", "time")
-    open_minutes = np.interp(changes["time"].to_numpy() / MINUTE, turns, readings)
+    minutes = open_minutes(changes["time"].to_numpy(), days, window, window.length)
     # Each station's changes add up to nothing, so one running sum serves them all.
     has_car = changes["change"].cum_sum().to_numpy()[:-1] > 0
-    return float(1 - np.diff(open_minutes)[has_car].sum() / (len(in_use) * readings[-1]))
+    return float(1 - np.diff(minutes)[has_car].sum() / (len(in_use) * len(days) * window.length))

@@ -9,7 +9,7 @@ from zonecli import limits
 from zonecli.errors import InputError, warn
 from zonecli.evaluation.days import is_weekend
 from zonecli.evaluation.unseen import found_no_car, in_order_of_start
-from zonecli.files.times.parsing import MINUTE
+from zonecli.files.times.dates import as_date
 from zonecli.problem.distances import Reach, stations_in_reach
 from zonecli.problem.evaluator import record_of
 from zonecli.problem.instance import LOGGED, Instance, joined, spread_vehicles
@@ -21,9 +21,9 @@ from zonecli.problem.provenance import Beside, FleetBackTest
 from zonecli.sources.operator.fleet.chains import Chains
 from zonecli.sources.operator.fleet.missed_demand import empty_spells
 from zonecli.sources.operator.fleet.stock import Stock
-from zonecli.sources.operator.options import WALK_METRES_IN_CELLS, ImportOptions
+from zonecli.sources.operator.options import WALK_METRES_IN_CELLS, ImportOptions, Window
 from zonecli.sources.operator.response.willingness import Willingness
-from zonecli.sources.operator.trips.days import as_date
+from zonecli.sources.operator.trips.days import open_minutes
 from zonecli.sources.operator.trips.log import TripLog
 
 MOST_DAYS = 600  # with a warm-up and the longest trip, that stays within the limit on minutes
@@ -45,8 +45,9 @@ def followed(
     if days.scenarios > MOST_DAYS:
         raise InputError(f"{options.log_label}: {limits.beyond(days.scenarios, MOST_DAYS, 'days to follow')}")
     run = _as_one_run(days, log)
-    night, walk_metres = _night_minute(run), _walk_metres(log, options)
-    stock, reach = _logged_stock(chains, log, night), stations_in_reach(run.lat, run.lon, walk_metres)
+    night, walk_metres = _night_minute(run), walking_reach(log, options)
+    stock = logged_stock(chains, night, np.array(log.first_days), Window(0, MINUTES_A_DAY))
+    reach = stations_in_reach(run.lat, run.lon, walk_metres)
     each_night = stock.at(night + MINUTES_A_DAY * np.arange(days.scenarios), len(run.stations))
     mean_cars = each_night.mean(axis=0)
     cars = spread_vehicles(round(mean_cars.sum()) if options.vehicles is None else options.vehicles, mean_cars)
@@ -86,19 +87,18 @@ def _night_minute(run: Instance) -> int:
     return 60 * (USUAL_NIGHT_HOUR if is_quiet else int(starts.argmin()))
 
 
-def _walk_metres(log: TripLog, options: ImportOptions) -> float:
+def walking_reach(log: TripLog, options: ImportOptions) -> float:
+    """The metres that a customer walks to a car: as given, or else none between stations and one cell among cells."""
     if options.walk_metres is not None:
         return options.walk_metres
     # From middle to middle, the next cell is a little nearer than a cell is wide.
     return 0 if log.grid is None else max(WALK_METRES_IN_CELLS, math.ceil(log.grid.metres))
 
 
-def _logged_stock(chains: Chains, log: TripLog, night_minute: int) -> Stock:
-    stays, midnights = chains.stays(night_minute), np.array(log.first_days) * MINUTES_A_DAY
-    # The run's clock stands still on days that the log lacks.
-    turns = np.column_stack([midnights, midnights + MINUTES_A_DAY]).ravel()
-    readings = MINUTES_A_DAY * (np.arange(1, len(turns) + 1) // 2)
-    minutes = np.interp(np.concatenate([stays["since"], stays["until"]]) / MINUTE, turns, readings)
+def logged_stock(chains: Chains, night_minute: int, days: np.ndarray, window: Window) -> Stock:
+    """The log's parked cars, with the window of each of these days stretched to a whole day, and the days closed up."""
+    stays = chains.stays(night_minute)
+    minutes = open_minutes(np.concatenate([stays["since"], stays["until"]]), days, window, MINUTES_A_DAY)
     return Stock.of(minutes.round(3), np.tile(stays["station"], 2), np.repeat([1, -1], len(stays)))
 
 

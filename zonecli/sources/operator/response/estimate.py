@@ -21,11 +21,12 @@ import math
 import numpy as np
 import polars as pl
 
-from zonecli.evaluation.trial_fit import NORMAL_QUANTILE
-from zonecli.evaluation.uplift import student_quantile
+from zonecli.evaluation.bisection import turning_point
+from zonecli.evaluation.uplift import NORMAL_QUANTILE, student_quantile
 from zonecli.files.times.parsing import HOUR
+from zonecli.problem.periods import SATURDAY
 from zonecli.problem.provenance import Estimate
-from zonecli.sources.operator.trips.days import EPOCH_WEEKDAY
+from zonecli.sources.operator.trips.days import weekday_of
 
 # What the fee of a day may have depended on, the simplest first, and how to say what was compared.
 TARIFFS = {
@@ -78,7 +79,7 @@ def _cells(trips: pl.DataFrame, keys: list[str]) -> pl.DataFrame | None:
     agreeing, later = cells.select(pl.col("at_usual_fee", "trips").cast(pl.Int64).sum() - pl.len()).row(0)
     if later == 0 or agreeing < ONE_FEE_SHARE * later:
         return None
-    is_weekend = ((pl.col("day") + EPOCH_WEEKDAY) % 7 >= 5).alias("is_weekend")
+    is_weekend = (weekday_of(pl.col("day")) >= SATURDAY).alias("is_weekend")
     return cells.with_columns(stratum=pl.struct(is_weekend, *keys).rank("dense"))
 
 
@@ -135,7 +136,4 @@ def _rate(cells: pl.DataFrame) -> float:
     low, high = -STEEPEST / fee.max(), STEEPEST / fee.max()
     if not equation(low) < 0 < equation(high):
         return math.nan
-    for _ in range(BISECTIONS):
-        middle = (low + high) / 2
-        low, high = (middle, high) if equation(middle) < 0 else (low, middle)
-    return float(low + high) / 2
+    return float(turning_point(lambda rate: equation(rate) < 0, low, high, BISECTIONS))

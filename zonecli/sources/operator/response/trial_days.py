@@ -12,10 +12,9 @@ from zonecli.problem.provenance import Estimate
 from zonecli.sources.operator.fleet.chains import Chains
 from zonecli.sources.operator.options import ImportOptions, weekday_numbers
 from zonecli.sources.operator.reading import Reading
-from zonecli.sources.operator.response.exposure import share_with_a_car
 from zonecli.sources.operator.response.schedule import read_schedule
 from zonecli.sources.operator.response.willingness import has_menu_of_fees
-from zonecli.sources.operator.trips.days import EPOCH_WEEKDAY
+from zonecli.sources.operator.trips.days import weekday_of
 from zonecli.sources.operator.trips.log import TripLog
 from zonecli.wording import counted, fee_text
 
@@ -47,7 +46,11 @@ def with_trial(log: TripLog, chains: Chains | None, options: ImportOptions) -> t
         _check_fees_paid(log, tried, reading)
         paid = log.trips["paid"].fill_null(paid)
     _warn_of_surcharge_in_fares(log, added.to_numpy(), options)
-    exposure = share_with_a_car(log, chains, logged, options)[place] if chains else np.ones(len(days))
+    exposure = np.ones(len(days))
+    if chains:
+        from zonecli.sources.operator.response.exposure import share_with_a_car  # which loads the compiler
+
+        exposure = share_with_a_car(log, chains, logged, options)[place]
     rate, (_, margin) = fitted_rate(days, surcharge, rides, exposure)
     if rate + margin < 0:
         raise InputError(
@@ -66,7 +69,7 @@ def with_trial(log: TripLog, chains: Chains | None, options: ImportOptions) -> t
 
 
 def _days_in_log(schedule: pl.DataFrame, reading: Reading, logged: np.ndarray, options: ImportOptions) -> pl.DataFrame:
-    wanted = schedule.filter(((pl.col("day") + EPOCH_WEEKDAY) % 7).is_in(list(weekday_numbers(options.weekdays))))
+    wanted = schedule.filter(weekday_of(pl.col("day")).is_in(list(weekday_numbers(options.weekdays))))
     is_logged = wanted["day"].is_in(logged.tolist())
     found, lacking = wanted.filter(is_logged), wanted.filter(~is_logged)
     if len(found) < max(1, LEAST_LOGGED * len(wanted)):

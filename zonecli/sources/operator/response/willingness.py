@@ -14,6 +14,7 @@ from zonecli.problem.provenance import Estimate
 from zonecli.sources.operator.options import ImportOptions
 from zonecli.sources.operator.response.estimate import NoEstimate, estimate_response
 from zonecli.sources.operator.trips.log import TripLog
+from zonecli.wording import share_text
 
 CONFOUNDING = (
     "The estimate is confounded by whatever else changed with the fee, such as the season, the weather or the supply "
@@ -80,7 +81,7 @@ def willingness_to_pay(
     estimate = _estimate(log, options) if options.estimate_response else measured
     if estimate:
         response["estimate"] = estimate.model_dump()
-        interval = f"95% confidence interval {100 * estimate.low:.3g}% to {100 * estimate.high:.3g}%"
+        interval = f"95% confidence interval {share_text(estimate.low)} to {share_text(estimate.high)}"
         # A trial that shows nothing may have the wrong schedule, and must not pass for proof that riders do not mind.
         is_used = (options.fee_sensitivity if measured and estimate.low <= 0 else 0) < estimate.sensitivity < 1
         if estimate.low <= 0:
@@ -89,7 +90,7 @@ def willingness_to_pay(
                 outcome += " Check that this schedule is the one that was run. If so, it takes a longer trial."
             warn(
                 f"{options.log_label}: it does not show that a higher fee loses riders: the estimate is "
-                f"{100 * estimate.sensitivity:.3g}% for each 1 {money} ({interval}).{outcome}"
+                f"{share_text(estimate.sensitivity)} for each 1 {money} ({interval}).{outcome}"
             )
         if is_used:
             response["sensitivity"] = estimate.sensitivity
@@ -103,7 +104,7 @@ def willingness_to_pay(
     fee = f"a fee of {options.current_fee:g} {money}" if is_todays else "the fee that they paid"
     assumption = (
         f"Willingness to pay is {origin}: everyone in the log accepted {fee}, and "
-        f"each further 1 {money} loses {100 * response['sensitivity']:.3g}% of those who are left{doubt}. "
+        f"each further 1 {money} loses {share_text(response['sensitivity'])} of those who are left{doubt}. "
         "Each customer's limit is one random draw; --seed gives another."
     )
     if estimate and (not measured or response["sensitivity"] == estimate.sensitivity):

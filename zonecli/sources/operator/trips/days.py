@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import TypeVar
 
 import numpy as np
 import polars as pl
@@ -10,10 +11,11 @@ from zonecli import limits
 from zonecli.errors import InputError, warn
 from zonecli.files.times.dates import as_date
 from zonecli.files.times.parsing import DAY, MINUTE
+from zonecli.problem.periods import MINUTES_A_DAY, WEEK
 from zonecli.sources.operator.options import ImportOptions, Window, parse_window, weekday_numbers
 from zonecli.sources.operator.reading import Reading, Reason, drop_rows
 
-EPOCH_WEEKDAY = 3
+EPOCH_WEEKDAY = 3  # 1970 began on a Thursday
 EXPORT_GAP_DAYS = 7  # after a gap this long, a log begins anew
 # Where an export is known to be cut within a day, the day is left out if it lacks this share both of its window and
 # of the other days' trips.
@@ -22,6 +24,8 @@ CUT_SHARE = 0.1
 # trips, nearly all those days must have trips in it, and typically so many.
 MISSING_SHARE, NEARLY_ALL, MISSING_TRIPS = 0.2, 0.9, 5
 WINDOW_DAY = pl.col("day")
+
+Day = TypeVar("Day", int, np.ndarray, pl.Expr)
 
 
 @dataclass(frozen=True)
@@ -43,7 +47,7 @@ def in_scenarios(readings: list[Reading], rows: pl.DataFrame, options: ImportOpt
     edges = _edges(rows, logged)
     rows = drop_rows(readings, rows.with_columns(day=_since_opening(window) // DAY), _unwanted(options))
     refuse_if_empty(readings, rows, options)
-    days = sorted(day for day in {*logged, *rows["day"].unique()} if (day + EPOCH_WEEKDAY) % 7 in weekdays)
+    days = sorted(day for day in {*logged, *rows["day"].unique()} if weekday_of(day) in weekdays)
     if partial := _partial_days(rows, days, edges, window, options):
         rows = drop_rows(readings, rows, [Reason("on a day that is only partly covered", WINDOW_DAY.is_in(partial))])
         days = [day for day in days if day not in partial]
@@ -66,6 +70,18 @@ def in_scenarios(readings: list[Reading], rows: pl.DataFrame, options: ImportOpt
     return _in_order(rows), first_days
 
 
+def weekday_of(day: Day) -> Day:
+    """From days since 1970 to the day of the week, with Monday as 0."""
+    return (day + EPOCH_WEEKDAY) % WEEK
+
+
+def open_minutes(local: np.ndarray, days: np.ndarray, window: Window, a_day: int) -> np.ndarray:
+    """These local times on a clock that runs only in the window of each of the `days`, and counts `a_day` in each."""
+    opens = days * MINUTES_A_DAY + window.opens
+    turns = np.column_stack([opens, opens + window.length]).ravel()
+    return np.interp(local / MINUTE, turns, a_day * (np.arange(1, len(turns) + 1) // 2))
+
+
 def is_wanted(options: ImportOptions) -> pl.Expr:
     """Whether a trip starts within the chosen window and weekdays."""
     return ~pl.any_horizontal(reason.condition for reason in _unwanted(options))
@@ -76,7 +92,7 @@ def _unwanted(options: ImportOptions) -> list[Reason]:
     since_opening = _since_opening(window)
     return [
         Reason("outside the window", since_opening % DAY >= window.length * MINUTE),
-        Reason("on another weekday", ~((since_opening // DAY + EPOCH_WEEKDAY) % 7).is_in(list(weekdays))),
+        Reason("on another weekday", ~weekday_of(since_opening // DAY).is_in(list(weekdays))),
     ]
 
 
@@ -172,7 +188,7 @@ def _first_days(days: list[int], weekdays: set[int], options: ImportOptions) -> 
     for day in days:
         run = range(day, day + length)
         is_free = not first_days or day >= first_days[-1] + length
-        is_chosen = all((other + EPOCH_WEEKDAY) % 7 in weekdays for other in run)
+        is_chosen = all(weekday_of(other) in weekdays for other in run)
         if is_free and is_chosen and run[-1] <= days[-1] and len(logged.intersection(run)) > length / 2:
             first_days.append(day)
     if not first_days:

@@ -7,7 +7,8 @@ from zonecli.files.tables.columns import could_play
 from zonecli.files.times.dates import DayOrMonth
 from zonecli.files.times.parsing import DAY, HOUR, SECOND, TimeStyle, fits_pattern, parse_times
 from zonecli.files.times.zones import offsets_at_clocks, offsets_at_instants
-from zonecli.sources.operator.options import MINUTES_A_DAY, ImportOptions, parse_window
+from zonecli.problem.periods import MINUTES_A_DAY
+from zonecli.sources.operator.options import ImportOptions, parse_window
 from zonecli.sources.operator.reading import Reading
 from zonecli.sources.operator.roles import DATE, TRIP_DATE
 from zonecli.sources.operator.trips.columns import refuse_rival_date
