@@ -56,7 +56,7 @@ def compare(
     The same command again does only the runs that are missing or crashed. Flags override the config.
     """
     from zonecli.cli.console import notify
-    from zonecli.cli.views.comparison import print_comparison, print_plan, watching
+    from zonecli.cli.views.comparison import print_comparison, print_dry_run, watching
     from zonecli.experiments.runner import GridRunner
 
     configs = [file for file in files if file.suffix.lower() in (".yaml", ".yml")]
@@ -69,7 +69,7 @@ def compare(
         changes["figures"] = []
     runner = GridRunner(configs[0] if configs else {"instances": {"files": patterns}}, output, changes)
     if dry_run:
-        print_plan(runner, jobs)
+        print_dry_run(runner, jobs)
         return
     try:
         with watching() as watcher:

@@ -64,7 +64,7 @@ def watching() -> Iterator[Watcher]:
         yield _Bar(bar)
 
 
-def print_plan(runner: GridRunner, jobs: int) -> None:
+def print_dry_run(runner: GridRunner, jobs: int) -> None:
     """List the runs, and the time that those still to do take if each reaches its limit."""
     missing = {run.key: run for run in runner.missing(runner.stored())}
     swept, rows = list(runner.runs[0].sweep), []

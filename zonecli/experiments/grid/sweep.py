@@ -15,7 +15,7 @@ from zonecli.sources.study.options import StudyDraw, StudyGrid
 # runs.csv already uses these names for the gap that was reached and for a model's rows.
 RENAMED_COLUMNS = {"gap": "target_gap", "constraints": "fee_constraints"}
 BASELINE_KEYS = ("fix_zones", "flat_fee")
-Draws = TypeVar("Draws", bound=StudyGrid)
+Grid = TypeVar("Grid", bound=StudyGrid)
 
 
 class Value(NamedTuple):
@@ -81,7 +81,7 @@ def shared_part(settings: SharedSettings) -> dict[str, Any]:
     return {name: value for name, value in explicit(settings).items() if name in SharedSettings.model_fields}
 
 
-def changed_draws(grid: Draws, changes: Mapping[str, Any]) -> Draws:
+def changed_draws(grid: Grid, changes: Mapping[str, Any]) -> Grid:
     """The authors' draws with those of the changes that apply to them, such as the size and the seed."""
     changes = {key: value for key, value in changes.items() if key in StudyDraw.model_fields}
     data = explicit(grid)

@@ -83,7 +83,7 @@ def assign_columns(
             wanted = chosen[role.name]
             found = named(table, wanted)
             if not found and (wanted or role.required):
-                hint = suggestion(wanted, table.names) or f" {listing(table)}"
+                hint = suggestion(wanted, table.names) or f" {columns_listed(table)}"
                 faults.add("", f"it has no column {quoted(wanted)} for --column {role.name}.{hint}")
                 continue
         else:
@@ -123,10 +123,10 @@ def no_column_for(role: Role, table: Table, taken: Iterable[str], can_choose: bo
         cure = f"Name it with --column {role.name}=NAME."
     else:
         cure = f'Call it "{role.headers[0]}".'
-    return f'no column looks like "{role.name}". {cure} {listing(table)}'
+    return f'no column looks like "{role.name}". {cure} {columns_listed(table)}'
 
 
-def listing(table: Table) -> str:
+def columns_listed(table: Table) -> str:
     """A sentence that lists the table's columns."""
     return f"Its columns are {', '.join(map(quoted, table.names[:MOST_COLUMNS_LISTED]))}."
 

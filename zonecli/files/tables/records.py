@@ -16,7 +16,6 @@ JSON_START = re.compile(rb'\s*+((//|/\*|#|```).*\n\s*+){0,5}(\{\s*["}]|\[\s*[{\]
 BETWEEN_DOCUMENTS = re.compile(r"[\s,]*")
 # Where APIs put their records. MDS has them at "trips", and before version 2 at "data.trips".
 ENVELOPES = ("data", "trips", "stations", "records", "results", "result", "items", "rows", "value")
-Record = dict[str, str | None]
 
 
 def json_table(path: str, text: str) -> Table:

@@ -9,7 +9,7 @@ from typing import Any
 from zonecli import limits
 from zonecli.errors import InputError, warn
 from zonecli.files.json_file import read_json
-from zonecli.files.tables.columns import Role, listing
+from zonecli.files.tables.columns import Role, columns_listed
 from zonecli.files.tables.reader import read_table
 from zonecli.files.tables.table import Table, table_of_records
 from zonecli.files.text import opened
@@ -60,7 +60,7 @@ def read_feed_or_table(path: str, roles: Sequence[Role], encoding: str | None, i
     if not ID.matches(table.names) and not id_named:
         raise InputError(
             f'{path}: the entries of "data.stations" are not GBFS stations, as they have no "station_id". '
-            f"{listing(table).replace('Its columns', 'Their keys')} Save the feed as its publisher serves it."
+            f"{columns_listed(table).replace('Its columns', 'Their keys')} Save the feed as its publisher serves it."
         )
     return StationTable(table, [_vehicles_by_type(station) for station in stations])
 

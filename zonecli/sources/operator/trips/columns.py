@@ -9,9 +9,9 @@ from zonecli.errors import Faults, InputError, quoted
 from zonecli.files.tables.columns import (
     Role,
     assign_columns,
+    columns_listed,
     could_play,
     first_if_equal,
-    listing,
     no_column_for,
     plain,
     spare_columns,
@@ -144,7 +144,7 @@ def _settle_end(table: Table, columns: dict[str, str], end: str, options: Import
         faults.add("", no_column_for(ROLES[end], table, columns.values()) + other_way)
     else:
         cure = f"Name them with {flags}, or give" if by_coordinates else "Give"
-        faults.add("", f"it has no coordinates for the {end}. {cure} a list of --stations. {listing(table)}")
+        faults.add("", f"it has no coordinates for the {end}. {cure} a list of --stations. {columns_listed(table)}")
 
 
 def _find_time_of_day(table: Table, columns: dict[str, str], meanings: dict[str, str]) -> None:

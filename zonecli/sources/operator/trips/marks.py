@@ -6,7 +6,7 @@ from collections.abc import Callable
 import polars as pl
 
 from zonecli.errors import InputError, quoted, suggestion
-from zonecli.files.tables.columns import listing, named, plain, spare_columns
+from zonecli.files.tables.columns import columns_listed, named, plain, spare_columns
 from zonecli.files.tables.table import Table
 from zonecli.sources.operator.options import ImportOptions
 from zonecli.sources.operator.reading import Marked, Reading, Reason
@@ -94,7 +94,7 @@ def without_marked(reading: Reading, rows: pl.DataFrame, marks: dict[str, str], 
 def _kept_column(table: Table, wanted: str) -> str:
     if found := named(table, wanted):
         return found[0]
-    hint = suggestion(wanted, table.names) or f" {listing(table)}"
+    hint = suggestion(wanted, table.names) or f" {columns_listed(table)}"
     raise InputError(f"{table.label}: it has no column {quoted(wanted)} for --keep.{hint}")
 
 
