@@ -2,6 +2,8 @@
 
 import json
 import math
+import subprocess
+import sys
 from collections import Counter
 from datetime import date, timedelta
 from pathlib import Path
@@ -14,7 +16,9 @@ import zonecli
 from benchmarks.simulated import Town
 from benchmarks.trial import after_trial, before_trial
 from tests.support import write
+from zonecli.advice.result import FeeResponse
 from zonecli.evaluation.trial_fit import expected_precision, fitted_rate, swings_of
+from zonecli.reports import advice_words, trial_words
 from zonecli.sources.operator.response.estimate import estimate_response
 
 FIRST, START = date(2026, 2, 2), date(2026, 3, 2)
@@ -234,3 +238,49 @@ def test_an_estimate_from_fees_paid_is_no_surer_than_its_counts():
     estimate = estimate_response(trips)
     rates = -np.log1p(-np.array([estimate.low, estimate.high]))
     assert np.diff(rates)[0] / 2 == pytest.approx(1.96 * math.sqrt(1 / 480 + 1 / 174) / 2, rel=0.001)
+
+
+def test_a_response_in_a_small_unit_of_money_is_not_printed_as_none():
+    write_log(days=28)
+    log = imported(fee_sensitivity=0.0004, fees=(0, 400, 800), currency="HUF")
+    planned = zonecli.trial(log, step=800)
+    low, high = (f"{100 * end:.2g}%" for end in planned.interval)
+    exact = trial_words.prospects(planned)[0]
+    assert "loses 0.04% of the riders" in exact
+    assert f"about {100 * planned.margin:.2g} points (a 95% interval of {low} to {high})" in exact
+
+
+def test_riders_whom_only_a_discount_brought_are_no_shortage_of_cars():
+    discounts = {day: -2 * surcharge for day, surcharge in PLANNED.items()}
+    write_log(discounts)
+    write("schedule.csv", schedule_text(discounts))
+    log = imported(trial="schedule.csv", reuse_cars=True)
+    assert log.source["back_test"]["served"] == pytest.approx(5600 / (5600 + 14 * 144), abs=0.02)
+    assert not any("shortage" in warning for warning in log.provenance.warnings)
+
+
+@pytest.mark.parametrize(
+    ("response", "words"),
+    [
+        ({"plausible": (0.1, 0.4)}, "From half to twice that (10% to 40%), the gain"),
+        ({"sensitivity": 0.5, "plausible": (0.25, 0.9375)}, "From 25% to 93.8%, the gain"),
+        ({"interval": (0.1, 0.3), "plausible": (0.1, 0.3)}, "Within that estimate's interval (10% to 30%), the gain"),
+        ({"interval": (0.01, 0.3), "plausible": (0.054, 0.3)}, "(95% interval 1% to 30%). From 5.4% to 30%, the gain"),
+    ],
+)
+def test_a_range_of_responses_that_was_cut_short_is_not_named_as_the_whole(response, words):
+    usual = {
+        "sensitivity": 0.2,
+        "interval": None,
+        "caveat": None,
+        "break_even": None,
+        "gains": [],
+        "gain_range": (1, 2),
+    }
+    advice = zonecli.Advice.model_construct(fee_response=FeeResponse(**usual | response), currency="EUR", gain=None)
+    assert words in advice_words._gain_over_responses(advice)
+
+
+def test_an_import_that_follows_no_car_does_without_the_compiler():
+    script = "import sys, zonecli.sources.operator.importer; sys.exit('numba' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0

@@ -347,9 +347,15 @@ def _gain_over_responses(advice: Advice) -> str | None:
     loses = f"each 1 {advice.currency} of fee loses {share_text(response.sensitivity)} of the riders"
     ends = " to ".join(map(share_text, response.plausible))
     gains = " to ".join(_rounded(gain, advice.gain, signed=True) for gain in response.gain_range)
-    if response.interval:
-        return f"It is estimated that {loses}. Within that estimate's interval ({ends}), the gain is {gains} a day."
-    return f"It is assumed that {loses}. From half to twice that ({ends}), the gain is {gains} a day."
+    # The plausible range is cut short where the whole would reach a share that is next to none, or next to all.
+    origin, within = f"assumed that {loses}", f"From {ends}"
+    if response.interval == response.plausible:
+        origin, within = f"estimated that {loses}", f"Within that estimate's interval ({ends})"
+    elif response.interval:
+        origin = f"estimated that {loses} (95% interval {' to '.join(map(share_text, response.interval))})"
+    elif response.plausible[1] == 2 * response.sensitivity:
+        within = f"From half to twice that ({ends})"
+    return f"It is {origin}. {within}, the gain is {gains} a day."
 
 
 def _parts_of_gain(advice: Advice) -> str | None:

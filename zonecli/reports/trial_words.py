@@ -1,7 +1,7 @@
 """A planned trial in sentences."""
 
 from zonecli.advice.trial.result import Decision, Trial
-from zonecli.wording import fee_text, percent, supported
+from zonecli.wording import fee_text, supported
 
 
 def headline(trial: Trial) -> str:
@@ -20,7 +20,7 @@ def prospects(trial: Trial) -> list[str]:
     low, high = trial.interval
     exact = (
         f"If each 1 {trial.currency} loses {_share(trial.sensitivity)} of the riders, as now assumed, the trial will "
-        f"measure that to within about {100 * trial.margin:.1f} points (a 95% interval of {_share(low)} to "
+        f"measure that to within about {_points(trial.margin)} points (a 95% interval of {_share(low)} to "
         f"{_share(high)})."
     )
     if low <= 0:
@@ -69,4 +69,9 @@ def _at_stake(decision: Decision, trial: Trial) -> str:
 
 
 def _share(share: float) -> str:
-    return percent(share).replace(".0%", "%")
+    return _points(share).removesuffix(".0") + "%"
+
+
+def _points(share: float) -> str:
+    """To one decimal, or to two figures where a currency's small unit makes every share tiny."""
+    return f"{100 * share:.1f}" if abs(share) >= 0.01 else f"{100 * share + 0.0:.2g}"

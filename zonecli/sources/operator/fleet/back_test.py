@@ -49,7 +49,8 @@ def back_test(instance: Instance, log: TripLog, chains: Chains | None, options: 
     changes = _changes_by_trips(instance, log, options) if chains is None else _changes_by_chains(chains)
     moved = None if chains is None else chains.count_moves() / len(log.trips)
     tested = BackTest(served, moved, _share_empty(changes, log, options))
-    if served < PLAUSIBLY_SERVED:
+    # Those who rode only for a discount decline today's fee, and lack no car.
+    if today.served < PLAUSIBLY_SERVED * np.count_nonzero(instance.customers.max_fee >= options.current_fee):
         warn(
             f"At today's fee, the replay serves only {served:.0%} of the logged trips, though all took place. Fees "
             f"would be fitted to a shortage that never was. {_cause_of_shortage(tested, options)}"
