@@ -18,15 +18,18 @@ REAL_FLEETS = {"pittsburgh": 450, "edinburgh": 400, "bay-area": 600}
 
 
 def advise(log, **options):
+    """On one thread, and with few shapes in a tiny run."""
     return zonecli.advise(log, threads=1, **sized({}, {"max_zones": 2, "tariff": "origin"}), **options)
 
 
 def covers(uplift, truth):
+    """Whether the gain's interval holds the true gain."""
     low, high = uplift.gain_interval
     return low - 1e-9 <= truth <= high + 1e-9
 
 
 def one_log(seed, place_matters, own_limits):
+    """Advise on one log of a known city, and score the advice by that city's truth."""
     city = Truth(seed, place_matters, stations=sized(20, 5))
     advice = advise(city.log(FOLDER, days=sized(45, 9), own_limits=own_limits))
     advised, today, flat = (city.profit(option.plan) for option in (advice.advised, advice.today, advice.flat))
@@ -78,15 +81,18 @@ def large():
 
 
 def real_log(name, **options):
+    """An operator's log from the reference data, imported."""
     files = reference_data() / "data/operators" / name
     return zonecli.import_trips(next(files.glob("station*")), files / "trips.csv", **options)
 
 
 def with_interval(uplift):
+    """Such as "+2.0% (+1.0% to +3.0%)"."""
     return "{} ({} to {})".format(*(percent(value, signed=True) for value in (uplift.uplift, *uplift.interval)))
 
 
 def real_row(name, part, advices):
+    """A table's row for the advices on one log, an advice for each seed of its import."""
     first, uplifts = advices[0], [advice.gain.uplift for advice in advices]
     recommendations = ", ".join(sorted({advice.recommendation for advice in advices}))
     candidate = [shape_text(first.candidate.shape), with_interval(first.candidate.over_flat_fee)]

@@ -37,6 +37,7 @@ SCARCE_SIZES = [
 
 
 def pythons():
+    """The commands that start Python with the release, and with the checkout."""
     return released_python(), [sys.executable]
 
 
@@ -87,10 +88,12 @@ def proofs(name, title, cases, environment=None):
 
 
 def generated(**recipe):
+    """The path of a file with that generated instance."""
     return saved(city(**recipe))
 
 
 def ample_cases():
+    """The label, file and zones of each case with a car for every customer."""
     return [
         ("100 stations", generated(stations=100, customers=500, vehicles=5000), 4),
         ("60 stations", generated(stations=60, customers=500, vehicles=5000), 6),
@@ -187,6 +190,7 @@ def first_answer():
 
 
 def one_long_queue():
+    """An instance whose customers and cars are all at one station."""
     instance = city(stations=20, customers=6000)
     customers = replace(instance.customers, origin=np.zeros_like(instance.customers.origin))
     stations = [replace(station, vehicles=0) for station in instance.stations]

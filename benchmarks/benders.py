@@ -24,6 +24,7 @@ print(json.dumps(solution.to_dict() | {"cpu": time.process_time() - began}))
 
 
 def solve(program, file, zones, *flags):
+    """The solution as a dict, with the peak memory of the command."""
     run = process(*program, "solve", file, "--zones", zones, "--threads", 1, "--time-limit", 120, "--json", *flags)
     return json.loads(run.output) | {"megabytes": run.megabytes}
 

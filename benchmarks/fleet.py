@@ -17,15 +17,18 @@ FAIR_CLAIM = 1.5  # a claim is fair if it is within this factor of the truth
 
 
 def town_of(kind, seed, **changes):
+    """A simulated city of one of the `KINDS`, cut down in a tiny run."""
     return Town(seed, **KINDS[kind] | changes | sized({}, TINY_TOWN))
 
 
 def log_of(town):
+    """Twelve weeks of the city's trips, imported."""
     town.write_log(FOLDER, sized(84, 14))
     return town.imported(FOLDER)
 
 
 def one_city(kind, seed):
+    """Advise on a city's log, and score the advice on a fresh year of that city."""
     town = town_of(kind, seed)
     advice, fresh = advise(log_of(town)), town.demand(sized(364, 28), draw=1)
     truth, error, profit = town.gain(fresh, town.prices_of(advice.plan))

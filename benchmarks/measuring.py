@@ -41,6 +41,8 @@ def reference_data():
 
 
 class Process(NamedTuple):
+    """How long a finished command took, its peak memory, and what it printed."""
+
     seconds: float
     megabytes: float
     output: str
@@ -74,11 +76,14 @@ def solve_in_process(file, zones, *flags):
 
 
 def median_solve(instance, zones, repeats=3, **settings):
+    """Of several solves, the one with the median time."""
     solutions = [zonecli.solve(instance, zones, **settings) for _ in range(repeats)]
     return sorted(solutions, key=lambda solution: solution.seconds)[repeats // 2]
 
 
 def median_seconds(call, repeats=3):
+    """The median wall time of a call."""
+
     def once():
         began = time.perf_counter()
         call()

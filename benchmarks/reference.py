@@ -51,6 +51,7 @@ def baseline():
 
 
 def scale_cases():
+    """The label, file and zones of each scale case."""
     return [(file.stem, file, zones) for file, zones, *_ in cases("scale/")]
 
 

@@ -9,6 +9,7 @@ import zonecli
 
 
 def main():
+    """Answer each line of file, zones and options with a line of JSON."""
     load = functools.cache(zonecli.load_instance)
     zonecli.solve(zonecli.generate(stations=5), 2, method="exact")  # loads or compiles the kernels
     for line in sys.stdin:

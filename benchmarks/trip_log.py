@@ -17,6 +17,8 @@ IDS = ("started_at", "ended_at", "start_station_id", "end_station_id")
 
 
 class Kind(NamedTuple):
+    """A kind of log: its columns, how it spells its times, and the flags that import it."""
+
     columns: tuple[str, ...] = IDS
     times: str = ISO
     flags: tuple[str, ...] = ("--stations", "stations.csv", "--vehicles", str(VEHICLES))
@@ -34,6 +36,7 @@ KINDS = {
 
 
 def year_of_trips(stations):
+    """Random trips between these stations, with the columns of every kind of log."""
     random, rows = np.random.default_rng(0), sized(ROWS, 2000)
     start, seconds = np.sort(random.integers(0, 365 * 86_400, rows)) + 1_767_225_600, random.integers(120, 3600, rows)
     # The vehicles take turns, so none is on two trips at once. Each leaves from where it came to, unless it was moved.

@@ -46,15 +46,18 @@ def c_loop(instance, plan):
 
 
 def some_plan(instance):
+    """Valid zones with random fees in each period."""
     fees = np.random.default_rng(0).choice(instance.fees, (len(PERIODS), ZONES, ZONES))
     return zonecli.Problem(instance, ZONES, periods=PERIODS).plan(range(ZONES), fees)
 
 
 def town(seed, drift, weeks, **size):
+    """An invented city, cut down in a tiny run."""
     return invented_city(seed, drift, weeks, **size | sized({}, {"stations": 6, "cars": 9, "trips_a_day": 3}))
 
 
 def large_city():
+    """500 stations and 2 million customers."""
     return town(0, DRIFT, WEEKS, stations=500, cars=1150, trips_a_day=9150)
 
 
