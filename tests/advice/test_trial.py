@@ -284,3 +284,13 @@ def test_a_range_of_responses_that_was_cut_short_is_not_named_as_the_whole(respo
 def test_an_import_that_follows_no_car_does_without_the_compiler():
     script = "import sys, zonecli.sources.operator.importer; sys.exit('numba' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
+
+
+def test_the_seed_has_no_say_in_who_of_those_with_a_discount_would_ride_without_it():
+    discounts = {day: -surcharge for day, surcharge in PLANNED.items()}
+    write_log(discounts)
+    write("schedule.csv", schedule_text(discounts))
+    one, other = (imported(trial="schedule.csv", seed=seed).customers.max_fee for seed in (0, 1))
+    assert not np.array_equal(one, other)
+    assert np.array_equal(one >= 0, other >= 0)
+    assert np.count_nonzero(one >= 0) == pytest.approx(56 * 100, rel=0.02)

@@ -109,7 +109,10 @@ def willingness_to_pay(
     )
     if estimate and (not measured or response["sensitivity"] == estimate.sensitivity):
         assumption += f" {estimate.caveat}"
-    drawn = _drawn_limits(accepted, response["sensitivity"], options.seed)
+    # Who of those with a discount would have come at today's fee too is settled first, and the seed has no say in it.
+    settled = _drawn_limits(accepted, response["sensitivity"], [0, 2])
+    drawn = _drawn_limits(np.maximum(accepted, options.current_fee), response["sensitivity"], options.seed)
+    drawn = np.where((accepted < options.current_fee) & (settled < options.current_fee), settled, drawn)
     return Willingness(drawn, {"assumed": True, **response}, assumption, accepted)
 
 
