@@ -1,12 +1,15 @@
 """Advice on a followed log, of a simulated city that is not the model."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
 import zonecli
 from benchmarks.simulated import SHIFT, Town
 from tests.reports.browsing import opened
+from zonecli.advice.sensitivity import break_even
 from zonecli.reports import advice_words
 
 TOWN = Town(seed=2, stations=10, cars=60, trips_a_day=110, staff=SHIFT, drift=0.6)
@@ -76,3 +79,11 @@ def test_the_page_shows_the_back_test_and_where_cars_pile_up(browser, log, advic
             drawn = {tip.split(":")[0]: float(tip.split(":")[1].split()[0]) for tip in tips if ":" in tip}
             expected = {station.id: abs(value) for station, value in zip(log.stations, values, strict=True)}
             assert drawn == pytest.approx(expected, rel=0.06, abs=1e-3)
+
+
+def test_the_break_even_sets_both_prices_against_each_other_at_the_same_response():
+    def at(share):
+        profits = {"today": 8 - 5 * share, "plan": 10 - 10 * share}
+        return SimpleNamespace(daily_profit=lambda prices: np.array([profits[prices]]))
+
+    assert break_even(0.15, SimpleNamespace(at=at), "today", "plan") == pytest.approx(0.4, abs=0.002)

@@ -54,10 +54,11 @@ def gains_at(
 
 def break_even(sensitivity: float, test: Draws, today: Plan, plan: Plan) -> float | None:
     """The stronger response at which a plan that beats today's prices at `sensitivity` stops doing so, if any."""
-    todays_profit = test.at(sensitivity).daily_profit(today).mean()  # the same come at today's fee at any response
 
     def pays(factor: float) -> bool:
-        return bool(test.at(scaled(sensitivity, factor)).daily_profit(plan).mean() > todays_profit)
+        # Today's profit can move with the response too: some who decline their own fee may walk to a cheaper zone.
+        demand = test.at(scaled(sensitivity, factor))
+        return bool(demand.daily_profit(plan).mean() > demand.daily_profit(today).mean())
 
     for doublings in range(MOST_DOUBLINGS):
         if not pays(2 ** (doublings + 1)):
