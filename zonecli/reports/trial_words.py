@@ -49,7 +49,7 @@ def _settling(trial: Trial) -> list[str]:
         return ["No response, from an eighth to eight times as strong, changes whether a flat fee beats today's."]
     below, above = decision.settled_outside
     sides = f"below {_share(below)} or above {_share(above)}" if below > 0 else f"above {_share(above)}"
-    needed = f"{decision.weeks} weeks" if decision.weeks else "over a year, as the call is so close"
+    needed = f"{decision.weeks} weeks" if decision.weeks else "over a year at this --step"
     return [
         f"{_at_stake(decision, trial)} A trial settles that if its whole interval lies on one side.",
         f"These {trial.weeks} weeks settle it four times in five if the true response is {sides}. "
