@@ -1,4 +1,4 @@
-"""How good and how fast `advise` is. docs/advice.md has the figures."""
+"""How good and how fast `advise` is. docs/results/advice-quality.md has the figures."""
 
 import json
 import sys
@@ -49,7 +49,7 @@ def truth():
     rows = []
     for own_limits in (False, True):
         for place_matters in (False, True):
-            trials = [one_log(seed, place_matters, own_limits) for seed in range(sized(100, 1))]
+            trials = [one_log(seed, place_matters, own_limits) for seed in range(sized(40, 1))]
             columns = [np.array([one[name] for one in trials], float) for name in trials[0]]
             means = [None if np.isnan(column).all() else np.nanmean(column) for column in columns]
             case = ["the log's own" if own_limits else "assumed", "yes" if place_matters else "no", str(len(trials))]

@@ -1,4 +1,4 @@
-"""The figures of docs/whole-day.md."""
+"""How fast the whole day is replayed and solved, and what pricing it gains."""
 
 import ctypes
 import subprocess

@@ -15,7 +15,7 @@ def test_the_script_reproduces_the_files():
 
 
 def test_the_tutorials_trial_finds_the_true_response():
-    assert f"--start {TRIAL_START} --seed {TRIAL_SEED} " in (ROOT / "docs/tutorial.md").read_text("utf-8")
+    assert f"--start {TRIAL_START} --seed {TRIAL_SEED} " in (ROOT / "docs/tutorials/pricing-loop.md").read_text("utf-8")
     stations, logs = FOLDER / "stations.csv", [FOLDER / "trips.csv", FOLDER / "trial-trips.csv"]
     before = zonecli.import_trips(stations, logs[0], follow_cars=True)
     planned = zonecli.trial(before, start=TRIAL_START, seed=TRIAL_SEED)

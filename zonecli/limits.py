@@ -1,4 +1,4 @@
-"""The largest inputs that zonecli takes. docs/formats.md lists them for users."""
+"""The largest inputs that zonecli takes. docs/reference/formats.md lists them for users."""
 
 STATIONS = 5_000
 CUSTOMERS = 5_000_000

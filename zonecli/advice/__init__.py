@@ -1,1 +1,1 @@
-"""What a plan is worth on days that it has not seen, and which plan to advise. docs/advice.md has the method."""
+"""Which plan to advise, and what it is worth on unseen days. docs/explanations/advice.md has the method."""

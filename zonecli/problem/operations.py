@@ -19,7 +19,7 @@ class Staff(Schema):
 
 
 class Operations(Schema):
-    """The `operations` of an instance with times. docs/whole-day.md has the exact rules.
+    """The `operations` of an instance with times. docs/explanations/fleet.md has the exact rules.
 
     Attributes:
         walk_metres: A customer whose station has no car goes to the nearest one within this distance that has one.

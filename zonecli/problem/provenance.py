@@ -123,7 +123,7 @@ class Headcount(BaseModel):
 
 
 class Provenance(_Lenient):
-    """What zonecli's sources say of an instance. docs/formats.md lists the keys.
+    """What zonecli's sources say of an instance. docs/reference/formats.md lists the keys.
 
     Attributes:
         assumptions: Sentences. A log's first is about the customers' highest fees, and its second about who is missing.

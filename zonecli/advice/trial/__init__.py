@@ -1,1 +1,1 @@
-"""Plans a price trial, which measures the fee response. docs/tutorial.md has the method."""
+"""Plans a price trial, which measures the fee response. docs/explanations/advice.md has the method."""

@@ -1,1 +1,1 @@
-"""The methods that need no solver, where each car serves one trip. docs/exact-and-search.md explains them."""
+"""The methods that need no solver, where each car serves one trip. See docs/explanations/exact-and-search.md."""

@@ -1,1 +1,1 @@
-"""The methods for instances with times, where cars are used again. docs/whole-day.md explains them."""
+"""The methods for instances with times, where cars are used again. docs/explanations/whole-day.md explains them."""

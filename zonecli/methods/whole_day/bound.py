@@ -1,4 +1,4 @@
-"""A true bound on the whole day's objective, from a price on cars: equation (9) of docs/whole-day.md.
+"""A true bound on the whole day's objective, from a price on cars: equation (9) of docs/explanations/whole-day.md.
 
 Give a parked car any worth that is never negative and never rises with time. Then the fleet's worth at the start
 covers all that the rides take from it. So no plan earns more than that worth, plus what the rides earn once each is

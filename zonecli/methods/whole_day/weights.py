@@ -1,7 +1,7 @@
 """What each link would earn at each fee, once a ride is charged for the car it takes and paid for the car it leaves.
 
 With those weights a plan's value is a plain sum again, so zones can be searched without a replay for each.
-The worths are equations (6) and (7) of docs/whole-day.md, and the weight is (8).
+The worths are equations (6) and (7) of docs/explanations/whole-day.md, and the weight is (8).
 """
 
 import numpy as np

@@ -1,4 +1,4 @@
-"""The models of how cars serve customers. docs/architecture.md shows how to add one."""
+"""The models of how cars serve customers. docs/explanations/architecture.md shows how to add one."""
 
 from zonecli.problem.instance import Instance
 from zonecli.problem.models.fleet import FleetAsRun

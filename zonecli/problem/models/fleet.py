@@ -18,7 +18,7 @@ if TYPE_CHECKING:  # they are imported on use, so that one-trip instances do wit
 
 
 class FleetAsRun(WholeDay):
-    """An instance with `operations`. docs/whole-day.md has the exact rules.
+    """An instance with `operations`. docs/explanations/fleet.md has the exact rules.
 
     The bound that it inherits holds, as no customer pays more than their highest fee and a move only costs.
     """

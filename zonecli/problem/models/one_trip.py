@@ -1,4 +1,4 @@
-"""The paper's model: each car serves one trip. docs/model.md has the formulation."""
+"""The paper's model: each car serves one trip. docs/explanations/model.md has the formulation."""
 
 from functools import cached_property
 

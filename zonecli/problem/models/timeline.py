@@ -3,7 +3,7 @@
 A parked car matters only when someone asks for it. So each request is a node, with two arcs out. Cars that are not
 taken wait for the station's *next request*. A car that is taken is ready for the *request after its trip*: the first
 at the destination that starts at or after the trip's end. Both arcs lead to later requests, so one pass in order of
-start replays a plan, with no queue of events. Equations (2) to (4) of docs/whole-day.md say the same.
+start replays a plan, with no queue of events. Equations (2) to (4) of docs/explanations/whole-day.md say the same.
 """
 
 import functools

@@ -1,4 +1,4 @@
-"""The whole day: a car serves again from where and when its trip ends. docs/whole-day.md has the formulation."""
+"""The whole day: a car serves again from where and when its trip ends. See docs/explanations/whole-day.md."""
 
 from collections.abc import Sequence
 from functools import cached_property

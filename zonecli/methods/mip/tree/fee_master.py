@@ -1,4 +1,4 @@
-"""The Pyomo master of one tessellation: it chooses the fees. docs/benders.md writes it out."""
+"""The Pyomo master of one tessellation: it chooses the fees. docs/explanations/benders.md writes it out."""
 
 from collections import defaultdict
 from typing import Any, NamedTuple
