@@ -121,8 +121,11 @@ def tables(advice: Advice) -> list[TextTable]:
         ]
         for one in advice.rides_kept
     ]
-    back_test = []
+    back_test, scaled = [], ""
     if tested := advice.back_test:
+        logged_days = advice.choosing_days.count + advice.test_days.count
+        if advice.headcount and round(tested.rides.log * logged_days) != advice.headcount.logged:
+            scaled = "The log's rides on days with another fee are scaled to today's."
         back_test = [
             ["Rides a day", f"{tested.rides.log:,.1f}", f"{tested.rides.replay:,.1f}"],
             ["Moves by staff a day", f"{tested.moves.log:,.1f}", f"{tested.moves.replay:,.1f}"],
@@ -140,7 +143,7 @@ def tables(advice: Advice) -> list[TextTable]:
         TextTable(
             "rides-kept", f"What keeping rides costs, in {a_day}", ["To keep", "Kept", "Zones", "Gain", "Cost"], kept
         ),
-        TextTable("back-test", "Back-test at today's prices", ["", "The log", "The model"], back_test),
+        TextTable("back-test", "Back-test at today's prices", ["", "The log", "The model"], back_test, note=scaled),
     ]
     return [table for table in every_table if table.rows]
 
@@ -230,8 +233,8 @@ def method_sentences(advice: Advice) -> list[str]:
         )
     sentences = [
         f"The number of zones, their borders and every fee were chosen on the first {days_text(advice.choosing_days)}. "
-        f"The figures come from the last {days_text(advice.test_days)}. Those chose no zone or fee: they could only "
-        "confirm a change or turn it down.",
+        f"The figures come from the last {days_text(advice.test_days)}. Those could only "
+        "confirm a change or turn it down. But an import fits the fleet, and any fee response, to all of its days.",
         f"The intervals cover the ups and downs from day to day, {independence}. They do not cover a change "
         "of season, or an error in these assumptions.",
     ]
