@@ -1,8 +1,12 @@
 """The kernels' cache, and `zonecli compile`."""
 
 import io
+import json
 import os
 import runpy
+import shutil
+import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
@@ -10,10 +14,8 @@ import numba
 import numpy as np
 import pytest
 
-import zonecli
-from tests.support import in_process, write
+from tests.support import ROOT, in_process, write
 from zonecli.compiling import compiled_and_cached
-from zonecli.methods.one_trip.kernels import screen, table, tuning, zonings
 from zonecli.methods.one_trip.kernels.structs import Struct
 
 DAMAGE = {
@@ -83,15 +85,46 @@ def test_switching_the_compiler_off_gets_a_clear_error(city):
     assert (ran.code, "NUMBA_DISABLE_JIT is set" in ran.err) == (2, True)
 
 
-def test_after_compile_no_solve_compiles_anything(cli):
-    ran = cli("compile")
-    assert (ran.code, "ready" in ran.out, "Compiling 1 of" in ran.err) == (0, True, True)
-    kernels = [screen.screen, table.bound_sets, zonings.price_sets, tuning.step_weights, tuning.set_ceilings]
-    before = [len(kernel.signatures) for kernel in kernels]
-    instance = zonecli.generate(stations=30, customers=3000, vehicles=900, fees=list(range(-2, 18)))
-    for options in ({}, {"tariff": "origin"}, {"tariff": "destination"}, {"fix_zones": "area"}):
-        zonecli.solve(instance, None if "fix_zones" in options else 2, **options)
-    assert [len(kernel.signatures) for kernel in kernels] == before == [2, 1, 1, 1, 1]
+# Every kernel in use, loaded or compiled, after `compile` and after each later command. The process is a new one, or
+# it would hold those of earlier tests.
+KERNELS_IN_USE = """
+import gc, json, shlex, sys
+from numba.core.dispatcher import Dispatcher
+from zonecli.cli.app import run
+
+in_use = {}
+for line in ["compile", *sys.argv[1:]]:
+    assert run(shlex.split(line)) == 0, line
+    kernels = [one for one in gc.get_objects() if issubclass(type(one), Dispatcher)]
+    in_use[line] = {f"{kernel.__name__}{signature}" for kernel in kernels for signature in kernel.signatures}
+print(json.dumps({line: sorted(found) for line, found in in_use.items()}))
+"""
+LOG = "--stations log/stations.csv --trips log/trial-trips.csv"
+EVERY_KIND_OF_WORK = [
+    f"generate --stations 30 --customers 3000 --vehicles 900 --fees={','.join(map(str, range(-2, 18)))} -o large.json",
+    *(f"solve large.json {flags}" for flags in ("--zones 2", "--zones 2 --tariff origin", "--fix-zones area")),
+    "generate --stations 5 --customers 60 --scenarios 8 -o city.json",
+    *(f"solve city.json --zones 2 --method {method}" for method in ("search", "bd", "bd-paper --gap 0.5")),
+    "advise city.json --max-zones 2 -o advice",
+    "generate --stations 8 --customers 200 --days 2 -o days.json",
+    "solve days.json --periods 06:00,15:00 --set search.patience=20",
+    "generate --stations 8 --customers 200 --days 2 --move-cost 5 --walk-metres 2000 -o fleet.json",
+    "solve fleet.json --periods 06:00,15:00 --set search.patience=20 -o plan.json",
+    "report plan.json fleet.json -o report.html",
+    f"import trips {LOG} --follow-cars --walk-metres 500 -o log.json",
+    "advise log.json --max-zones 2 --tariff destination --periods 06:00 -o advice",
+    "trial log.json --advice advice -o trial",
+]
+
+
+def test_after_compile_no_command_needs_another_kernel():
+    shutil.copytree(ROOT / "instances/hillport", "log")
+    done = subprocess.run([sys.executable, "-c", KERNELS_IN_USE, *EVERY_KIND_OF_WORK], capture_output=True, text=True)
+    assert (done.returncode, "ready" in done.stdout, "Compiling 1 of" in done.stderr) == (0, True, True), done.stderr
+    in_use = json.loads(done.stdout.splitlines()[-1])
+    assert in_use["compile"]
+    for line, kernels in in_use.items():
+        assert set(kernels) - set(in_use["compile"]) == set(), line
 
 
 def test_a_struct_refuses_an_array_that_its_kernels_would_misread():

@@ -1,6 +1,7 @@
 """The commands that look after an installation: `solvers`, `compile` and `init`."""
 
 import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated
 
@@ -45,10 +46,14 @@ def compile() -> None:
     from zonecli.cli.console import say
     from zonecli.cli.progress import step_progress
     from zonecli.compiling import cache_folder
+    from zonecli.methods.mip.tree import cells
     from zonecli.methods.one_trip import warm_up
     from zonecli.methods.whole_day import search as whole_day
+    from zonecli.sources.operator.fleet import stock
 
-    began, steps = time.perf_counter(), warm_up.STEPS | {"the whole day": whole_day.warm_up}
+    began = time.perf_counter()
+    steps: dict[str, Callable[[], object]]
+    steps = warm_up.STEPS | {"Benders": cells.warm_up, "the whole day": whole_day.warm_up, "trip logs": stock.warm_up}
     folder = cache_folder()
     for name in step_progress("Compiling", list(steps)):
         steps[name]()

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from zonecli.compiling import compiled
-from zonecli.problem.distances import Reach
+from zonecli.problem.distances import Reach, stations_in_reach
 
 
 class Stock(NamedTuple):
@@ -38,6 +38,14 @@ class Stock(NamedTuple):
         found = np.empty((2, _find_walkers(*self, *reach, *trips, np.empty((2, 0), np.int64))), np.int64)
         _find_walkers(*self, *reach, *trips, found)
         return found
+
+
+def warm_up() -> None:
+    """Load or compile the loops."""
+    one = np.zeros(1)
+    stock, reach = Stock.of(one, one, one + 1), stations_in_reach(one, one, 0)
+    stock.spells_without_a_car(reach, 1)
+    stock.who_could_have_come(reach, one, one)
 
 
 # Each of these counts what it finds, and writes down as much as `found` has room for.
