@@ -1,8 +1,10 @@
 import pytest
+import yaml
 
 import zonecli
 from tests.support import ROOT, write
 from zonecli.experiments.grid.config import read_experiment
+from zonecli.files.yaml_file import read_yaml
 
 
 def experiment(text):
@@ -50,6 +52,22 @@ def test_all_faults_come_together_with_their_lines():
 def test_broken_yaml(text, words):
     with pytest.raises(zonecli.InputError, match=words):
         experiment(text)
+
+
+@pytest.mark.parametrize(
+    "text", ["a: [1, ~, '~', null]\nb:\nc: {d: 07:00}", "a:\t1", "a: [b?]", "a: |#", "a:\n\ufeffb: 1", "a: [1", "a: *b"]
+)
+def test_a_file_reads_the_same_with_and_without_libyaml(monkeypatch, text):
+    def outcome():
+        try:
+            document = read_yaml(write("a.yaml", text))
+            return document.data, document.lines
+        except zonecli.InputError as error:
+            return str(error)
+
+    as_installed = outcome()
+    monkeypatch.setattr(yaml, "__with_libyaml__", False)
+    assert outcome() == as_installed
 
 
 @pytest.mark.parametrize("name", sorted({path.stem for path in ROOT.glob("configs/*.yaml")} - {"city"}))

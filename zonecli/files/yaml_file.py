@@ -4,6 +4,8 @@ Every scalar stays text until a typed model says what it is, so `1e-3` is a numb
 belongs, `no` is a word where a word belongs, and `010` is ten. Aliases are counted as they expand.
 """
 
+import contextlib
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,6 +18,8 @@ from zonecli.files.schema import Place
 from zonecli.files.text import PathLike, read_text
 
 NULLS = {"", "~", "null", "Null", "NULL"}
+# Around these libyaml is more lenient, and a file must mean the same on every machine.
+READ_OTHERWISE_BY_LIBYAML = re.compile(r"[\t?\ufeff]|[|>]\S*#")
 
 
 @dataclass(frozen=True)
@@ -31,8 +35,7 @@ def read_yaml(path: PathLike) -> Document:
     """Read a file that holds one mapping. Raises InputError, with the line, if it does not."""
     text = read_text(path, limits.CONFIG_FILE_BYTES).replace("\u00a0", " ")  # as pasted from a web page
     try:
-        _refuse_deep_nesting(text, path)
-        roots = [root for root in yaml.compose_all(text, Loader=yaml.BaseLoader) if root.value != ""]
+        roots = _documents(text, path)
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
         cause = "indent with spaces, not tabs" if "'\\t'" in str(error.problem) else error.problem
@@ -48,12 +51,21 @@ def read_yaml(path: PathLike) -> Document:
     return Document(builder.build(roots[0], ()), builder.lines, builder.faults)
 
 
-def _refuse_deep_nesting(text: str, path: PathLike) -> None:
-    depth = 0
-    for event in yaml.parse(text, Loader=yaml.BaseLoader):
+def _documents(text: str, path: PathLike) -> list[yaml.Node]:
+    """Read by libyaml where PyYAML has it, which is quicker. What that refuses, PyYAML's own parser gets to explain."""
+    if yaml.__with_libyaml__ and not READ_OTHERWISE_BY_LIBYAML.search(text):
+        with contextlib.suppress(yaml.YAMLError, ValueError):
+            return _composed(text, path, yaml.CBaseLoader)
+    return _composed(text, path, yaml.BaseLoader)
+
+
+def _composed(text: str, path: PathLike, loader: Any) -> list[yaml.Node]:
+    depth = 0  # checked first, as composing recurses
+    for event in yaml.parse(text, Loader=loader):
         depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
         if depth > limits.NESTING:
             raise InputError(f"{path}: {too_deep()}")
+    return [root for root in yaml.compose_all(text, Loader=loader) if root.value != ""]
 
 
 class _Builder:
@@ -71,7 +83,7 @@ class _Builder:
             raise InputError(f"{self.faults.file}: with its aliases expanded, {too_deep()}")
         self.lines.setdefault(place, node.start_mark.line + 1)
         if isinstance(node, yaml.ScalarNode):
-            return None if node.style is None and node.value in NULLS else node.value
+            return None if not node.style and node.value in NULLS else node.value
         if isinstance(node, yaml.SequenceNode):
             return [self.build(item, (*place, index), depth + 1) for index, item in enumerate(node.value)]
         return self._mapping(node, place, depth)
