@@ -40,7 +40,7 @@ format: $(TOOLS)
 	$(BIN)/ruff format .
 	$(BIN)/python -m tests.python_reference
 
-# Runs the main job and `advise` outside the checkout: from a wheel, or with ARGS=git from a git URL.
+# Runs the main job and the advice loop outside the checkout: from a wheel, or with ARGS=git from a git URL.
 wheel: $(INSTALLED)
 	$(BIN)/python -m tests.check_install $(or $(ARGS),wheel)
 

@@ -1,4 +1,4 @@
-"""python -m tests.check_install wheel|git: the main job and `advise` from a clean install, with no extras.
+"""python -m tests.check_install wheel|git: the main job and the advice loop from a clean install, with no extras.
 
 The package folder is made read-only. Root ignores that, so a file also takes the place of each cache folder.
 """
@@ -13,6 +13,7 @@ import venv
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
+TOWN = ROOT / "instances/hillport"
 
 
 def main(source, folder):
@@ -27,6 +28,9 @@ def main(source, folder):
         assert done.returncode == code, f"{program} {arguments}:\n{done.stdout}{done.stderr}"
         return done.stdout + done.stderr
 
+    def kernels():
+        return {file: file.stat().st_mtime_ns for file in folder.rglob("*.nbc")}
+
     venv.create(folder / "env", with_pip=True)
     if source == "wheel":
         run("pip", "wheel", "--no-deps", "--wheel-dir", folder, ROOT)
@@ -39,21 +43,28 @@ def main(source, folder):
 
     run("zonecli", "init")
     run("zonecli", "generate", "configs/city.yaml", "--stations", "6", "--customers", "30", "-o", "city.json")
-    assert "Compiling" in run(
-        "zonecli", "solve", "city.json", "--method", "bd", "-o", "plan.json", "--map", "zones.png"
-    )
+    assert "Compiling" in run("zonecli", "solve", "city.json", "--fix-zones", "area")
     run("zonecli", "compile")
-    assert "Compiling" not in run("zonecli", "compare", "city.json")
+    compiled = kernels()
+    run("zonecli", "solve", "city.json", "--method", "bd", "-o", "plan.json", "--map", "zones.png")
+    run("zonecli", "compare", "city.json")
     with (folder / "results/compare/runs.csv").open() as file:
         assert [row["status"] for row in csv.DictReader(file)] == ["optimal"] * 3
     run("zonecli", "report", "plan.json", "city.json", "-o", "report.html")
-    log = ["--stations", ROOT / "instances/operator/stations.csv", "--trips", ROOT / "instances/operator/trips.csv"]
-    run("zonecli", "import", "trips", *log, "--window", "07:00-09:00", "-o", "log.json")
-    run("zonecli", "advise", "log.json", "--max-zones", "2", "-o", "advice")
-    assert json.loads((folder / "advice/advice.json").read_text())["recommendation"] in ("keep", "flat", "zones")
-    assert "<svg" in (folder / "advice/report.html").read_text("utf-8")
+
+    def advice_on(*log):
+        run("zonecli", "import", "trips", "--follow-cars", "--stations", TOWN / "stations.csv", *log, "-o", "log.json")
+        run("zonecli", "advise", "log.json", "--max-zones", "3", "--periods", "06:00", "-o", "advice")
+        assert "<svg" in (folder / "advice/report.html").read_text("utf-8")
+        return json.loads((folder / "advice/advice.json").read_text("utf-8"))
+
+    assert advice_on("--trips", TOWN / "trips.csv")["trial_first"]
+    run("zonecli", "trial", "log.json", "--advice", "advice", "--start", "2026-03-02", "--seed", "1", "-o", "trial")
+    measured = advice_on("--trips", TOWN / "trips.csv", TOWN / "trial-trips.csv", "--trial", "trial/schedule.csv")
+    assert (measured["recommendation"], measured["trial_first"]) == ("zones", False)
+    assert compiled and kernels() == compiled, "Something was compiled after `zonecli compile`."
     assert ".[scip]" in run("zonecli", "solve", "city.json", "--method", "bd", "--solver", "scip", code=2)
-    print(f"The main job and advise run from a {source} install.")
+    print(f"The main job and the advice loop run from a {source} install, on Python {sys.version.split()[0]}.")
 
 
 if __name__ == "__main__":
