@@ -21,6 +21,8 @@ def supported(value: float, interval: tuple[float, float] | None, signed: bool =
     decimals = min(2, -math.floor(math.log10(margin / 2))) if margin > 0 else 2
     if value:  # a wide interval still leaves an amount its first two digits
         decimals = max(decimals, min(0, 1 - math.floor(math.log10(abs(value)))))
+        if round(value, decimals) == 0:  # its sign can decide the advice
+            decimals = min(2, -math.floor(math.log10(abs(value))))
     return f"{round(value, decimals) + 0.0:{'+' if signed else ''},.{max(0, decimals)}f}"
 
 

@@ -68,7 +68,13 @@ def test_an_edited_export_is_scored_beside_the_advice(cli):
 
 @pytest.mark.parametrize(
     ("amount", "interval", "text"),
-    [(22.04, (19.5, 24.58), "22"), (1.85, (0.88, 2.81), "1.9"), (1234.5, (900, 1500), "1,200"), (0.21, None, "0.21")],
+    [
+        (22.04, (19.5, 24.58), "22"),
+        (1.85, (0.88, 2.81), "1.9"),
+        (1234.5, (900, 1500), "1,200"),
+        (0.21, None, "0.21"),
+        (0.3, (0.3, 7), "0.3"),
+    ],
 )
 def test_money_has_the_digits_that_its_interval_supports(amount, interval, text):
     assert supported(amount, interval) == text

@@ -245,7 +245,7 @@ def test_a_response_in_a_small_unit_of_money_is_not_printed_as_none():
     log = imported(fee_sensitivity=0.0004, fees=(0, 400, 800), currency="HUF")
     planned = zonecli.trial(log, step=800)
     low, high = (f"{100 * end:.2g}%" for end in planned.interval)
-    exact = trial_words.prospects(planned)[0]
+    exact = " ".join(trial_words.prospects(planned))
     assert "loses 0.04% of the riders" in exact
     assert f"about {100 * planned.margin:.2g} points (a 95% interval of {low} to {high})" in exact
 
@@ -294,3 +294,10 @@ def test_the_seed_has_no_say_in_who_of_those_with_a_discount_would_ride_without_
     assert not np.array_equal(one, other)
     assert np.array_equal(one >= 0, other >= 0)
     assert np.count_nonzero(one >= 0) == pytest.approx(56 * 100, rel=0.02)
+
+
+def test_a_trial_that_is_too_short_to_settle_anything_says_so_first(before):
+    short = zonecli.trial(before, weeks=2, step=0.5)
+    assert f"not settle the decision. Give --weeks {short.decision.weeks}," in trial_words.prospects(short)[0]
+    enough = zonecli.trial(before, weeks=short.decision.weeks, step=0.5)
+    assert "not settle" not in trial_words.prospects(enough)[0]

@@ -91,7 +91,7 @@ def test_the_managers_page_in_a_browser(browser):
         options = advice.today, advice.flat, advice.candidate
         for row, option in zip(page.locator("#options tbody tr").all(), options, strict=True):
             profit, _, rides, _ = (cell.split()[0] for cell in row.locator("td").all_inner_texts())
-            assert [profit, rides] == [f"{option.profit.mean:.0f}", supported(option.rides.mean, option.rides.interval)]
+            assert [profit, rides] == [f"{option.profit.mean:.0f}", f"{option.rides.mean:.1f}"]
         assert page.locator("#map .name").count() >= 3
         assert [score.gain for score in advice.shapes] == drawn_values(page.locator("#zones-chart"), 0)
         assert [gains.candidate for gains in advice.fee_response.gains] == drawn_values(

@@ -42,7 +42,7 @@ def _assumed_fare(instance: Instance) -> str | None:
     if (per_minute := instance.provenance.assumed_fare) is None:
         return None
     rate = f"{fee_text(per_minute)} {instance.currency}"
-    return f"The fare is assumed to be {rate} a minute. What a lost rider costs, and so the best fee, depends on it."
+    return f"The fare is assumed to be {rate} a minute, and the best fee depends on it. Import with your own tariff."
 
 
 def _unlike_days(choosing: float, test: float) -> str | None:
@@ -50,7 +50,7 @@ def _unlike_days(choosing: float, test: float) -> str | None:
         return None
     return (
         f"The test days are unlike the rest: {test:,.0f} trips a day, against {choosing:,.0f} on the earlier days. "
-        "Expect the gain to follow the season."
+        "The figures hold for days like the test days. A longer log would show other seasons."
     )
 
 

@@ -56,7 +56,9 @@ def question_of(instance: Instance, settings: AdviceSettings, today: GivenPlan |
     todays_prices, warnings = _todays_prices(instance, settings, today)
     own_plans = _own_plans(tried, instance)
     for name, plan in own_plans.items():
-        warnings += [f"{name}: {doubt}" for doubt in doubts_about(plan, instance)]
+        warnings += [
+            f"{name} is scored as it is, though it does not fit. {doubt}" for doubt in doubts_about(plan, instance)
+        ]
     response = _response(instance, settings, todays_prices)
     return Question(
         instance=instance,

@@ -15,6 +15,7 @@ from zonecli.reports.text_table import TextTable
 from zonecli.wording import amount, counted, fee_text, listing, money, percent, share_text, supported
 
 SMALL_UPLIFT = 0.02  # a gain below this share of the profit is within what the assumptions can move
+MANY_RIDES = 100  # a day: from there on, they are shown as whole numbers
 FEW_RIDERS = 0.005  # of today's: not worth a sentence
 NOTABLE_SHARE = 0.005  # of the profit: neighbouring flat fees often differ by less, through chance alone
 TARIFF_WORDS = {
@@ -96,7 +97,12 @@ def doubts(advice: Advice) -> list[str]:
     assumed = (
         f"It is assumed that each 1 {advice.currency} of fee loses {share_text(response.sensitivity)} of the riders."
     )
-    return [" ".join(filter(None, [assumed, other_flat_fees(advice), "A trial would measure it."])), *advice.doubts]
+    return [
+        " ".join(
+            filter(None, [assumed, other_flat_fees(advice), "A trial can measure it, if there are enough trips."])
+        ),
+        *advice.doubts,
+    ]
 
 
 def tables(advice: Advice) -> list[TextTable]:
@@ -150,20 +156,22 @@ def tables(advice: Advice) -> list[TextTable]:
 
 def options_table(advice: Advice) -> OptionsTable:
     """Today, the best flat fee and the candidate, on the test days."""
-    named: dict[str, Option] = {
-        "Today": advice.today,
-        f"Best flat fee: {fee_text(advice.flat.plan.fees[0][0])}": advice.flat,
-    }
+    flat = "Best allowed flat fee" if advice.keep_rides else "Best flat fee"
+    named: dict[str, Option] = {"Today": advice.today, f"{flat}: {fee_text(advice.flat.plan.fees[0][0])}": advice.flat}
     if advice.candidate:
         shape = advice.candidate.shape
         name = counted(shape.zones, "zone") if shape.zones > 1 else "No zones"
         named[f"{name}, {len(shape.periods)} periods" if shape.periods else name] = advice.candidate
+
+    def rides(count: float) -> str:
+        return f"{count:,.{int(advice.today.rides.mean < MANY_RIDES)}f}"
+
     rows = {
         f"{name} (advised)" if option is advice.advised and not advice.trial_first else name: [
             _mean_cell(option.profit, _finest(advice)),
             _gain_cell(option.over_today),
-            _mean_cell(option.rides),
-            Cell(f"{option.riders_lost:,.1f}" if option.riders_lost else "-"),
+            Cell(rides(option.rides.mean), " to ".join(map(rides, option.rides.interval))),
+            Cell(rides(option.riders_lost) if option.riders_lost else "-"),
             *([] if option.moves is None else [Cell(f"{option.moves:,.1f}")]),
         ]
         for name, option in named.items()
@@ -178,7 +186,7 @@ def options_table(advice: Advice) -> OptionsTable:
             *["Staff moves"] * (advice.today.moves is not None),
         ],
         rows=rows,
-        note="Under each figure is its 95% interval. A gain, taken day by day, can be clear where profits overlap.",
+        note="Each figure is rounded, and has its 95% interval. A gain can be clear even where profits overlap.",
     )
 
 
@@ -269,6 +277,9 @@ def _sources_of_gain(advice: Advice) -> str:
     added = f"{_rounded(advice.gain_from_zones, over)} {currency} a day (95% interval {_range(over)})"
     flat, source = prices(advice.flat.plan, currency), _freedom(candidate.shape)
     from_flat_fee = _rounded(advice.gain_from_flat_fee, advice.flat.over_today)
+    if advice.gain_from_flat_fee <= 0 and advice.keep_rides:
+        kept = percent(advice.keep_rides, 0)
+        return f"All of the gain comes from {source}: no flat fee was found that gains and keeps {kept} of the rides."
     if advice.gain_from_flat_fee <= 0:
         return f"All of the gain comes from {source}: the flat fee that was best on the earlier days gains nothing."
     return (
@@ -412,7 +423,7 @@ def _finest(advice: Advice) -> Uplift | None:
     return min(gains, key=lambda gain: np.ptp(gain.gain_interval or (0, 0)), default=None)
 
 
-def _mean_cell(figure: Mean, like: Uplift | None = None) -> Cell:
+def _mean_cell(figure: Mean, like: Uplift | None) -> Cell:
     digits_of = like.gain_interval if like else figure.interval
     mean, low, high = (supported(value, digits_of) for value in (figure.mean, *figure.interval))
     return Cell(mean, f"{low} to {high}")

@@ -1,5 +1,7 @@
 """A planned trial in sentences."""
 
+import math
+
 from zonecli.advice.trial.result import Decision, Trial
 from zonecli.wording import fee_text, supported
 
@@ -25,7 +27,14 @@ def prospects(trial: Trial) -> list[str]:
     )
     if low <= 0:
         exact += " That is too rough to show any response: raise --weeks or --step."
-    return [exact, _cost(trial), *_settling(trial)]
+    return [*_too_short(trial), exact, _cost(trial), *_settling(trial)]
+
+
+def _too_short(trial: Trial) -> list[str]:
+    if trial.decision is None or (weeks := trial.decision.weeks or math.inf) <= trial.weeks:
+        return []
+    cure = f"Give --weeks {weeks}, or a larger --step." if weeks < math.inf else "Nor would a year, at this --step."
+    return [f"If the response is as assumed, {trial.weeks} weeks will probably not settle the decision. {cure}"]
 
 
 def _cost(trial: Trial) -> str:
@@ -58,13 +67,13 @@ def _settling(trial: Trial) -> list[str]:
 
 
 def _at_stake(decision: Decision, trial: Trial) -> str:
-    side = "below" if decision.break_even > trial.sensitivity else "above"
+    side, beyond = ("below", "above") if decision.break_even > trial.sensitivity else ("above", "below")
     condition = f"as long as the response is {side} {_share(decision.break_even)}"
     if decision.about == "advice":
         return f"The advised prices beat today's {condition}."
     fee = f"{fee_text(decision.flat_fee or 0)} {trial.currency}"
     if decision.about == "keep":
-        return f"Today's fee of {fee} is the best flat fee {condition}."
+        return f"Another flat fee would beat today's {fee} if the response were {beyond} {_share(decision.break_even)}."
     return f"The best flat fee, {fee}, beats today's {condition}."
 
 

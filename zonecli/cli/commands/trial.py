@@ -41,6 +41,6 @@ def trial(
         for sentence in trial_words.prospects(planned):
             say(sentence)
     notify(
-        f"Wrote {schedule.name} and {figures.name} in {output}. "
+        f"Wrote {schedule.name} and {figures.name} in {output}. If those weeks have holidays, give another --start. "
         f"Once the trial has run, import the log again with its weeks and --trial {schedule}."
     )

@@ -115,7 +115,8 @@ def stuck_rentals(log: Evidence) -> Oddity | None:
     if touched.sum() > FEW_TRIPS * len(fares) or log.fares.filter(touched).sum() <= MUCH_OF_FARES * float(fares.sum()):
         return None
     hours = log.trips["seconds"].filter(touched).to_numpy() / 3600
-    seen = f"have many times the typical fare of {money(typical)}, and last up to {hours.max():.3g} hours"
+    seen = f"have many times the typical fare of {money(typical)} {log.options.currency}"
+    seen += f", and last from {hours.min():.2g} to {hours.max():.3g} hours"
     cure = (
         "If those rentals were never closed, leave them out with --longest-trip-hours. If nobody pays that much, cap "
         "them with --max-fare."
