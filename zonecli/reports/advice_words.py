@@ -198,7 +198,7 @@ def response_sentences(advice: Advice) -> list[str]:
     loses = f"each {unit} above today's fee loses {share_text(response.sensitivity)} of the riders who are left"
     if response.interval:
         ends = " to ".join(map(share_text, response.interval))
-        sentences = [f"It is estimated from the fees paid that {loses} (95% interval {ends}).", response.caveat or ""]
+        sentences = [f"It is estimated from the log that {loses} (95% interval {ends}).", response.caveat or ""]
     else:
         sentences = [f"It is an assumption, not data, that {loses}."]
     if response.break_even is not None:

@@ -65,3 +65,5 @@ def advise(
         else:
             print_advice(advice)
     notify(f"Wrote {listing([path.name for path in written])} in {output}.")
+    if advice.trial_first:
+        notify(f"To plan the trial: zonecli trial {instance_file} --advice {output} -o trial")
