@@ -9,7 +9,7 @@ from pathlib import Path
 
 import zonecli
 from benchmarks.against_release import fastest_in_turns, proofs, solver
-from benchmarks.measuring import FOLDER, median_solve, process, reference_data, sized, solve_in_process
+from benchmarks.measuring import FOLDER, median_solve, process, reference_data, sized
 from benchmarks.release import released_python
 from zonecli.reports.text_table import TextTable
 
@@ -30,24 +30,14 @@ def baseline():
         if float(row["baseline_seconds"]) <= sized(1, -1):
             continue
         theirs = json.loads(process(sys.executable, file.parents[2] / "baseline/baseline.py", file, zones).output)
-        instance = zonecli.load_instance(file)
-        one, two = (median_solve(instance, zones, method="exact", threads=threads) for threads in (1, 2))
-        _, megabytes = solve_in_process(file, zones, "--method", "exact", "--threads", 2)
-        assert (
-            two.status == "optimal" and abs(two.objective - theirs["objective"]) + abs(two.objective - optimum) < 1e-4
-        )
-        assert (one.zones, one.fees) == (two.zones, two.fees)
-        ratios.append(theirs["seconds"] / two.seconds)
-        times = [
-            f"{theirs['seconds']:.1f}",
-            f"{two.seconds:.3f}",
-            f"{ratios[-1]:.0f}",
-            f"{one.seconds / two.seconds:.2f}",
-        ]
-        rows.append([file.stem, str(zones), f"{optimum:.2f}", *times, f"{megabytes:.0f}"])
-    rows.append(["geometric mean", "", "", "", "", f"{statistics.geometric_mean(ratios):.0f}", "", ""])
-    headers = ["Case", "Zones", "Optimum", "Baseline (s)", "exact (s)", "Times faster", "2 threads / 1", "Peak MB"]
-    return TextTable("baseline", "exact on two threads against the C baseline", headers, rows)
+        ours = median_solve(zonecli.load_instance(file), zones, method="exact", threads=1)
+        assert ours.status == "optimal"
+        assert abs(ours.objective - theirs["objective"]) + abs(ours.objective - optimum) < 1e-4
+        ratios.append(theirs["seconds"] / ours.seconds)
+        rows.append([file.stem, str(zones), f"{theirs['seconds']:.1f}", f"{ours.seconds:.2f}", f"{ratios[-1]:.0f}"])
+    rows.append(["Geometric mean", "", "", "", f"{statistics.geometric_mean(ratios):.0f}"])
+    headers = ["Case", "Zones", "Baseline (s)", "exact (s)", "Times faster"]
+    return TextTable("baseline", "exact against the C baseline, each on one thread", headers, rows)
 
 
 def scale_cases():
