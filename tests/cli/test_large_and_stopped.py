@@ -18,7 +18,7 @@ SWEEP = {
     "sweep": {"ride_bonus": [0, 1, 2], "tariffs.per_minute": [0.1, 0.25]},
 }
 STOPPED_IN_AN_IMPORT = """
-import os, signal, sys, time
+import os, select, signal, sys, time
 
 def press():
     os.kill(os.getpid(), signal.SIGINT)
@@ -32,7 +32,7 @@ def press_and_mask():
 
 def press_in_a_finaliser():
     type("Litter", (), {{"__del__": lambda self: press()}})()
-    time.sleep(60)
+    select.select([], [], [])  # for ever, unless the Ctrl-C comes again
 
 class Finder:
     def find_spec(self, name, *_):
@@ -51,7 +51,7 @@ main()
 )
 def test_an_early_ctrl_c_ends_quietly(module, how):
     command = [sys.executable, "-c", STOPPED_IN_AN_IMPORT.format(module=module, how=how), "solvers"]
-    ran = subprocess.run(command, capture_output=True, text=True, check=False)
+    ran = subprocess.run(command, capture_output=True, text=True, check=False, timeout=300)
     assert (ran.returncode, ran.stdout, ran.stderr) == (130, "", "")
 
 

@@ -119,7 +119,9 @@ def _on_ctrl_c(*_: object) -> NoReturn:
 def _on_ignored_error(ignored: "sys.UnraisableHookArgs") -> None:
     """Python prints and drops a Ctrl-C that lands in a finaliser or a library's callback. This sends it again."""
     if issubclass(ignored.exc_type, KeyboardInterrupt):
-        threading.Timer(RESEND_SECONDS, signal.raise_signal, [signal.SIGINT]).start()
+        # Sent to the process, it also wakes a main thread that is waiting. On Windows that would end the process.
+        resend = signal.raise_signal if os.name == "nt" else lambda number: os.kill(os.getpid(), number)
+        threading.Timer(RESEND_SECONDS, resend, [signal.SIGINT]).start()
     elif not _ctrl_c_pressed:
         sys.__unraisablehook__(ignored)
 
