@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+import polars as pl
 
 from zonecli.compiling import compiled
 from zonecli.problem.distances import Reach, stations_in_reach
@@ -18,7 +19,10 @@ class Stock(NamedTuple):
     @classmethod
     def of(cls, minute: np.ndarray, station: np.ndarray, change: np.ndarray) -> "Stock":
         """From changes in any order."""
-        order = np.lexsort((-change, minute))
+        arrivals_first = np.argsort(change < 0, kind="stable")
+        # polars keeps equal minutes in order too, and sorts millions several times as fast as numpy.
+        changes = pl.DataFrame({"minute": minute[arrivals_first], "place": arrivals_first})
+        order = changes.sort("minute", maintain_order=True)["place"].to_numpy()
         return cls(minute[order].astype(float), station[order].astype(np.int64), change[order].astype(np.int64))
 
     def at(self, minutes: np.ndarray, stations: int) -> np.ndarray:
