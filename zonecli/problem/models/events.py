@@ -7,7 +7,6 @@ import functools
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -16,6 +15,7 @@ from zonecli.errors import Faults
 from zonecli.problem.distances import Reach, stations_in_reach
 from zonecli.problem.instance import Instance
 from zonecli.problem.models import timeline as two_arcs
+from zonecli.problem.models.caching import once_per_instance
 from zonecli.problem.models.timeline import Replays, Timeline, packed_plans, timeline_of
 from zonecli.problem.operations import Operations
 from zonecli.problem.periods import MINUTES_A_DAY, start_minutes
@@ -66,16 +66,6 @@ class EventList:
         return replays, Details(station, move_event[:moved], move_origin[:moved], move_destination[:moved], last_cars)
 
 
-_event_lists: WeakKeyDictionary[Instance, EventList] = WeakKeyDictionary()
-
-
-def events_of(instance: Instance) -> EventList:
-    """The events of an instance with operations. They are listed once, and kept for as long as the instance is."""
-    if instance not in _event_lists:
-        _event_lists[instance] = _build(instance)
-    return _event_lists[instance]
-
-
 @functools.cache
 def warm_up() -> Instance:
     """Compile the replay or load it from the cache, so that no clock counts that. Returns the instance used."""
@@ -84,7 +74,9 @@ def warm_up() -> Instance:
     return instance
 
 
-def _build(instance: Instance) -> EventList:
+@once_per_instance
+def events_of(instance: Instance) -> EventList:
+    """The events of an instance with operations."""
     operations, timeline, faults = instance.operations or Operations(), timeline_of(instance), Faults(instance.label)
     for place in np.flatnonzero((instance.at_least < 0) | (instance.at_least > instance.vehicles)):
         faults.add(f"stations[{place}]", f'"at_least" should be from 0 to its {instance.vehicles[place]} vehicles.')

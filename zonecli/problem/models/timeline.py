@@ -10,13 +10,13 @@ import functools
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from zonecli.compiling import compiled
 from zonecli.errors import Faults
 from zonecli.problem.instance import Customers, Instance, Station, time_faults
+from zonecli.problem.models.caching import once_per_instance
 from zonecli.problem.periods import minute_of_day, period_of_each_minute
 
 
@@ -91,16 +91,6 @@ def packed_plans(zone: np.ndarray, levels: np.ndarray, menu: np.ndarray, periods
     return PackedPlans(table_start, row_start, zone.astype(np.uint32), rows, np.array(menu, float))
 
 
-_timelines: WeakKeyDictionary[Instance, Timeline] = WeakKeyDictionary()
-
-
-def timeline_of(instance: Instance) -> Timeline:
-    """The timeline of an instance with times. It is built once, and kept for as long as the instance is."""
-    if instance not in _timelines:
-        _timelines[instance] = _build(instance)
-    return _timelines[instance]
-
-
 @functools.cache
 def warm_up() -> Instance:
     """Compile the replay or load it from the cache, so that no clock counts that. Returns the instance used."""
@@ -111,7 +101,9 @@ def warm_up() -> Instance:
     return instance
 
 
-def _build(instance: Instance) -> Timeline:
+@once_per_instance
+def timeline_of(instance: Instance) -> Timeline:
+    """The timeline of an instance with times."""
     customers = instance.customers
     _refuse_unusable(instance)
     might_rent = np.flatnonzero(~np.isnan(customers.max_fee))
