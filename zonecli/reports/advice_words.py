@@ -107,8 +107,13 @@ def doubts(advice: Advice) -> list[str]:
 
 def tables(advice: Advice) -> list[TextTable]:
     """Those that the advice has figures for: the analyst's own plans, the cost of keeping rides, and the back-test."""
-    currency, days = advice.currency, days_text(advice.test_days, "test")
-    tried = [
+    return [table for table in (_tried_table(advice), _rides_kept_table(advice), _back_test_table(advice)) if table]
+
+
+def _tried_table(advice: Advice) -> TextTable | None:
+    if not advice.tried:
+        return None
+    rows = [
         [
             plan.name + ("*" if plan.has_seen_test_days else ""),
             *(_with_interval(_gain_cell(gain)) for gain in (plan.over_today, plan.over_advice)),
@@ -116,42 +121,45 @@ def tables(advice: Advice) -> list[TextTable]:
         ]
         for plan in advice.tried
     ]
-    flattered = "* It was fitted to some of these days, which flatters it." * any(row[0][-1] == "*" for row in tried)
-    free_gain = advice.rides_kept[-1].gain if advice.rides_kept else 0
-    kept = [
+    is_flattered = any(plan.has_seen_test_days for plan in advice.tried)
+    note = "* It was fitted to some of these days, which flatters it." if is_flattered else ""
+    headers = ["Plan", "Over today", "Over the advice", "Rides kept"]
+    return TextTable("tried", f"Your own plans, in {_a_test_day(advice)}", headers, rows, note=note)
+
+
+def _rides_kept_table(advice: Advice) -> TextTable | None:
+    if not advice.rides_kept:
+        return None
+    free_gain, finest = advice.rides_kept[-1].gain, _finest(advice)
+    rows = [
         [
             "any share" if one.at_least is None else percent(one.at_least, 0),
             percent(one.kept, 0),
             str(one.zones),
-            *(_rounded(gain, _finest(advice)) for gain in (one.gain, free_gain - one.gain)),
+            *(_rounded(gain, finest) for gain in (one.gain, free_gain - one.gain)),
         ]
         for one in advice.rides_kept
     ]
-    back_test, scaled = [], ""
-    if tested := advice.back_test:
-        logged_days = advice.choosing_days.count + advice.test_days.count
-        if advice.headcount and round(tested.rides.log * logged_days) != advice.headcount.logged:
-            scaled = "The log's rides on days with another fee are scaled to today's."
-        back_test = [
-            ["Rides a day", f"{tested.rides.log:,.1f}", f"{tested.rides.replay:,.1f}"],
-            ["Moves by staff a day", f"{tested.moves.log:,.1f}", f"{tested.moves.replay:,.1f}"],
-            ["Time without a car", percent(tested.without_a_car.log), percent(tested.without_a_car.replay)],
-        ]
-    a_day = f"{currency} a day on the {days}"
-    every_table = [
-        TextTable(
-            "tried",
-            f"Your own plans, in {a_day}",
-            ["Plan", "Over today", "Over the advice", "Rides kept"],
-            tried,
-            note=flattered,
-        ),
-        TextTable(
-            "rides-kept", f"What keeping rides costs, in {a_day}", ["To keep", "Kept", "Zones", "Gain", "Cost"], kept
-        ),
-        TextTable("back-test", "Back-test at today's prices", ["", "The log", "The model"], back_test, note=scaled),
+    headers = ["To keep", "Kept", "Zones", "Gain", "Cost"]
+    return TextTable("rides-kept", f"What keeping rides costs, in {_a_test_day(advice)}", headers, rows)
+
+
+def _back_test_table(advice: Advice) -> TextTable | None:
+    if (tested := advice.back_test) is None:
+        return None
+    rows = [
+        ["Rides a day", f"{tested.rides.log:,.1f}", f"{tested.rides.replay:,.1f}"],
+        ["Moves by staff a day", f"{tested.moves.log:,.1f}", f"{tested.moves.replay:,.1f}"],
+        ["Time without a car", percent(tested.without_a_car.log), percent(tested.without_a_car.replay)],
     ]
-    return [table for table in every_table if table.rows]
+    logged_days = advice.choosing_days.count + advice.test_days.count
+    is_scaled = advice.headcount and round(tested.rides.log * logged_days) != advice.headcount.logged
+    note = "The log's rides on days with another fee are scaled to today's." if is_scaled else ""
+    return TextTable("back-test", "Back-test at today's prices", ["", "The log", "The model"], rows, note=note)
+
+
+def _a_test_day(advice: Advice) -> str:
+    return f"{advice.currency} a day on the {days_text(advice.test_days, 'test')}"
 
 
 def options_table(advice: Advice) -> OptionsTable:
