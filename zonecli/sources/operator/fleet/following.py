@@ -7,6 +7,7 @@ import numpy as np
 
 from zonecli import limits
 from zonecli.errors import InputError, warn
+from zonecli.evaluation.bisection import turning_point
 from zonecli.evaluation.days import is_weekend
 from zonecli.evaluation.unseen import found_no_car, in_order_of_start
 from zonecli.files.times.dates import as_date
@@ -119,14 +120,17 @@ def _with_fitted_staff(run: Instance, each_night: np.ndarray, moves: int, fee: f
     scale = run.vehicles.sum() / max(each_night.mean(axis=0).sum(), 1e-9)  # for a fleet of another size
     # Stations round up at different points, so that many with a like stock do not all step at once.
     dither = np.random.default_rng(0).random(len(one_zone))
-    tried, low, high = [], 0.0, 2.0
-    for _ in range(BISECTIONS):
-        middle = (low + high) / 2  # up to 1 it scales the lowest stock, and from there on it is 1 plus the quantile
-        stock = np.quantile(each_night, max(0, middle - 1), axis=0) * min(1, middle) * scale
+    tried: list[tuple[int, list[int]]] = []
+
+    def moves_too_few(level: float) -> bool:
+        # Up to 1 the level scales the lowest stock, and from there on it is 1 plus the quantile.
+        stock = np.quantile(each_night, max(0, level - 1), axis=0) * min(1, level) * scale
         at_least = np.minimum(run.vehicles, np.floor(stock + dither)).astype(np.int32)
         _, details = replace(events, at_least=at_least).replay(one_zone, np.zeros((1, 1, 1, 1)), np.array([fee]), ())
         tried.append((abs(len(details.move_event) - moves), at_least.tolist()))
-        low, high = (middle, high) if len(details.move_event) < moves else (low, middle)
+        return len(details.move_event) < moves
+
+    turning_point(moves_too_few, 0.0, 2.0, BISECTIONS)  # the moves go in steps, so the nearest try is taken
     stations = (replace(station, at_least=count) for station, count in zip(run.stations, min(tried)[1], strict=True))
     return replace(run, stations=tuple(stations))
 
